@@ -1,0 +1,115 @@
+"""B-spline bases and their tensor products."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Protocol
+
+import numpy as np
+
+from pyshape.arrays import Array, Grid
+from pyshape.inputs.sample import Regressor
+
+
+class Basis(Protocol):
+    """Functions of the regressors, few of which are non-zero in any one row."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def per_row(self) -> int: ...
+
+    @property
+    def constant(self) -> Array:
+        """The coefficients of the function that is 1 everywhere."""
+
+    def entries(self, x: Sequence[Array]) -> tuple[Array, Array]:
+        """The non-zero values and their ascending columns, each ``per_row`` by rows."""
+
+
+@dataclass(frozen=True)
+class Spline:
+    """B-splines in one regressor; ``breaks`` holds the boundary and interior knots.
+
+    One mean per value is the linear spline with a knot at every value.
+    """
+
+    breaks: Array
+    degree: int
+    one_mean_per_value: bool = False
+
+    @classmethod
+    def at_quantiles(cls, x: Regressor, knots: int, degree: int) -> "Spline":
+        breaks = np.unique(x.quantiles(np.arange(knots + 2) / (knots + 1)))
+        if x.n_distinct <= knots + degree + 1:
+            return cls.at_values(x)
+        return cls(breaks, degree)
+
+    @classmethod
+    def at_values(cls, x: Regressor) -> "Spline":
+        return cls(x.distinct, 1, one_mean_per_value=True)
+
+    @property
+    def size(self) -> int:
+        return len(self.breaks) + self.degree - 1
+
+    @cached_property
+    def knot_vector(self) -> Array:
+        return np.pad(self.breaks, self.degree, mode="edge")
+
+    def entries(self, x: Array) -> tuple[Array, Array]:
+        from pyshape.estimators.kernels import locate, spline_values
+
+        x = np.array(x)  # One contiguous, writable type means one compilation.
+        interval = locate(x, self.breaks[1:-1])
+        values = spline_values(x, interval, self.knot_vector, self.degree)
+        return values, interval + np.arange(self.degree + 1)[:, None]
+
+    def at(self, points: Array, derivative: int = 0) -> Array:
+        """The basis or a derivative of it, points by functions; at a knot, from the right."""
+        from scipy.interpolate import BSpline
+
+        return BSpline(self.knot_vector, np.eye(self.size), self.degree)(points, nu=derivative)
+
+    def coefficients_of(self, coarser: "Spline") -> Array:
+        """Write the functions of a nested basis in this one, by interpolation."""
+        windows = np.lib.stride_tricks.sliding_window_view(self.knot_vector[1:-1], self.degree)
+        greville = windows.mean(axis=1)
+        return np.linalg.solve(self.at(greville), coarser.at(greville))
+
+
+@dataclass(frozen=True)
+class TensorBasis:
+    """Products of one spline per regressor; the last regressor varies fastest."""
+
+    splines: tuple[Spline, ...]
+
+    @property
+    def size(self) -> int:
+        return math.prod(spline.size for spline in self.splines)
+
+    @property
+    def per_row(self) -> int:
+        return math.prod(spline.degree + 1 for spline in self.splines)
+
+    @property
+    def constant(self) -> Array:
+        return np.ones(self.size)
+
+    def entries(self, x: Sequence[Array]) -> tuple[Array, Array]:
+        values, columns = self.splines[0].entries(x[0])
+        for spline, points in zip(self.splines[1:], x[1:], strict=True):
+            more, where = spline.entries(points)
+            values = (values[:, None] * more).reshape(-1, len(points))
+            columns = (columns[:, None] * spline.size + where).reshape(-1, len(points))
+        return values, columns
+
+    def on(self, grid: Grid) -> Array:
+        """The basis at every grid point, points by functions."""
+        return reduce(np.kron, [s.at(axis) for s, axis in zip(self.splines, grid, strict=True)])
+
+    def coefficients_of(self, coarser: "TensorBasis") -> Array:
+        pairs = zip(self.splines, coarser.splines, strict=True)
+        return reduce(np.kron, [fine.coefficients_of(coarse) for fine, coarse in pairs])

@@ -1,0 +1,173 @@
+"""The regression's columns, built a block of rows at a time and never held whole."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from pyshape.arrays import Array, blocks
+from pyshape.errors import InputError
+from pyshape.estimators.basis import Basis
+from pyshape.inputs.columns import Column
+from pyshape.inputs.sample import Sample
+from pyshape.limits import MAX_COLUMNS, refuse_above
+
+Rows: TypeAlias = slice | Array
+
+_ABSORB_ABOVE_LEVELS = 50
+_SPARE_ROWS = 3
+
+
+class Design:
+    """Basis functions, then centred controls, then centred responses.
+
+    Blocks are columns by rows. The categorical control with the most levels, if it has many,
+    is absorbed: each column's mean in the row's level is swapped for its overall mean. That
+    gives exactly the curve of a fit with centred dummies.
+    """
+
+    def __init__(
+        self, sample: Sample, basis: Basis, responses: Array | None = None, absorb: bool = True
+    ) -> None:
+        self.sample, self.basis = sample, basis
+        self.responses = sample.y.values[None] if responses is None else responses
+        self.absorbed = absorbed_control(sample) if absorb else None
+        self.controls = [column for column in sample.controls if column is not self.absorbed]
+        self.width = basis.size + sum(map(_width, self.controls))
+        check_room(sample, basis.size, absorb)
+        self.control_means = np.array([m for column in self.controls for m in self._means(column)])
+        self.response_means = np.array([self._mean(y) for y in self.responses])
+        self.level_weights = None if self.absorbed is None else self._totals(self.absorbed)
+
+    @property
+    def n_absorbed(self) -> int:
+        return 0 if self.absorbed is None else _width(self.absorbed)
+
+    @property
+    def full_width(self) -> int:
+        return self.width + len(self.responses)
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether loops over the non-zero entries beat dense matrix products."""
+        per_row = self.basis.per_row + self.full_width - self.basis.size
+        return self.absorbed is None and self.full_width > 2.5 * per_row
+
+    @cached_property
+    def control_labels(self) -> list[tuple[str, Column]]:
+        return [
+            (name, column)
+            for column in self.controls
+            for name in (
+                [f"{column.name}[{level}]" for level in column.levels[1:]]
+                if column.is_coded
+                else [column.name]
+            )
+        ]
+
+    def row_blocks(self) -> Iterator[slice]:
+        return blocks(self.sample.nobs, min(self.full_width, 64))
+
+    def weights(self, rows: Rows) -> Array:
+        weights = self.sample.weights
+        return np.ones(len(self.sample.y.values[rows])) if weights is None else weights[rows]
+
+    def dense(self, rows: Rows) -> Array:
+        """The block, times the square roots of the weights."""
+        block = self._plain(rows)
+        if self.absorbed is not None:
+            block -= self.level_shifts[self.absorbed.values[rows]].T
+        if self.sample.weights is not None:
+            block *= np.sqrt(self.sample.weights[rows])
+        return block
+
+    def entries(self, rows: Rows) -> tuple[Array, Array]:
+        """The unweighted non-zero values of the block, and their columns."""
+        values, columns = self._basis_entries(rows)
+        rest = self.controls_and_responses(rows)
+        where = np.broadcast_to(np.arange(self.basis.size, self.full_width)[:, None], rest.shape)
+        return np.vstack([values, rest]), np.vstack([columns, where])
+
+    def controls_and_responses(self, rows: Rows, out: Array | None = None) -> Array:
+        responses = self.responses[:, rows]
+        if out is None:
+            out = np.empty((self.full_width - self.basis.size, responses.shape[1]))
+        start = 0
+        for column in self.controls:
+            stop = start + _width(column)
+            values = column.values[rows]
+            if column.is_coded:
+                values = values == np.arange(1, len(column.levels))[:, None]
+            np.subtract(values, self.control_means[start:stop, None], out=out[start:stop])
+            start = stop
+        np.subtract(responses, self.response_means[:, None], out=out[start:])
+        return out
+
+    @cached_property
+    def level_shifts(self) -> Array:
+        """Each column's mean in each absorbed level, less its overall mean."""
+        assert self.absorbed is not None and self.level_weights is not None
+        sums = np.zeros((len(self.level_weights), self.full_width))
+        for rows in self.row_blocks():
+            present, codes = np.unique(self.absorbed.values[rows], return_inverse=True)
+            members = sparse.csc_array((self.weights(rows), codes, np.arange(len(codes) + 1)))
+            sums[present] += members @ self._plain(rows).T
+        return sums / self.level_weights[:, None] - sums.sum(axis=0) / self.level_weights.sum()
+
+    def _basis_entries(self, rows: Rows) -> tuple[Array, Array]:
+        return self.basis.entries([x.values[rows] for x in self.sample.x])
+
+    def _plain(self, rows: Rows) -> Array:
+        from pyshape.estimators.kernels import scatter
+
+        values, columns = self._basis_entries(rows)
+        block = np.empty((self.full_width, values.shape[1]))
+        block[: self.basis.size] = 0
+        scatter(values, columns, block)
+        self.controls_and_responses(rows, out=block[self.basis.size :])
+        return block
+
+    def _mean(self, values: Array) -> float:
+        weights = self.sample.weights
+        return float(values.mean() if weights is None else values @ weights / len(weights))
+
+    def _totals(self, column: Column) -> Array:
+        return np.bincount(column.values, self.sample.weights).astype(float)
+
+    def _means(self, column: Column) -> list[float]:
+        if column.is_coded:
+            return list(self._totals(column)[1:] / self.sample.nobs)
+        return [self._mean(column.values)]
+
+
+def _width(column: Column) -> int:
+    return len(column.levels) - 1 if column.is_coded else 1
+
+
+def absorbed_control(sample: Sample) -> Column | None:
+    widest = max(sample.controls, key=_width, default=None)
+    return widest if widest is not None and _width(widest) >= _ABSORB_ABOVE_LEVELS else None
+
+
+def control_count(sample: Sample) -> int:
+    return sum(map(_width, sample.controls))
+
+
+def check_room(sample: Sample, basis_size: int, absorb: bool = True) -> None:
+    """Refuse a fit with more columns than the limit, or than the rows can bear."""
+    controls = control_count(sample)
+    absorbed = absorbed_control(sample) if absorb else None
+    refuse_above(
+        MAX_COLUMNS,
+        basis_size + controls - (0 if absorbed is None else _width(absorbed)),
+        "columns in the regression",
+        "Use fewer `knots` or controls."
+        + (" Only the largest categorical control is absorbed." if absorb else ""),
+    )
+    if sample.nobs < basis_size + controls + _SPARE_ROWS:
+        raise InputError(
+            f"Too few rows: {sample.nobs:,} for {basis_size:,} basis functions and {controls:,} "
+            "control columns. Use fewer `knots`, a lower `degree` or fewer controls."
+        )

@@ -1,0 +1,94 @@
+"""Warn of data on which the bootstrap cannot be trusted."""
+
+import math
+
+import numpy as np
+
+from pyshape.arrays import Array, Grid, blocks
+from pyshape.errors import EmptyRegionWarning, FewClustersWarning, LeverageWarning, PyshapeWarning
+from pyshape.estimators.fit import HIGH_LEVERAGE, Fit
+from pyshape.inputs.sample import Sample
+
+_FEW_CLUSTERS = 30
+_FEW_EFFECTIVE_CLUSTERS = 15
+_EXTREME_LEVERAGE = 0.99999
+_ROWS_PER_BOX = 25
+_MOST_BOXES_PER_AXIS = {1: 10, 2: 6, 3: 4}
+
+
+def fit_warnings(fit: Fit, tested: Array) -> list[PyshapeWarning]:
+    """``tested`` turns basis coefficients into the values that are tested."""
+    return [*fit.solution.warnings, *_few_clusters(fit.design.sample), *_leverage(fit, tested)]
+
+
+def _few_clusters(sample: Sample) -> list[PyshapeWarning]:
+    if sample.cluster is None:
+        return []
+    sizes = np.bincount(sample.cluster.values, sample.weights).astype(float)
+    effective = sizes.sum() ** 2 / (sizes @ sizes)
+    if len(sizes) >= _FEW_CLUSTERS and effective >= _FEW_EFFECTIVE_CLUSTERS:
+        return []
+    uneven = f" (worth {effective:.0f} of equal size)" if effective < 0.8 * len(sizes) else ""
+    return [
+        FewClustersWarning(
+            f"There are only {len(sizes):,} clusters{uneven}, so the p-value may be too small. "
+            "Cluster at a finer level if the design allows it, keep `hc` at 3, and treat a "
+            "p-value near `alpha` as inconclusive."
+        )
+    ]
+
+
+def _leverage(fit: Fit, tested: Array) -> list[PyshapeWarning]:
+    """Warn of a unit that carries half of a tested value, or that the fit cannot miss."""
+    if not fit.heavy_units:
+        return []
+    sample, loaded = fit.design.sample, tested @ fit.solution.loading
+    lengths = np.linalg.norm(loaded, axis=1)
+    for unit in sorted(fit.heavy_units, key=lambda unit: -unit.leverage):
+        share = unit.leverage * np.max((loaded @ unit.direction / lengths) ** 2)
+        if share > HIGH_LEVERAGE or unit.leverage > _EXTREME_LEVERAGE:
+            if sample.cluster is None:
+                place = ", ".join(f"{x.name} = {x.values[unit.id]:.6g}" for x in sample.x)
+                culprit = f"The row with {place}"
+            else:
+                culprit = f"The cluster {str(sample.cluster.levels[unit.id])!r}"
+            return [
+                LeverageWarning(
+                    f"{culprit} has extreme leverage ({unit.leverage:.3f}): it decides part of "
+                    "the fit almost alone, so the noise there is poorly estimated. Check it, pool "
+                    "rare values, trim extreme weights or outliers, or use fewer `knots`."
+                )
+            ]
+    return []
+
+
+def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
+    """Cut the tested range into boxes, and warn of grid points in a box with no rows."""
+    per_axis = int((sample.nobs / _ROWS_PER_BOX) ** (1 / len(grid)))
+    count = min(max(per_axis, 2), _MOST_BOXES_PER_AXIS[len(grid)])
+    edges = [np.linspace(axis[0], axis[-1], count + 1) for axis in grid]
+    mesh = [points.ravel() for points in np.meshgrid(*grid, indexing="ij")]
+    boxes = _boxes(mesh, edges)
+    empty = np.ones(len(boxes), bool)
+    for rows in blocks(sample.nobs, 8):
+        empty &= ~np.isin(boxes, _boxes([x.values[rows] for x in sample.x], edges))
+        if not empty.any():
+            return []
+    first = np.flatnonzero(empty)[0]
+    place = ", ".join(f"{x.name} = {at[first]:.6g}" for x, at in zip(sample.x, mesh, strict=True))
+    return [
+        EmptyRegionWarning(
+            f"{empty.sum():,} of {len(empty):,} grid points, such as {place}, lie where there are "
+            "no data, so the fit there is extrapolated. Narrow `region` to where the rows are"
+            + (" (correlated regressors leave the corners empty)." if len(grid) > 1 else ".")
+        )
+    ]
+
+
+def _boxes(coordinates: list[Array], edges: list[Array]) -> Array:
+    """A number for each point's box; points outside the range get numbers of their own."""
+    box = np.zeros(len(coordinates[0]), int)
+    for values, cuts in zip(coordinates, edges, strict=True):
+        closed = np.append(cuts[:-1], np.nextafter(cuts[-1], math.inf))
+        box = box * (len(cuts) + 1) + np.searchsorted(closed, values, "right")
+    return box

@@ -1,0 +1,226 @@
+"""Solve the regression, and find the columns that it cannot tell apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from pyshape.arrays import Array
+from pyshape.errors import CollinearityWarning, InputError, PyshapeWarning, listing
+from pyshape.estimators.design import Design
+from pyshape.inputs.sample import Regressor
+
+# Normal equations lose as many digits as this ratio of eigenvalues has zeros.
+_WELL_CONDITIONED = 1e-6
+_BASIS_TOLERANCE = 1e-10
+_CONTROL_TOLERANCE = 1e-7
+_NEARLY_A_FUNCTION = 0.01
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Least squares in orthonormal coordinates: ``q = whitener.T @ block`` for any block.
+
+    Only the first coordinates move the basis coefficients, through ``loading``. They do not
+    depend on how the controls are coded, so neither do the bootstrap draws.
+    """
+
+    whitener: Array
+    loading: Array
+    coordinates: Array
+    """Every column of the design, responses included, projected on the coordinates."""
+    coefficients: Array
+    """Columns of the design by responses; zero for a dropped column."""
+    residual_norms: Array
+    undetermined: Array
+    """Basis coefficients, one vector a column, of the functions that vanish on the data."""
+    well_conditioned: bool
+    dropped_controls: tuple[str, ...]
+    warnings: tuple[PyshapeWarning, ...]
+
+
+def solve(design: Design) -> Solution:
+    size, width = design.basis.size, design.width
+    gram = _cross_products(design)
+    norms = _column_norms(design, gram)
+    triangle = _cholesky(gram, norms, width)
+    well_conditioned = triangle is not None
+    if triangle is None:
+        triangle = _householder(design)
+        kept = _independent_columns(design, triangle, norms)
+    else:
+        kept = list(range(width))
+    rotation, reduced = np.linalg.qr(triangle[:, kept])
+    whitener = np.zeros((width, len(kept)))
+    whitener[kept] = solve_triangular(reduced, np.eye(len(kept)))
+    coordinates = rotation.T @ triangle
+    expansions = whitener @ coordinates
+    residual_norms = np.linalg.norm(triangle - rotation @ coordinates, axis=0)[width:]
+    _refuse_exact_fit(design, residual_norms, norms, expansions[:, width:])
+
+    kept_basis = [j for j in kept if j < size]
+    turn, upper = np.linalg.qr(whitener[kept_basis].T, mode="complete")
+    turn[:, : len(kept_basis)] *= np.sign(np.diag(upper))
+    whitener = whitener @ turn
+    lost_basis = sorted(set(range(size)) - set(kept))
+    labels = design.control_labels
+    dropped = tuple(labels[j - size][0] for j in sorted(set(range(size, width)) - set(kept)))
+    return Solution(
+        whitener=whitener,
+        loading=whitener[:size, : len(kept_basis)],
+        coordinates=turn.T @ coordinates,
+        coefficients=expansions[:, width:],
+        residual_norms=residual_norms,
+        undetermined=(expansions[:size, :size] - np.eye(size))[:, lost_basis],
+        well_conditioned=well_conditioned,
+        dropped_controls=dropped,
+        warnings=_collinearity(design, dropped, kept[len(kept_basis) :], coordinates, norms),
+    )
+
+
+def symmetric(upper: Array) -> Array:
+    return upper + np.triu(upper, 1).T
+
+
+def _cross_products(design: Design) -> Array:
+    from pyshape.estimators.kernels import add_cross_products
+
+    gram = np.zeros((design.full_width, design.full_width))
+    for rows in design.row_blocks():
+        if design.is_sparse:
+            add_cross_products(*design.entries(rows), design.weights(rows), gram)
+        else:
+            block = design.dense(rows)
+            gram += block @ block.T
+    return symmetric(np.triu(gram))
+
+
+def _column_norms(design: Design, gram: Array) -> Array:
+    """Norms before absorption, against which an absorbed column shows as nothing."""
+    squares = np.diag(gram)
+    if design.level_weights is not None:
+        squares = squares + design.level_weights @ design.level_shifts**2
+    return np.sqrt(squares)
+
+
+def _cholesky(gram: Array, norms: Array, width: int) -> Array | None:
+    """A factor with the cross products of the design, unless that would cost accuracy."""
+    if not norms.all():
+        return None
+    scaled = gram / np.outer(norms, norms)
+    eigenvalues = np.linalg.eigvalsh(scaled[:width, :width])
+    if eigenvalues[0] < _WELL_CONDITIONED * eigenvalues[-1]:
+        return None
+    factor = np.zeros((width + 1, len(gram)))
+    factor[:width, :width] = lower = np.linalg.cholesky(scaled[:width, :width]).T
+    factor[:width, width:] = solve_triangular(lower, scaled[:width, width:], trans="T")
+    unexplained = np.diag(scaled)[width:] - np.sum(factor[:, width:] ** 2, axis=0)
+    if unexplained.min() < _WELL_CONDITIONED:
+        return None
+    factor[width, width:] = np.sqrt(unexplained)
+    return factor * norms
+
+
+def _householder(design: Design) -> Array:
+    triangle = np.zeros((0, design.full_width))
+    for rows in design.row_blocks():
+        triangle = np.linalg.qr(np.hstack([triangle.T, design.dense(rows)]).T, mode="r")
+    return triangle
+
+
+class _Span:
+    """A growing orthonormal set, for asking whether a vector adds a direction."""
+
+    def __init__(self, dimension: int) -> None:
+        self.vectors = np.zeros((dimension, dimension))
+        self.count = 0
+
+    def add(self, vector: Array, tolerance: float) -> bool:
+        known = self.vectors[: self.count]
+        for _ in range(2):  # The second pass removes the rounding of the first.
+            vector = vector - known @ vector @ known
+        length = np.linalg.norm(vector)
+        if length <= tolerance or self.count == len(self.vectors):
+            return False
+        self.vectors[self.count] = vector / length
+        self.count += 1
+        return True
+
+
+def _independent_columns(design: Design, triangle: Array, norms: Array) -> list[int]:
+    size = design.basis.size
+    everything, controls_alone = _Span(len(triangle)), _Span(len(triangle))
+    kept = [j for j in range(size) if everything.add(triangle[:, j], _BASIS_TOLERANCE * norms[j])]
+    controls_alone.add(triangle[:, :size] @ design.basis.constant, 0.0)
+    rounding = _control_rounding(design, norms)
+    relative = max(_CONTROL_TOLERANCE, *(_relative_rounding(x) for x in design.sample.x))
+    for j, (name, _) in enumerate(design.control_labels):
+        norm = norms[size + j]
+        tolerance = max(relative * norm, 4 * rounding[j])
+        if not controls_alone.add(triangle[:, size + j], tolerance):
+            continue
+        # A later control is no more exact than those that it is compared with.
+        relative = min(tolerance / norm, 1e-4)
+        if not everything.add(triangle[:, size + j], tolerance):
+            raise InputError(
+                f"The control {name!r}, alone or with the controls before it, reproduces "
+                f"{_regressors(design)} or a function of it, so the curve cannot be told apart "
+                "from the control's effect. Remove it from the controls."
+            )
+        kept.append(size + j)
+    return kept
+
+
+def _relative_rounding(x: Regressor) -> float:
+    return 4 * x.precision * max(abs(x.low), abs(x.high)) / (x.high - x.low)
+
+
+def _control_rounding(design: Design, norms: Array) -> Array:
+    """The norm of the rounding error with which each control column is stored."""
+    precision = np.array([column.precision for _, column in design.control_labels])
+    level = np.abs(design.control_means) * np.sqrt(design.sample.nobs)
+    return precision * (level + norms[design.basis.size : design.width])
+
+
+def _regressors(design: Design) -> str:
+    return "the regressor " + " or ".join(repr(x.name) for x in design.sample.x)
+
+
+def _refuse_exact_fit(design: Design, residuals: Array, norms: Array, slopes: Array) -> None:
+    sample, spread = design.sample, norms[design.width :]
+    level = np.abs(design.response_means) * np.sqrt(sample.nobs)
+    rounding = (
+        4 * sample.y.precision * (level + spread)
+        + spread * (1e-11 + sum(_relative_rounding(x) for x in sample.x))
+        + 4 * _control_rounding(design, norms) @ np.abs(slopes[design.basis.size :])
+    )
+    if (residuals <= rounding).any():
+        raise InputError(
+            f"{sample.y.name!r} is constant, or the fit reproduces it exactly, up to rounding. "
+            "With no noise there is nothing to test: check the outcome and the controls. "
+            "`operators.distance` measures the shape of a known function."
+        )
+
+
+def _collinearity(
+    design: Design, dropped: tuple[str, ...], kept: list[int], coordinates: Array, norms: Array
+) -> tuple[PyshapeWarning, ...]:
+    found = []
+    if dropped:
+        found.append(
+            CollinearityWarning(
+                f"Dropped as constant or collinear with other controls: {listing(dropped)}. "
+                "The test is unaffected; remove them to silence this."
+            )
+        )
+    beyond_basis = np.linalg.norm(coordinates[len(coordinates) - len(kept) :, kept], axis=0)
+    close = np.array(kept, dtype=int)[beyond_basis < _NEARLY_A_FUNCTION * norms[kept]]
+    if len(close) and design.absorbed is None:
+        names = [design.control_labels[j - design.basis.size][0] for j in close]
+        found.append(
+            CollinearityWarning(
+                f"The control {listing(names)} is almost a function of {_regressors(design)}, so "
+                "the curve is barely identified. If it was computed from the regressor, remove it."
+            )
+        )
+    return tuple(found)

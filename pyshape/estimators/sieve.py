@@ -1,0 +1,189 @@
+"""Choose the number of knots, and measure how far a spline misses the curve."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from scipy.special import fdtrc
+
+from pyshape.errors import InputError
+from pyshape.estimators.basis import Spline, TensorBasis
+from pyshape.estimators.design import Design, check_room, control_count
+from pyshape.estimators.fit import Fit, fit
+from pyshape.estimators.grids import choose_grid
+from pyshape.estimators.series import GriddedBasis
+from pyshape.inputs.domain import AxisRequest
+from pyshape.inputs.options import choice, per_regressor, whole_number
+from pyshape.inputs.sample import Regressor, Sample
+from pyshape.limits import MAX_COLUMNS, MAX_DEGREE
+
+_MISFIT_LEVEL = 0.05
+_ROWS_PER_FUNCTION = 6
+_MOST_FUNCTIONS = 600
+_MOST_LEVELS_AS_MEANS = 50
+
+
+@dataclass(frozen=True)
+class Sieve:
+    """Degree and interior knots for each regressor, as asked for, before ties remove any."""
+
+    degree: tuple[int, ...]
+    knots: tuple[int, ...]
+    automatic: bool = False
+
+    def size(self, x: Sequence[Regressor]) -> int:
+        axes = zip(x, self.knots, self.degree, strict=True)
+        return math.prod(min(r.n_distinct, knots + degree + 1) for r, knots, degree in axes)
+
+    def basis(self, x: Sequence[Regressor]) -> TensorBasis:
+        return TensorBasis(
+            tuple(
+                Spline.at_values(regressor)
+                if regressor.kind == "ordered" and regressor.n_distinct <= _MOST_LEVELS_AS_MEANS
+                else Spline.at_quantiles(regressor, min(knots, regressor.n_distinct), degree)
+                for regressor, knots, degree in zip(x, self.knots, self.degree, strict=True)
+            )
+        )
+
+    def doubled(self) -> "Sieve":
+        """A knot between every two, so that the finer spline contains this one."""
+        return replace(self, knots=tuple(2 * count + 1 for count in self.knots))
+
+
+def read_sieve(degree: Any, knots: Any, sample: Sample) -> Sieve:
+    dimension = len(sample.x)
+    default = 3 if dimension == 1 else 2
+    degrees = tuple(
+        whole_number(default if entry is None else entry, "degree", 1, MAX_DEGREE)
+        for entry in per_regressor(degree, "degree", dimension)
+    )
+    if isinstance(knots, str):
+        choice(knots, "knots", ["auto"])
+        return _starting_sieve(degrees, sample)
+    if dimension == 1 and np.ndim(knots) == 1 and len(knots) > 1:
+        raise InputError("`knots` is the number of interior knots, not their positions.")
+    counts = per_regressor(knots, "knots", dimension)
+    return Sieve(degrees, tuple(whole_number(count, "knots", 0, MAX_COLUMNS) for count in counts))
+
+
+def _starting_sieve(degree: tuple[int, ...], sample: Sample) -> Sieve:
+    """Knots grow like n^(1/5) with one regressor, and more slowly with several."""
+    dimension = len(degree)
+    count = int(sample.nobs ** (1 / (4 + dimension)) + 1e-9) - (0 if dimension == 1 else 2)
+    sieve = Sieve(degree, (max(count, 0),) * dimension, automatic=True)
+    while sieve.knots[0] and not _affordable(sieve, sample):
+        sieve = replace(sieve, knots=(sieve.knots[0] - 1,) * dimension)
+    return sieve
+
+
+def _affordable(sieve: Sieve, sample: Sample) -> bool:
+    rows = sample.nobs - control_count(sample)
+    return sieve.size(sample.x) <= min(rows / _ROWS_PER_FUNCTION, _MOST_FUNCTIONS)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A sieve, its fit and its grid."""
+
+    sieve: Sieve
+    fit: Fit
+    gridded: GriddedBasis
+    refined: bool = False
+    """Whether knots were added because a coarser spline missed the curve."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        def plain(values: tuple[int, ...]) -> int | tuple[int, ...]:
+            return values[0] if len(values) == 1 else values
+
+        return {
+            "degree": plain(self.sieve.degree),
+            "knots": plain(self.sieve.knots),
+            "hc": self.fit.hc,
+        }
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """What a spline with twice the knots finds that a given one does not."""
+
+    finer: Curve
+    pvalue: float
+    largest: float
+    """The largest difference between the two fits on the grid."""
+
+    @property
+    def is_evident(self) -> bool:
+        return self.pvalue < _MISFIT_LEVEL
+
+
+@dataclass(frozen=True)
+class SeriesModel:
+    """Everything about a series fit except its sieve."""
+
+    sample: Sample
+    domain: Sequence[AxisRequest]
+    grid_points: int
+    hc: int
+    absorb: bool = True
+    _misfits: dict[Sieve, Misfit | None] = field(default_factory=dict)
+
+    def curve(self, sieve: Sieve) -> Curve:
+        """Fit the sieve; an automatic one is refined while it evidently misses the curve."""
+        curve = self._fit(sieve)
+        if not sieve.automatic:
+            return curve
+        while curve.sieve.knots[0] and not curve.fit.determines(curve.gridded.values):
+            curve = self._fit(replace(sieve, knots=tuple(k - 1 for k in curve.sieve.knots)))
+        while (misfit := self.misfit(curve)) and misfit.is_evident:
+            curve = replace(misfit.finer, refined=True)
+        return curve
+
+    def misfit(self, curve: Curve) -> Misfit | None:
+        """A robust F test of the knots that doubling adds; None where none can be added."""
+        if curve.sieve not in self._misfits:
+            self._misfits[curve.sieve] = self._measure_misfit(curve)
+        return self._misfits[curve.sieve]
+
+    def _measure_misfit(self, curve: Curve) -> Misfit | None:
+        finer = self._finer(curve)
+        if finer is None:
+            return None
+        basis, loading = finer.gridded.basis, finer.fit.solution.loading
+        # In these coordinates the coarser fit is an orthogonal projection of the finer.
+        nested = np.linalg.solve(loading, basis.coefficients_of(curve.gridded.basis))
+        added = np.linalg.qr(nested, mode="complete")[0][:, nested.shape[1] :]
+        excess = added.T @ finer.fit.solution.coordinates[: basis.size, -1]
+        covariance = added.T @ finer.fit.score_covariance @ added
+        wald = excess @ np.linalg.pinv(covariance, hermitian=True) @ excess
+        count, units = len(excess), self.sample.n_units
+        if units <= count:
+            return None
+        pvalue = fdtrc(count, units - count, wald * (units - count) / (count * (units - 1)))
+        difference = basis.on(curve.gridded.grid) @ loading @ added @ excess
+        return Misfit(finer, float(pvalue), float(np.abs(difference).max()))
+
+    def _finer(self, curve: Curve) -> Curve | None:
+        sieve = curve.sieve.doubled()
+        while _affordable(sieve, self.sample):
+            size = sieve.basis(self.sample.x).size
+            if size > curve.gridded.basis.size:
+                try:
+                    finer = self._fit(sieve)
+                except InputError:  # The finer spline spans a control, or all of the outcome.
+                    return None
+                return None if finer.fit.solution.undetermined.size else finer
+            if all(spline.one_mean_per_value for spline in curve.gridded.basis.splines):
+                break
+            sieve = sieve.doubled()  # The new knots all fell on heaps.
+        return None
+
+    def _fit(self, sieve: Sieve) -> Curve:
+        basis = sieve.basis(self.sample.x)
+        check_room(self.sample, basis.size, self.absorb)
+        means = [spline.one_mean_per_value for spline in basis.splines]
+        grid = choose_grid(self.sample.x, self.domain, means, self.grid_points)
+        design = Design(self.sample, basis, absorb=self.absorb)
+        return Curve(sieve, fit(design, self.hc), GriddedBasis(basis, grid))

@@ -1,0 +1,1 @@
+"""One file for each test. Knows nothing of pandas or of plots."""

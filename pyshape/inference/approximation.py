@@ -1,0 +1,49 @@
+"""Tell a rejection that the curve causes from one that ripples in the spline may cause."""
+
+
+from pyshape.errors import ApproximationWarning, InputError, PyshapeWarning
+from pyshape.estimators.sieve import Curve, SeriesModel
+from pyshape.inference.multiscale import DEFAULT_HC, multiscale
+from pyshape.inputs.options import DEFAULT_DRAWS, Bootstrap, read_gamma
+from pyshape.shapes.shape import Shape
+
+
+def doubts_about_rejection(
+    model: SeriesModel, curve: Curve, shape: Shape, margin: float, seed: int, alpha: float
+) -> list[PyshapeWarning]:
+    """``margin`` is how far the curve could move, in units of y, and still be rejected."""
+    if all(spline.one_mean_per_value for spline in curve.gridded.basis.splines):
+        return []
+    misfit = model.misfit(curve)
+    if not (curve.refined or (misfit and misfit.is_evident)):
+        return []
+    if misfit and margin > misfit.largest:
+        return []
+    checkable = len(model.sample.x) == 1 and shape.is_basic
+    if checkable and _multiscale_rejects(model, curve, shape, seed, alpha):
+        return []
+    if checkable:
+        remedy = "`multiscale_test`, which needs no smoothness, does not confirm it: rely on that."
+    else:
+        remedy = "Try more `knots`, or `multiscale_test` on one regressor at a time."
+    return [
+        ApproximationWarning(
+            "This rejection may come from the approximation: the curve has features that a spline "
+            "follows poorly, such as a kink or a jump, and its ripples look like violations. "
+            + remedy
+        )
+    ]
+
+
+def _multiscale_rejects(
+    model: SeriesModel, curve: Curve, shape: Shape, seed: int, alpha: float
+) -> bool:
+    (points,), sample = curve.gridded.grid, model.sample
+    bootstrap, gamma = Bootstrap(DEFAULT_DRAWS, seed), read_gamma(None, sample.nobs)
+    try:
+        found = multiscale(
+            sample, shape, (points[0], points[-1]), DEFAULT_HC, bootstrap, gamma, alpha
+        )
+    except InputError:  # Too few rows for cells: nothing is confirmed.
+        return False
+    return found.decision.reject

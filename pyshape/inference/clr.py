@@ -1,0 +1,108 @@
+"""The intersection-bounds test of Chernozhukov, Lee and Rosen (2013)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from pyshape.arrays import Array, blocks
+from pyshape.errors import InputError
+from pyshape.estimators.fit import Fit
+from pyshape.estimators.series import GriddedBasis
+from pyshape.inference.decision import Decision, decide, upper_quantile
+from pyshape.limits import MAX_DRAWN_VALUES, check_drawn_values, refuse_above
+from pyshape.shapes.shape import Shape
+
+_FAN_ANGLES = 8
+
+
+@dataclass(frozen=True)
+class Inequalities:
+    """Signed derivatives that the shape keeps non-negative: each family at every grid point."""
+
+    families: tuple[str, ...]
+    rows: Array
+
+    @classmethod
+    def of(cls, shape: Shape, gridded: GriddedBasis, fan: bool, n_boot: int) -> "Inequalities":
+        families: dict[str, Array] = {}
+        for name, rows in _families(shape, gridded, fan):
+            families[name] = rows
+            check_drawn_values(n_boot, max(rows.shape))
+            refuse_above(
+                MAX_DRAWN_VALUES, len(families) * rows.size, "derivatives", "Coarsen `grid`."
+            )
+        if not families:
+            raise InputError("No regressor has the three values that curvature needs.")
+        return cls(tuple(families), np.vstack(list(families.values())))
+
+
+@dataclass(frozen=True)
+class ClrOutcome:
+    decision: Decision
+    estimates: Array
+    errors: Array
+    ratios: Array
+    """How far each inequality fails, in standard errors."""
+    kept: Array
+
+
+def clr(inequalities: Inequalities, fit: Fit, draws: Array, alpha: float) -> ClrOutcome:
+    """``draws`` are deviations of the basis coefficients."""
+    rows = inequalities.rows
+    fit.require_determined(rows)
+    # The level drops out of every derivative, so leave out its rounding too.
+    coefficients = fit.coefficients
+    estimates, errors = rows @ (coefficients - coefficients.mean()), fit.standard_errors(rows)
+    floor = 1e-12 * np.abs(rows).sum(axis=1) * np.abs(draws).mean()
+    noisy = errors > floor
+    if not noisy.any():
+        raise InputError("The fit has no noise on the tested range, so there is nothing to test.")
+    # An inequality without noise fails only if it fails by more than rounding.
+    errors = np.where(noisy, errors, 1e6 * floor)
+    standardised = rows / errors[:, None]
+
+    k0 = upper_quantile(_largest(standardised, draws), 1 - 0.1 / math.log(fit.design.sample.nobs))
+    ratios = -estimates / errors
+    kept = estimates <= np.min(estimates + k0 * errors) + 2 * k0 * errors
+    decision = decide(float(ratios.max()), _largest(standardised[kept], draws), alpha)
+    return ClrOutcome(decision, estimates, errors, ratios, kept)
+
+
+def _largest(rows: Array, draws: Array) -> Array:
+    return np.concatenate([(rows @ draws[b].T).max(axis=0) for b in blocks(len(draws), len(rows))])
+
+
+def _families(shape: Shape, gridded: GriddedBasis, fan: bool) -> Iterator[tuple[str, Array]]:
+    unit = np.eye(len(gridded.grid), dtype=int)
+    for axis, name in enumerate(shape.axis_names):
+        if shape.directions[axis]:
+            yield f"slope in {name}", shape.directions[axis] * gridded.derivative(unit[axis])
+    if not shape.curvature:
+        return
+    for axis, name in enumerate(shape.axis_names):
+        if len(gridded.grid[axis]) > 2 or not gridded.basis.splines[axis].one_mean_per_value:
+            yield f"curvature in {name}", shape.curvature * gridded.derivative(2 * unit[axis])
+    smooth = [j for j, spline in enumerate(gridded.basis.splines) if not spline.one_mean_per_value]
+    if not fan or len(smooth) < 2:
+        return
+    hessian = {(i, j): gridded.derivative(unit[i] + unit[j]) for i in smooth for j in smooth}
+    # Directions are in shares of the tested ranges, so that units do not matter.
+    spans = np.array([axis[-1] - axis[0] for axis in gridded.grid])
+    for oblique in _oblique_directions(len(smooth)):
+        direction = np.zeros(len(spans))
+        direction[smooth] = oblique
+        step = direction * spans
+        along = sum(step[i] * step[j] * rows for (i, j), rows in hessian.items())
+        label = ", ".join(f"{share:.2f}" for share in direction)
+        yield f"curvature along ({label})", shape.curvature * along
+
+
+def _oblique_directions(dimension: int) -> list[Array]:
+    if dimension == 2:
+        angles = [math.pi * j / _FAN_ANGLES for j in range(_FAN_ANGLES) if 2 * j % _FAN_ANGLES]
+        return [np.array([math.cos(angle), math.sin(angle)]) for angle in angles]
+    diagonals = [v for v in product((-1, 0, 1), repeat=3) if v > (0, 0, 0) and v.count(0) < 2]
+    return [np.array(v) / np.linalg.norm(v) for v in diagonals]

@@ -1,0 +1,128 @@
+"""Fang's (2021) test: any estimate, any convex functional φ, any operator Γ."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pyshape.arrays import Array, blocks
+from pyshape.errors import InputError
+from pyshape.estimators.noise import Estimate
+from pyshape.inference.decision import Decision, decide, most_exceedances, upper_quantile
+from pyshape.shapes.geometry import Geometry
+
+_SECONDS_BEFORE_PROGRESS = 3
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What sets κ. ``c`` is 1 / log n unless given."""
+
+    gamma: float
+    standardize: bool = True
+    c: float | None = None
+
+
+class WaldTest:
+    """T = r φ(estimate), against the draws φ(G + κ Γ(estimate)) with G = r × deviation."""
+
+    def __init__(self, estimate: Estimate, geometry: Geometry) -> None:
+        self.estimate, self.geometry = estimate, geometry
+        self.rate, self.deviations = estimate.rate, estimate.deviations
+        # Where φ ignores the level, removing it keeps a large one from costing digits.
+        self.level = estimate.values.mean() if geometry.holds_constants else 0.0
+        self.centred = estimate.values[None] - self.level
+        flat = self.deviations.ravel()
+        self.s = self.rate * math.sqrt(flat @ flat / len(flat))
+        rounding = 1e-15 * self.rate * float(np.abs(estimate.values).max())
+        if not self.s > 8 * rounding:
+            raise InputError(
+                "The estimate has no noise on the tested range, so there is nothing to test."
+            )
+        self.tolerance = 1e-9 * self.s + 8 * rounding
+        if geometry.needs_solver:
+            self.tolerance += 1e-8 * self.rate * float(np.abs(self.centred).max())
+
+    @cached_property
+    def statistic(self) -> float:
+        statistic = self.rate * float(self.geometry.phi(self.centred)[0])
+        return statistic if statistic > self.tolerance else 0.0
+
+    @cached_property
+    def restricted(self) -> Array:
+        """Γ(estimate)."""
+        return self._imposed[0] + self.level if self.statistic else self.estimate.values
+
+    def kappa(self, tuning: Tuning) -> float:
+        tau = upper_quantile(self._sizes, 1 - tuning.gamma)
+        if tau == 0:
+            raise InputError("Nearly all the bootstrap draws are zero. Lower `gamma`.")
+        c = 1 / math.log(self.estimate.nobs) if tuning.c is None else tuning.c
+        return self.rate * c * (self.s if tuning.standardize else 1.0) / tau
+
+    def run(self, tuning: Tuning, alpha: float) -> Decision:
+        shift = self.kappa(tuning) / self.rate * self._imposed
+        phis = [self.geometry.phi(self.deviations[batch] + shift) for batch in self._batches()]
+        return decide(self.statistic, self.rate * np.concatenate(phis), alpha, self.tolerance)
+
+    def rejects(self, tuning: Tuning, alpha: float) -> bool:
+        """The verdict of `run` for a built-in shape, stopping as soon as it is certain."""
+        allowed = most_exceedances(len(self.deviations), alpha)
+        if not self.statistic or allowed < 0:
+            return False
+        bar = (self.statistic - self.tolerance) / self.rate
+        # φ(G + κΓ) ≤ φ(G) ≤ L‖G‖, so only the large draws can reach the statistic.
+        lipschitz = 1 if self.geometry.functional == "distance" else 2
+        reach = lipschitz * self._sizes if self.geometry.norm.p == math.inf else math.inf
+        count = np.count_nonzero(np.broadcast_to(reach, self._sizes.shape) >= self.rate * bar)
+        if count <= allowed:
+            return True
+        candidates = np.argsort(-self._sizes)[:count]
+        shift = self.kappa(tuning) / self.rate * self._imposed
+        for batch in blocks(len(candidates), self.centred.size, cells=10_000):
+            phis = self.geometry.phi(self.deviations[candidates[batch]] + shift, floor=0.999 * bar)
+            allowed -= int(np.count_nonzero(phis >= bar))
+            if allowed < 0 or count - batch.stop <= allowed:
+                break
+        return allowed >= 0
+
+    @cached_property
+    def _imposed(self) -> Array:
+        return self.geometry.impose(self.centred)
+
+    @cached_property
+    def _sizes(self) -> Array:
+        batches = blocks(len(self.deviations), self.centred.size)
+        return self.rate * np.concatenate([self.geometry.norm(self.deviations[b]) for b in batches])
+
+    def _batches(self) -> Iterator[slice]:
+        count, size = len(self.deviations), self.centred.size
+        slow = self.geometry.needs_solver or self.geometry.functional == "custom"
+        if not slow and len(self.estimate.grid) == 1:
+            yield from blocks(count, size, cells=30_000)
+            return
+        from tqdm import tqdm
+
+        with tqdm(total=count, unit="draw", delay=_SECONDS_BEFORE_PROGRESS, leave=False) as bar:
+            for batch in blocks(count, size, cells=1 if slow else 600_000):
+                yield batch
+                bar.update(batch.stop - batch.start)
+
+
+def check_custom_shape(test: WaldTest) -> None:
+    """Spot-check on the draws what the theory asks of a user's φ and Γ."""
+    phi, draws = test.geometry.phi, test.deviations[:40]
+    first, second = draws[:-1], draws[1:]
+    values = phi(draws)
+    slack = 1e-6 * max(values.max(), float(phi(test.centred)[0]), test.s / test.rate)
+    if (np.abs(phi(2 * draws) - 2 * values) > slack).any():
+        fault = "`functional` is not positively homogeneous: doubling a function must double it"
+    elif (phi(first + second) > values[:-1] + values[1:] + slack).any():
+        fault = "`functional` is not convex: on a sum it exceeds the sum of its values"
+    elif phi(test.geometry.impose(np.concatenate([test.centred, draws[:3]]))).max() > slack:
+        fault = "`operator` does not impose the shape: `functional` is not zero on its result"
+    else:
+        return
+    raise InputError(f"The custom {fault}. The test would not be valid.")

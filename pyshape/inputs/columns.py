@@ -1,0 +1,188 @@
+"""Read one column of any library into numbers or category codes, with its missing rows."""
+
+import datetime
+import re
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from pyshape.arrays import Array
+from pyshape.errors import InputError, InputTypeError
+
+Kind = Literal["number", "date", "duration", "ordered", "category", "text"]
+
+_DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
+_NUMBER_AS_TEXT = re.compile(
+    r"\s*[-+−(]?\s*[$€£¥]?\s*[-+−]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?\s*[%$€£¥)]?-?\s*"
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Doubles (days, for dates and durations), or codes into ``levels``."""
+
+    name: str
+    values: Array
+    kind: Kind = "number"
+    levels: tuple[Any, ...] = ()
+    missing: Array | None = None
+    precision: float = _DOUBLE_PRECISION
+
+    @property
+    def is_coded(self) -> bool:
+        return self.kind in ("ordered", "category", "text")
+
+    def take(self, keep: Array | None) -> "Column":
+        """The kept rows, none of them missing, without the levels that they do not use."""
+        values = self.values if keep is None else self.values[keep]
+        if not self.is_coded:
+            return replace(self, values=values, missing=None)
+        used = np.bincount(values, minlength=len(self.levels)) > 0
+        levels = tuple(level for level, is_used in zip(self.levels, used, strict=True) if is_used)
+        codes = values if used.all() else (np.cumsum(used) - 1)[values]
+        return replace(self, values=codes, levels=levels, missing=None)
+
+
+def is_polars(value: object) -> bool:
+    return type(value).__module__.partition(".")[0] == "polars"
+
+
+def as_series(raw: Any, name: str) -> pd.Series:
+    """Wrap one column as a pandas Series, without copying a NumPy array."""
+    if isinstance(raw, pd.Series):
+        return raw
+    if is_polars(raw):
+        return _from_polars(raw)
+    if np.ma.isMaskedArray(raw):
+        return pd.Series(raw.data).mask(np.ma.getmaskarray(raw))
+    if isinstance(raw, np.ndarray) and not raw.dtype.isnative:
+        raw = raw.astype(raw.dtype.newbyteorder("="))
+    if not types.is_list_like(raw, allow_sets=False) or isinstance(raw, dict):
+        raise InputTypeError(f"{name!r} must be a column of values, not {type(raw).__name__}.")
+    return pd.Series(raw, copy=False)
+
+
+def _from_polars(series: Any) -> pd.Series:
+    kind = type(series.dtype).__name__
+    if kind == "Enum":
+        levels = series.dtype.categories.to_list()
+        return pd.Series(pd.Categorical(series.to_list(), categories=levels, ordered=True))
+    if kind == "Categorical":
+        return pd.Series(pd.Categorical(series.to_list()))
+    return pd.Series(series.to_numpy(), copy=False)
+
+
+def read_column(raw: Any, name: str) -> Column:
+    series = as_series(raw, name)
+    dtype = series.dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        kind: Kind = "ordered" if dtype.ordered else "category"
+        return _coded(name, series.cat.codes.to_numpy(), dtype.categories, kind)
+    if isinstance(dtype, pd.PeriodDtype):
+        return read_column(series.dt.to_timestamp(), name)
+    if dtype.kind == "M":
+        return _days(name, pd.to_datetime(series, utc=True) - pd.Timestamp(0, tz="UTC"), "date")
+    if dtype.kind == "m":
+        return _days(name, series, "duration")
+    if dtype.kind == "c":
+        raise InputTypeError(f"{name!r} holds complex numbers. Pass real ones.")
+    if dtype.kind in "biuf":
+        return _numbers(name, series)
+    return _objects(name, series)
+
+
+def read_labels(raw: Any, name: str) -> Column:
+    """Read a column whose values only name groups, in sorted order where they have one."""
+    series = as_series(raw, name)
+    try:
+        codes, levels = pd.factorize(series, sort=True)
+    except TypeError:
+        codes, levels = pd.factorize(series.map(repr, na_action="ignore"), sort=True)
+    return _coded(name, codes, levels, "category")
+
+
+def _coded(name: str, codes: Array, levels: Any, kind: Kind) -> Column:
+    missing = codes < 0
+    return Column(name, codes, kind, tuple(levels), missing if missing.any() else None)
+
+
+def _days(name: str, spans: pd.Series, kind: Kind) -> Column:
+    return replace(_numbers(name, spans / pd.Timedelta(days=1)), kind=kind)
+
+
+def _numbers(name: str, series: pd.Series) -> Column:
+    stored = getattr(series.dtype, "numpy_dtype", series.dtype)
+    precision = _DOUBLE_PRECISION
+    if isinstance(stored, np.dtype) and stored.kind == "f":
+        precision = max(precision, float(np.finfo(stored).eps))
+    if isinstance(series.dtype, np.dtype):
+        values = series.to_numpy(dtype=np.float64)
+    else:
+        values = series.to_numpy(dtype=np.float64, na_value=np.nan)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if np.isfinite(values.sum()):
+            return Column(name, values, precision=precision)
+    missing = np.isnan(values)
+    return Column(name, values, missing=missing if missing.any() else None, precision=precision)
+
+
+def _objects(name: str, series: pd.Series) -> Column:
+    column = read_labels(series, name)
+    levels = column.levels
+    if all(isinstance(level, Real | Decimal | np.bool_) for level in levels):
+        return as_numbers(column)
+    if all(isinstance(level, datetime.date | np.datetime64) for level in levels):
+        return read_column(pd.to_datetime(series, utc=True), name)
+    return replace(column, kind="text")
+
+
+def as_numbers(column: Column) -> Column:
+    """A column that must be numeric: categories pass only if their labels are numbers."""
+    if not column.is_coded:
+        return column
+    words = [level for level in column.levels if not isinstance(level, Real | Decimal | np.bool_)]
+    if not words:
+        values = np.array([*column.levels, np.nan], dtype=np.float64)[column.values]
+        return Column(column.name, values, missing=column.missing)
+    refuse_numbers_as_text(column)
+    raise InputTypeError(
+        f"{column.name!r} holds text or categories, such as {str(words[0])!r}, where numbers are "
+        "needed. Convert it to numbers; a regressor may also be an ordered category."
+    )
+
+
+def refuse_numbers_as_text(column: Column, other_remedy: str = "") -> None:
+    """Refuse a column in which most labels, or most rows, look like numbers."""
+    labels = [str(level) for level in column.levels]
+    numeric = np.array([_NUMBER_AS_TEXT.fullmatch(label) is not None for label in labels])
+    if not numeric.any():
+        return
+    if numeric.mean() <= 0.5 and numeric[column.values[column.values >= 0]].mean() <= 0.5:
+        return
+    # Show the value that most likely stopped the column from being read as numbers.
+    odd = [label for label in labels if not re.fullmatch(r"-?\d+(\.\d+)?", label)]
+    raise InputTypeError(
+        f"{column.name!r} holds numbers stored as text, such as {(odd or labels)[0]!r}. Convert it "
+        "to numbers: check the decimal mark, the thousands separator and the codes for missing "
+        f"values where the file is read.{other_remedy}"
+    )
+
+
+def refuse_non_finite(column: Column) -> None:
+    if column.is_coded:
+        return
+    with np.errstate(over="ignore", invalid="ignore"):
+        if np.isfinite(column.values @ column.values):
+            return
+    bad = np.count_nonzero(~np.isfinite(column.values))
+    if not bad:
+        raise InputError(f"{column.name!r} holds values too large to square. Rescale it.")
+    raise InputError(
+        f"{column.name!r} has {bad:,} infinite or undefined value(s), as the log of zero gives. "
+        "Remove those rows, or set them to missing to have them dropped."
+    )

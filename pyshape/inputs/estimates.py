@@ -1,0 +1,82 @@
+"""Check an estimate made elsewhere, and the description of its noise."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from pyshape.arrays import Array
+from pyshape.errors import InputError
+from pyshape.inputs.options import finite_array
+
+# Covariances are often copied from printed output or stored in single precision.
+_COVARIANCE_TOLERANCE = 1e-6
+
+
+def read_values(estimate: Any, expected: tuple[int, ...], matrices: bool) -> Array:
+    values = finite_array(estimate, "estimate")
+    if matrices and values.ndim:
+        expected = (*expected, values.shape[-1], values.shape[-1])
+    if values.shape != expected:
+        hint = " It looks transposed." if values.shape == expected[::-1] else ""
+        each = "a square matrix" if matrices else "one value"
+        raise InputError(
+            f"`estimate` has dimensions {values.shape}, but `grid` calls for {expected}: "
+            f"{each} per grid point.{hint}"
+        )
+    return values
+
+
+def read_deviations(deviations: Any, values: Array) -> Array:
+    draws = finite_array(deviations, "deviations")
+    if draws.shape[1:] != values.shape or len(draws) < 2:
+        hint = " It looks transposed." if draws.shape[:-1] == values.shape else ""
+        raise InputError(
+            f"`deviations` has dimensions {draws.shape}. It needs one row per draw, each with "
+            f"the dimensions of `estimate`, {values.shape}.{hint}"
+        )
+    _refuse_uncentred(draws.reshape(len(draws), -1), values.ravel())
+    return draws
+
+
+def _refuse_uncentred(draws: Array, values: Array) -> None:
+    count = len(draws)
+    mean, spread = draws.mean(axis=0), draws.std(axis=0, ddof=1)
+    chance = -stdtrit(count - 1, 1e-6 / len(values)) / np.sqrt(count)
+    spread = np.maximum(spread, 1e-9 * spread.max())
+    if not spread.all():
+        raise InputError("The rows of `deviations` are all the same, so they carry no noise.")
+    # A bootstrap may be somewhat biased, but not by much more than its own spread,
+    # nor by an amount that traces the estimate.
+    far = np.abs(mean / spread).max() > 1.5 + chance
+    off_zero, off_estimate = (np.sum(((mean - at) / spread) ** 2) for at in (0, values))
+    traces = np.abs(mean / spread).max() > chance and off_estimate < off_zero / 4
+    if far or traces:
+        raise InputError(
+            "`deviations` are not centred on zero. Each row must be a bootstrap estimate minus "
+            "`estimate`: subtract it, and check that the rows are the draws."
+        )
+
+
+def read_covariance(cov: Any, values: Array) -> Array:
+    matrix = finite_array(cov, "cov")
+    if matrix.shape != (values.size, values.size):
+        raise InputError(
+            f"`cov` has dimensions {matrix.shape}, but `estimate` has {values.size} values, so "
+            f"it must be {values.size} by {values.size}. Standard errors alone are not enough."
+        )
+    variances = np.diag(matrix)
+    if variances.max() <= 0 or variances.min() < -1e-12 * variances.max():
+        raise InputError("`cov` is not a covariance matrix: its diagonal is negative or all zero.")
+    spread = np.sqrt(np.maximum(variances, 1e-9 * variances.max()))
+    correlation = matrix / np.outer(spread, spread)
+    if np.abs(correlation - correlation.T).max() > _COVARIANCE_TOLERANCE:
+        raise InputError("`cov` is not a covariance matrix: it is not symmetric.")
+    eigenvalues = np.linalg.eigvalsh(correlation)
+    if eigenvalues[0] < -_COVARIANCE_TOLERANCE * eigenvalues[-1]:
+        raise InputError(
+            "`cov` is not a covariance matrix: it is not positive semidefinite (as a correlation "
+            f"matrix it has the eigenvalue {eigenvalues[0]:.3g}). If it was rounded, pass it in "
+            "full precision."
+        )
+    return (matrix + matrix.T) / 2

@@ -1,0 +1,172 @@
+"""Check scalar options, and settle the seed and the multipliers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+import numpy as np
+from pandas.api.types import is_list_like
+
+from pyshape.arrays import Array
+from pyshape.errors import InputError, InputTypeError, suggestion
+from pyshape.inputs.sample import Sample
+from pyshape.limits import MAX_DRAWS, refuse_above
+
+DEFAULT_DRAWS = 1999
+LAWS = ("gaussian", "rademacher", "mammen")
+GAMMA_RULES = {"0.01/log(n)": lambda n: 0.01 / math.log(n), "1/n": lambda n: 1 / n}
+
+T = TypeVar("T")
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def whole_number(value: Any, name: str, least: int, most: float = math.inf) -> int:
+    if not is_number(value) or not math.isfinite(value) or value != int(value):
+        raise InputTypeError(f"`{name}` must be a whole number, not {value!r}.")
+    if not least <= value <= most:
+        bounds = f"at least {least}" if most == math.inf else f"from {least} to {most:,}"
+        raise InputError(f"`{name}` must be {bounds}, not {value!r}.")
+    return int(value)
+
+
+def positive_number(value: Any, name: str, below: float = math.inf, zero: bool = False) -> float:
+    if not is_number(value):
+        raise InputTypeError(f"`{name}` must be a number, not {value!r}.")
+    if not (0 < value < below or (zero and value == 0)):
+        bounds = "positive and finite" if below == math.inf else f"above 0 and below {below:g}"
+        raise InputError(f"`{name}` must be {bounds}, not {value!r}.")
+    return float(value)
+
+
+def probability(value: Any, name: str) -> float:
+    return positive_number(value, name, below=1)
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputTypeError(f"`{name}` must be true or false, not {value!r}.")
+    return bool(value)
+
+
+def choice(value: Any, name: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"`{name}` cannot be {value!r}. {suggestion(value, choices)}")
+    return value
+
+
+def per_regressor(value: Any, name: str, count: int) -> list[Any]:
+    """One entry for each regressor, from one entry for all or from one for each."""
+    if not is_list_like(value):
+        return [value] * count
+    if isinstance(value, dict | set) or len(value) != count:
+        raise InputError(
+            f"`{name}` must be one value, or one for each of the {count} regressor(s), "
+            f"not {value!r}."
+        )
+    return list(value)
+
+
+def finite_array(value: Any, name: str) -> Array:
+    try:
+        if np.asarray(value).dtype.kind not in "biufO":
+            raise TypeError
+        array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        raise InputTypeError(f"`{name}` must be a rectangular array of real numbers.") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"`{name}` has missing or infinite values.")
+    return np.asarray(array)
+
+
+def read_gamma(gamma: Any, nobs: int) -> float:
+    if gamma is None:
+        gamma = "0.01/log(n)"
+    if isinstance(gamma, str):
+        return GAMMA_RULES[choice(gamma, "gamma", list(GAMMA_RULES))](nobs)
+    return probability(gamma, "gamma")
+
+
+def read_seed(rng: Any) -> int:
+    """An integer that repeats the run, for anything that SPEC 7 allows as ``rng``."""
+    if isinstance(rng, Integral) and not isinstance(rng, bool):
+        return whole_number(rng, "rng", 0)
+    try:
+        if isinstance(rng, bool):
+            raise TypeError
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputTypeError(
+            f"`rng` must be a whole number or a random number generator, not {rng!r}."
+        ) from None
+    # An unused `default_rng(1)` must give the answer of `rng=1`.
+    entropy = getattr(generator.bit_generator.seed_seq, "entropy", None)
+    unused = (
+        rng is not None
+        and isinstance(entropy, int)
+        and isinstance(generator.bit_generator, np.random.PCG64)
+        and generator.bit_generator.state == np.random.PCG64(entropy).state
+    )
+    drawn = int(generator.integers(2**31 - 1))
+    return entropy if unused and isinstance(entropy, int) else drawn
+
+
+def read_n_boot(n_boot: Any, supplied: int | None = None, argument: str = "") -> int:
+    """The number of draws; an array of ``supplied`` draws overrides only the default."""
+    count = whole_number(n_boot, "n_boot", 1)
+    if supplied is not None and count not in (supplied, DEFAULT_DRAWS):
+        raise InputError(
+            f"`n_boot` is {count:,} but `{argument}` has {supplied:,} rows. Leave `n_boot` out."
+        )
+    count = count if supplied is None else supplied
+    refuse_above(MAX_DRAWS, count, "draws", "Lower `n_boot`.")
+    return count
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """How to draw: a named law of multipliers, or the user's own (draws by units)."""
+
+    n_boot: int
+    seed: int
+    law: str = "gaussian"
+    supplied: Array | None = None
+
+    def generator(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"multipliers": self.law, "n_boot": self.n_boot, "seed": self.seed}
+
+
+def read_bootstrap(multipliers: Any, n_boot: Any, rng: Any, sample: Sample) -> Bootstrap:
+    if isinstance(multipliers, str):
+        law = choice(multipliers, "multipliers", LAWS)
+        return Bootstrap(read_n_boot(n_boot), read_seed(rng), law)
+    array = finite_array(multipliers, "multipliers")
+    if sample.cluster is None and sample.kept is not None and array.shape[1:] == sample.kept.shape:
+        array = array[:, sample.kept]
+    if array.shape[1:] != (sample.n_units,) or not len(array):
+        unit = "row" if sample.cluster is None else "cluster"
+        raise InputError(
+            f"`multipliers` has dimensions {array.shape}. It needs one row per draw and one "
+            f"column per {unit} used ({sample.n_units:,})."
+        )
+    _refuse_unstandardised(array)
+    count = read_n_boot(n_boot, len(array), "multipliers")
+    return Bootstrap(count, read_seed(rng), "supplied", array)
+
+
+def _refuse_unstandardised(multipliers: Array) -> None:
+    mean, spread = multipliers.mean(), multipliers.std()
+    slack = 0.1 + 6 / math.sqrt(multipliers.size)
+    if abs(mean) > slack or abs(spread - 1) > slack or spread == 0:
+        raise InputError(
+            f"`multipliers` has mean {mean:.3g} and standard deviation {spread:.3g}. "
+            "The bootstrap is valid only with mean 0 and standard deviation 1."
+        )

@@ -1,0 +1,216 @@
+"""The clean data that every estimator starts from."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.errors import InputError
+from pyshape.inputs.columns import Column, as_numbers, read_column, read_labels, refuse_non_finite
+from pyshape.inputs.controls import Controls, read_controls
+from pyshape.inputs.source import Source
+from pyshape.limits import MAX_REGRESSORS, MIN_ROWS, refuse_above
+
+
+@dataclass(frozen=True)
+class Regressor(Column):
+    """A numeric regressor. Ordered categories are scored 1, 2, ... and keep their ``levels``."""
+
+    @cached_property
+    def sorted(self) -> Array:
+        return np.sort(self.values)
+
+    @cached_property
+    def n_distinct(self) -> int:
+        return 1 + int(np.count_nonzero(self.sorted[1:] != self.sorted[:-1]))
+
+    @cached_property
+    def distinct(self) -> Array:
+        return self.sorted[np.r_[True, self.sorted[1:] != self.sorted[:-1]]]
+
+    @property
+    def low(self) -> float:
+        return float(self.sorted[0])
+
+    @property
+    def high(self) -> float:
+        return float(self.sorted[-1])
+
+    def quantiles(self, probabilities: Any) -> Array:
+        """Sample quantiles by linear interpolation (R's type 7), read off the sorted values."""
+        # Rounding keeps a quantile that falls on a row from landing a hair beside it.
+        position = np.round(np.asarray(probabilities) * (len(self.sorted) - 1), 9)
+        below = self.sorted[np.floor(position).astype(int)]
+        above = self.sorted[np.ceil(position).astype(int)]
+        return below + (position % 1) * (above - below)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Complete rows with positive weights. Its arrays may be the caller's: never write to them."""
+
+    y: Column
+    x: tuple[Regressor, ...]
+    controls: tuple[Column, ...] = ()
+    weights: Array | None = None
+    cluster: Column | None = None
+    kept: Array | None = None
+    dropped: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def nobs(self) -> int:
+        return len(self.y.values)
+
+    @property
+    def n_units(self) -> int:
+        """The number of independent units: clusters, or else rows."""
+        return self.nobs if self.cluster is None else len(self.cluster.levels)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The user's columns, read but with every row still in place."""
+
+    y: Column
+    x: tuple[Column, ...]
+    controls: Controls
+    weights: Column | None
+    cluster: Column | None
+    by: Column | None
+
+    @property
+    def x_names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.x)
+
+    def sample(self, rows: Array | None = None) -> Sample:
+        """The usable rows, among those marked in ``rows``."""
+        keep, dropped = self._usable(rows)
+        nobs = self._length(keep)
+        if nobs < MIN_ROWS:
+            reasons = "".join(f"; {count:,} dropped for {why}" for why, count in dropped.items())
+            raise InputError(
+                f"Too few rows: {nobs} can be used{reasons}. At least {MIN_ROWS} are needed."
+            )
+        y = self.y.take(keep)
+        x = tuple(_regressor(column, keep) for column in self.x)
+        controls = self.controls.take(keep)
+        for column in (y, *controls):
+            refuse_non_finite(column)
+        return Sample(y, x, controls, self._weights(keep), self._cluster(keep), keep, dropped)
+
+    def count(self, rows: Array | None) -> tuple[int, int]:
+        """How many of the marked rows can be used, and how many are dropped."""
+        keep, dropped = self._usable(rows)
+        return self._length(keep), sum(dropped.values())
+
+    def _length(self, keep: Array | None) -> int:
+        return len(self.y.values) if keep is None else int(keep.sum())
+
+    def _usable(self, rows: Array | None) -> tuple[Array | None, dict[str, int]]:
+        controls = (*self.controls.columns, *self.controls.term_inputs)
+        columns = (self.y, *self.x, *controls, self.weights, self.cluster)
+        faults = [
+            (f"missing {column.name}", column.missing)
+            for column in columns
+            if column is not None and column.missing is not None
+        ]
+        if self.weights is not None and not self.weights.values.all():
+            faults.append(("zero weight", self.weights.values == 0))
+        keep, dropped = rows, dict[str, int]()
+        for reason, fault in faults:
+            count = np.count_nonzero(fault if keep is None else fault & keep)
+            if count:
+                dropped[reason] = dropped.get(reason, 0) + int(count)
+                keep = ~fault if keep is None else keep & ~fault
+        return keep, dropped
+
+    def _weights(self, keep: Array | None) -> Array | None:
+        if self.weights is None:
+            return None
+        weights = self.weights.take(keep)
+        refuse_non_finite(weights)
+        return weights.values / weights.values.mean()
+
+    def _cluster(self, keep: Array | None) -> Column | None:
+        if self.cluster is None:
+            return None
+        cluster = self.cluster.take(keep)
+        if len(cluster.levels) < 2:
+            raise InputError(
+                f"{cluster.name!r} puts every row in one cluster, which leaves nothing to "
+                "estimate the noise from. Cluster at a finer level, or leave `cluster` out."
+            )
+        return cluster
+
+
+def read_dataset(
+    y: Any,
+    x: Any,
+    data: Any = None,
+    controls: Any = None,
+    weights: Any = None,
+    cluster: Any = None,
+    by: Any = None,
+) -> Dataset:
+    source = Source(data)
+
+    def numbers(value: Any, argument: str) -> Column:
+        name, raw = source.one(value, argument)
+        return as_numbers(read_column(raw, name))
+
+    def labels(value: Any, argument: str) -> Column | None:
+        if value is None:
+            return None
+        name, raw = source.one(value, argument)
+        return read_labels(raw, name)
+
+    outcome = numbers(y, "y")
+    regressors = source.several(x, "x")
+    refuse_above(MAX_REGRESSORS, len(regressors), "regressors", "Make the others controls.")
+    names = [name for name, _ in regressors]
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"`x` needs one to three columns with different names, not {names}.")
+    return Dataset(
+        outcome,
+        tuple(_scored(read_column(raw, name)) for name, raw in regressors),
+        read_controls(controls, source),
+        None if weights is None else _not_negative(numbers(weights, "weights")),
+        labels(cluster, "cluster"),
+        labels(by, "by"),
+    )
+
+
+def _not_negative(weights: Column) -> Column:
+    negative = weights.values[weights.values < 0]
+    if len(negative):
+        raise InputError(
+            f"{weights.name!r} has {len(negative):,} negative weight(s), such as {negative[0]:g}. "
+            "`weights` must be zero or more."
+        )
+    return weights
+
+
+def _scored(column: Column) -> Column:
+    """Numbers for a regressor: ordered labels become their ranks, and numeric ones themselves."""
+    if column.kind != "ordered":
+        return as_numbers(column)
+    if all(isinstance(level, Real) for level in column.levels):
+        steps = np.diff(np.array(column.levels, dtype=float))
+        if (steps > 0).all():
+            return as_numbers(column)
+    return replace(column, values=column.values + 1.0)
+
+
+def _regressor(column: Column, keep: Array | None) -> Regressor:
+    values = column.values if keep is None else column.values[keep]
+    refuse_non_finite(Column(column.name, values))
+    regressor = Regressor(column.name, values, column.kind, column.levels, None, column.precision)
+    if regressor.high - regressor.low <= 4 * column.precision * abs(regressor.high):
+        raise InputError(
+            f"The regressor {column.name!r} is constant (always {regressor.low:g}) in the rows "
+            "used, so there is no curve to test."
+        )
+    return regressor

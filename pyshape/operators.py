@@ -1,0 +1,170 @@
+"""Impose a shape on values on a grid, or measure how far they are from it.
+
+Every function takes ``values`` with one array axis per axis of the grid, and one more in
+front for a batch. ``grid`` holds the increasing points: one array, a list of up to three,
+or a mapping from names to them. Without it the points are evenly spaced and ``values`` is one
+function, so a batch needs a ``grid``.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyshape.arrays import Array, grid_shape
+from pyshape.errors import InputError
+from pyshape.inputs.domain import read_grid
+from pyshape.inputs.options import finite_array
+from pyshape.shapes.geometry import Geometry, resolve_functional
+from pyshape.shapes.norms import read_norm
+from pyshape.shapes.shape import read_shape
+
+__all__ = ["distance", "gcm", "lcm", "project", "rearrange"]
+
+
+def rearrange(values: Any, shape: Any = "increasing", *, grid: Any = None) -> Array:
+    """Make values monotone by sorting along each axis, averaged over the orders of the axes.
+
+    Parameters
+    ----------
+    values : array_like
+    shape : "increasing", "decreasing" or mapping
+        A mapping gives a direction by axis name or position, and leaves the others free.
+    grid : optional
+        Only says which axes are the function's: sorting ignores the spacing.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> rearrange([2, 1, 3])
+    array([1., 2., 3.])
+    """
+    given = _read(values, shape, grid)
+    if given.geometry.shape.curvature or not given.geometry.shape.is_basic:
+        raise InputError("`rearrange` imposes only directions. Use `gcm`, `lcm` or `project`.")
+    return given.unbatched(given.geometry.impose(given.batch))
+
+
+def gcm(values: Any, *, grid: Any = None) -> Array:
+    """The greatest convex minorant: the highest jointly convex function below the values.
+
+    Parameters
+    ----------
+    values : array_like
+    grid : optional
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> gcm([0, 3, 4], grid=[0, 1, 4])
+    array([0., 1., 4.])
+    """
+    given = _read(values, "convex", grid)
+    return given.unbatched(given.geometry.impose(given.batch))
+
+
+def lcm(values: Any, *, grid: Any = None) -> Array:
+    """The least concave majorant: the lowest jointly concave function above the values.
+
+    Parameters
+    ----------
+    values : array_like
+    grid : optional
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> lcm([1, 0, 3])
+    array([1., 2., 3.])
+    """
+    given = _read(values, "concave", grid)
+    return given.unbatched(given.geometry.impose(given.batch))
+
+
+def project(values: Any, shape: Any, *, grid: Any = None) -> Array:
+    """The nearest function with the shape, in the L2 norm by the trapezoid rule.
+
+    Parameters
+    ----------
+    values : array_like
+    shape : str, mapping, Cone or list of them
+        As in `wald_test`.
+    grid : optional
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> project([0, 3, 1, 4], "increasing")
+    array([0., 2., 2., 4.])
+    """
+    given = _read(values, shape, grid)
+    return given.unbatched(given.geometry.project(given.batch))
+
+
+def distance(values: Any, shape: Any, *, grid: Any = None, norm: str | float = "sup") -> Any:
+    """The distance to the nearest function with the shape.
+
+    Parameters
+    ----------
+    values : array_like
+    shape : str, mapping, Cone or list of them
+        As in `wald_test`.
+    grid : optional
+    norm : {"sup", 1, 2}
+        An L^p norm averages over the grid by the trapezoid rule.
+
+    Returns
+    -------
+    float, or ndarray for a batch
+
+    Examples
+    --------
+    >>> distance([0, 3, 1, 4], "increasing")
+    1.0
+    """
+    given = _read(values, shape, grid, read_norm(norm))
+    distances = given.geometry.phi(given.batch)
+    return distances if given.is_batch else float(distances[0])
+
+
+@dataclass(frozen=True)
+class _Given:
+    geometry: Geometry
+    batch: Array
+    is_batch: bool
+
+    def unbatched(self, result: Array) -> Array:
+        return result + 0.0 if self.is_batch else result[0] + 0.0  # Adding turns -0 into 0.
+
+
+def _read(values: Any, spec: Any, grid: Any, p: float = math.inf) -> _Given:
+    array = finite_array(values, "values")
+    matrix_axes = 2 if isinstance(spec, str) and spec.strip().lower() == "slutsky" else 0
+    points = array.shape[: array.ndim - matrix_axes]
+    if not array.size or not points or len(set(array.shape[len(points) :])) > 1:
+        raise InputError(f"`values` of dimensions {array.shape} are not a function on a grid.")
+    names, axes = read_grid([np.arange(count) for count in points] if grid is None else grid, 1)
+    if grid_shape(axes) not in (points, points[1:]):
+        raise InputError(
+            f"`values` has dimensions {array.shape}, but `grid` has {grid_shape(axes)} points. "
+            "A batch has one more axis, in front."
+        )
+    shape = read_shape(spec, names)
+    if shape.custom:
+        raise InputError("A custom shape brings its own functions. Call them directly.")
+    geometry = Geometry(shape, axes, p, resolve_functional(shape, p, "distance"))
+    is_batch = len(points) > len(axes)
+    return _Given(geometry, array if is_batch else array[None], is_batch)

@@ -1,0 +1,221 @@
+"""The result that every test returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pyshape.arrays import Array
+from pyshape.errors import InputError, suggestion
+from pyshape.results.parts import Axis, FrozenDict, Violation
+from pyshape.results.text import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+FORMAT_VERSION = 1
+_ARRAYS = ("draws", "estimate", "restricted", "band", "bins")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ShapeTestResult:
+    """The outcome of a test. Print it to read it; it cannot be changed.
+
+    Attributes
+    ----------
+    test, shape : str
+        The function that ran, and the shape that it tested.
+    statistic, pvalue, critical_value, alpha : float
+    reject : bool
+        Always equal to ``pvalue <= alpha`` and to ``statistic > critical_value``.
+    draws : ndarray
+        The bootstrap draws, on the statistic's scale.
+    nobs, n_dropped : int
+        The rows used, and those dropped; ``dropped_rows`` counts them by reason.
+    n_clusters : int or None
+    dropped_controls : tuple of str
+        Control columns that were constant or collinear.
+    settings : mapping
+        Every option as resolved. Pass ``settings["seed"]`` as ``rng`` to repeat the run.
+    region : tuple of (float, float)
+        The range tested on each regressor.
+    grid : ndarray, or a tuple of them with several regressors
+    estimate, restricted : ndarray
+        The fit on the grid at the means of the controls, and that fit with the shape imposed.
+    band : ndarray
+        The lower and upper curves of a uniform 1 - alpha confidence band, stacked.
+    bins : ndarray or None
+        With one regressor, binned means of x (first row) and of y net of controls (second).
+    kappa : float or None
+    violation : Violation or None
+        Where the shape fails most; None if the estimate has the shape.
+    notes, warnings : tuple of str
+        The remarks and warnings that the summary shows.
+
+    Examples
+    --------
+    >>> import pyshape
+    >>> engel = pyshape.datasets.load_engel()
+    >>> result = pyshape.shape_test("foodexp", "income", "increasing", data=engel, rng=1)
+    >>> result.pvalue, result.settings["knots"]
+    (1.0, 2)
+    >>> pyshape.ShapeTestResult.from_dict(result.to_dict()).nobs
+    235
+    """
+
+    # Pickles name the class by this path, which will not change if the file moves.
+    __module__ = "pyshape"
+
+    test: str
+    shape: str
+    hypothesis: str
+    statistic: float
+    pvalue: float
+    critical_value: float
+    reject: bool
+    alpha: float
+    draws: Array
+    nobs: int
+    settings: Mapping[str, Any]
+    y_name: str
+    x_axes: tuple[Axis, ...]
+    region: tuple[tuple[float, float], ...]
+    grid: Any
+    estimate: Array
+    restricted: Array
+    band: Array
+    bins: Array | None = None
+    kappa: float | None = None
+    violation: Violation | None = None
+    n_clusters: int | None = None
+    weighted: bool = False
+    controls: tuple[str, ...] = ()
+    dropped_rows: Mapping[str, int] = field(default_factory=dict)
+    dropped_controls: tuple[str, ...] = ()
+    tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in (spec.name for spec in fields(self)):
+            value = getattr(self, name)
+            if name == "grid":
+                axes = tuple(map(_read_only, value if np.ndim(value[0]) else [value]))
+                value = axes[0] if len(axes) == 1 else axes
+            elif name in _ARRAYS and value is not None:
+                value = _read_only(value)
+            object.__setattr__(self, name, value if name in (*_ARRAYS, "grid") else _frozen(value))
+
+    @property
+    def n_dropped(self) -> int:
+        return sum(self.dropped_rows.values())
+
+    @property
+    def seed(self) -> int | None:
+        """The ``rng`` that repeats this run."""
+        return self.settings.get("seed")
+
+    @property
+    def kept(self) -> pd.DataFrame | None:
+        """From `clr_test`: the inequalities that set the critical value."""
+        return self._table("kept")
+
+    @property
+    def intervals(self) -> pd.DataFrame | None:
+        """From `multiscale_test`: the shortest ranges of x on which the shape fails."""
+        return self._table("intervals")
+
+    def summary(self) -> Summary:
+        """The result in words: a string that also displays as a table in a notebook."""
+        return Summary.of(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as lists, numbers and strings, fit for JSON and for `from_dict`."""
+        stored = {spec.name: _plain(getattr(self, spec.name)) for spec in fields(self)}
+        return {"format_version": FORMAT_VERSION, **stored, "n_dropped": self.n_dropped}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "ShapeTestResult":
+        """Rebuild a result from `to_dict`, of this release or an earlier one."""
+        if stored.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"This is not a result that this release can read: its format version is "
+                f"{stored.get('format_version')!r}, not {FORMAT_VERSION}. Upgrade pyshape."
+            )
+        values = {spec.name: stored[spec.name] for spec in fields(cls)}
+        values["x_axes"] = [Axis(**_frozen(axis)) for axis in values["x_axes"]]
+        values["violation"] = values["violation"] and Violation(**_frozen(values["violation"]))
+        return cls(**values)
+
+    def to_frame(self, kind: str = "test") -> pd.DataFrame:
+        """The test as one row, or with ``kind="curve"`` the fit as one row per grid point."""
+        if kind == "test":
+            names = "test shape statistic pvalue critical_value reject alpha nobs n_dropped"
+            return pd.DataFrame([{name: getattr(self, name) for name in names.split()}])
+        if kind != "curve":
+            raise InputError(f"`kind` cannot be {kind!r}. {suggestion(kind, ['test', 'curve'])}")
+        axes = list(self.grid) if len(self.x_axes) > 1 else [self.grid]
+        names_by_axis = [axis.name for axis in self.x_axes]
+        if self.estimate.ndim > len(axes):
+            axes += [np.arange(self.estimate.shape[-1])] * 2
+            names_by_axis += ["row", "column"]
+        columns = [*np.meshgrid(*axes, indexing="ij"), self.estimate, *self.band, self.restricted]
+        return pd.DataFrame(
+            np.column_stack([column.ravel() for column in columns]),
+            columns=[*names_by_axis, "estimate", "lower", "upper", "restricted"],
+        )
+
+    def plot(self, kind: str = "fit", *, ax: "Axes | None" = None) -> "Axes":
+        """Plot the fit, or with ``kind="bootstrap"`` the draws, and return the main axes.
+
+        Parameters
+        ----------
+        kind : {"fit", "bootstrap"}
+            One regressor gives binned data, the fit with its band, the restricted fit and the
+            worst violation. Two give maps, and three a slice through the worst violation.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. Save with ``result.plot().figure.savefig(path)``.
+        """
+        from pyshape.results.plots import plot
+
+        return plot(self, kind, ax)
+
+    def _table(self, name: str) -> pd.DataFrame | None:
+        if name not in self.tables:
+            return None
+        return pd.DataFrame({key: list(column) for key, column in self.tables[name].items()})
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_dict, (self.to_dict(),)
+
+
+def _read_only(values: Any) -> Array:
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return FrozenDict({key: _frozen(item) for key, item in value.items()})
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return list(map(_plain, value)) if isinstance(value, tuple) else value

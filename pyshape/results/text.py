@@ -1,0 +1,196 @@
+"""A result in plain words, for the terminal, a notebook and R."""
+
+import html
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from pyshape.results.result import ShapeTestResult
+
+TITLES = {
+    "shape_test": "Shape test (Fang, 2021)",
+    "wald_test": "Shape test of a given estimate (Fang, 2021)",
+    "clr_test": "Intersection-bounds shape test (Chernozhukov, Lee and Rosen, 2013)",
+    "chetverikov_test": "Monotonicity test (Chetverikov, 2019)",
+    "multiscale_test": "Multiscale shape test",
+}
+_FAILURES = {
+    "increasing": "falls",
+    "decreasing": "rises",
+    "convex": "bends downward",
+    "concave": "bends upward",
+}
+_WIDTH, _LABEL_WIDTH = 88, 17
+_MOST_INTERVALS = 4
+
+
+class Summary(str):
+    """Text that prints as it reads, and displays as a table in a notebook."""
+
+    heading: str
+    rows: list[tuple[str, str]]
+
+    @classmethod
+    def of(cls, result: "ShapeTestResult") -> "Summary":
+        heading, rows = TITLES[result.test], report(result)
+        lines = [
+            textwrap.fill(
+                text,
+                _WIDTH,
+                initial_indent=label.ljust(_LABEL_WIDTH),
+                subsequent_indent=" " * _LABEL_WIDTH,
+                break_on_hyphens=False,
+                break_long_words=False,
+            )
+            for label, text in rows
+        ]
+        summary = cls("\n".join([heading, "=" * len(heading), *lines]))
+        summary.heading, summary.rows = heading, rows
+        return summary
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align:left;vertical-align:top"'
+        body = "".join(
+            f"<tr><th {cell}>{label}</th><td {cell}>{html.escape(text)}</td></tr>"
+            for label, text in self.rows
+        )
+        # The classes stop notebooks from reading dollar signs in names as mathematics.
+        table = '<table class="tex2jax_ignore mathjax_ignore">'
+        return f"{table}<caption {cell}><b>{self.heading}</b></caption>{body}</table>"
+
+
+def report(result: "ShapeTestResult") -> list[tuple[str, str]]:
+    rows = [
+        ("Hypothesis", result.hypothesis),
+        ("Range tested", _ranges(result, result.region)),
+        ("Verdict", _verdict(result)),
+        ("Worst violation", _violation(result)),
+        *(("Fails", text) for text in _intervals(result)),
+        ("Statistic", _statistic(result)),
+        ("Rows", _rows(result)),
+    ]
+    if result.controls:
+        rows.append(("Controls", _controls(result)))
+    settings = (f"{name} = {_setting(value)}" for name, value in result.settings.items())
+    rows.append(("Settings", ", ".join(text.replace(" ", "") for text in settings)))
+    return rows + [("Note", n) for n in result.notes] + [("Warning", w) for w in result.warnings]
+
+
+def format_pvalue(pvalue: float) -> str:
+    return f"{pvalue:.3f}" if pvalue >= 0.1 else f"{pvalue:.3g}"
+
+
+def _verdict(result: "ShapeTestResult") -> str:
+    evidence = f"at the {100 * result.alpha:g}% level (p = {format_pvalue(result.pvalue)})"
+    if result.reject:
+        floor = result.pvalue * (len(result.draws) + 1) < 1.5
+        return f"Rejected {evidence}: the data contradict this shape." + floor * (
+            f" No smaller p-value is possible with {len(result.draws):,} draws."
+        )
+    return (
+        f"Not rejected {evidence}. That is no proof of the shape: a violation may be too small "
+        "to detect."
+    )
+
+
+def _show(result: "ShapeTestResult", axis: int, value: float) -> str:
+    low, high = result.region[axis]
+    return result.x_axes[axis].show(value, high - low)
+
+
+def _ranges(result: "ShapeTestResult", ranges: Sequence[Sequence[float]]) -> str:
+    return " and ".join(
+        f"{result.x_axes[axis].name} from {_show(result, axis, low)} to {_show(result, axis, high)}"
+        for axis, (low, high) in enumerate(ranges)
+    )
+
+
+def _violation(result: "ShapeTestResult") -> str:
+    violation = result.violation
+    if violation is None:
+        return "None: the estimate has the shape on this range."
+    size = f"{violation.size:.3g}" if violation.size < 1000 else f"{violation.size:.4g}"
+    if violation.window:
+        place = f"For {_ranges(result, violation.window)}"
+    else:
+        place = "At " + ", ".join(
+            f"{result.x_axes[axis].name} = {_show(result, axis, value)}"
+            for axis, value in enumerate(violation.location)
+        )
+    if violation.measure == "gap":
+        return f"{place}, the estimate is {size} away from the shape-restricted one."
+    if violation.measure not in ("above", "below"):
+        return f"{place}, the {violation.measure} has the wrong sign, and size {size}."
+    return (
+        f"{place}, the fitted {result.y_name} lies {size} {violation.measure} the "
+        f"shape-restricted fit.{_largest_reversal(result)}"
+    )
+
+
+def _largest_reversal(result: "ShapeTestResult") -> str:
+    if result.shape not in ("increasing", "decreasing") or result.estimate.ndim > 1:
+        return ""
+    rising = result.estimate if result.shape == "increasing" else -result.estimate
+    end = int(np.argmax(np.maximum.accumulate(rising) - rising))
+    start = int(np.argmax(rising[: end + 1]))
+    between = " and ".join(_show(result, 0, result.grid[point]) for point in (start, end))
+    return f" It {_FAILURES[result.shape]} by {rising[start] - rising[end]:.3g} between {between}."
+
+
+def headline_intervals(result: "ShapeTestResult") -> list[tuple[str, float, float]]:
+    """The strongest failing intervals that do not overlap, from left to right."""
+    table = result.tables.get("intervals")
+    chosen: list[tuple[str, float, float]] = []
+    for row in np.argsort(table["statistic"])[::-1] if table else []:
+        assert table is not None
+        shape, low, high = table["shape"][row], table["low"][row], table["high"][row]
+        if all(kind != shape or high < start or low > end for kind, start, end in chosen):
+            chosen.append((shape, low, high))
+    return sorted(chosen[:_MOST_INTERVALS], key=lambda interval: interval[1])
+
+
+def _intervals(result: "ShapeTestResult") -> list[str]:
+    if "intervals" not in result.tables or not result.reject:
+        return []
+    claims = [
+        f"{result.y_name} {_FAILURES[shape]} somewhere between {result.x_axes[0].name} = "
+        f"{_show(result, 0, low)} and {_show(result, 0, high)}"
+        for shape, low, high in headline_intervals(result)
+    ]
+    confidence = f"{100 * (1 - result.alpha):g}% confidence"
+    if not claims:
+        return [f"No single interval can be named with {confidence}."]
+    return [f"With {confidence}{' in all at once' * (len(claims) > 1)}: {'; '.join(claims)}."]
+
+
+def _statistic(result: "ShapeTestResult") -> str:
+    text = f"{result.statistic:.4g} (critical value {result.critical_value:.4g}"
+    return text + (")" if result.kappa is None else f", kappa {result.kappa:.4g})")
+
+
+def _rows(result: "ShapeTestResult") -> str:
+    text = f"{result.nobs:,} used"
+    if result.n_clusters:
+        text += f" in {result.n_clusters:,} clusters"
+    text += f"{', weighted' * result.weighted}; {result.n_dropped:,} dropped"
+    reasons = ", ".join(f"{why}: {count:,}" for why, count in result.dropped_rows.items())
+    return f"{text} ({reasons})" if reasons else text
+
+
+def _controls(result: "ShapeTestResult") -> str:
+    rest = len(result.controls) - 12
+    return ", ".join(result.controls[:12]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def _setting(value: object) -> str:
+    if isinstance(value, tuple):
+        return "(" + ",".join(map(_setting, value)) + ")"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.3g}" if isinstance(value, float) else str(value)

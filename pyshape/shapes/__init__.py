@@ -1,0 +1,1 @@
+"""Cones, functionals and operators on arrays, batched over draws. Knows nothing of data."""

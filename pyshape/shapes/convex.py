@@ -1,0 +1,81 @@
+"""Greatest convex minorants of a batch of functions on a grid."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pyshape.arrays import Array, Grid, grid_shape
+from pyshape.errors import SolverError
+
+_POINTS_PER_THREAD = 100_000
+
+
+class Hull:
+    """Convex minorants on one grid. Convexity is joint, not along each axis."""
+
+    def __init__(self, grid: Grid) -> None:
+        grid = tuple(axis for axis in grid if len(axis) > 1) or grid[:1]
+        self.axes = [(axis - axis[0]) / (np.ptp(axis) or 1.0) for axis in grid]
+        self.shape = np.array(grid_shape(grid))
+        self.size = int(self.shape.prod())
+        self.points = np.zeros((3, self.size))
+        self.points[: len(grid)] = [m.ravel() for m in np.meshgrid(*self.axes, indexing="ij")]
+
+    def minorant(self, batch: Array) -> Array:
+        if len(self.axes) == 1:
+            from pyshape.shapes.line_kernels import convex_minorant
+
+            minorant = np.array(batch, order="C")
+            convex_minorant(minorant.reshape(-1, self.size), self.axes[0])
+            return minorant
+        flat = self._flat(batch)
+        gaps = np.empty_like(flat)
+        self._in_parallel(lambda part: self._solve_all(flat[part], gaps[part]), len(flat))
+        return batch - _solved(gaps).reshape(batch.shape)
+
+    def largest_gap(self, batch: Array, floor: float = 0.0, above: Array | None = None) -> Array:
+        """The largest gap from each minorant up to its function, or up to ``above`` that.
+
+        A gap under ``floor`` is returned as ``floor``, which saves work.
+        """
+        if len(self.axes) == 1:
+            tops = batch if above is None else above
+            return (tops - self.minorant(batch)).reshape(-1, self.size).max(axis=1, initial=floor)
+        from pyshape.shapes.hull_kernels import largest_gaps
+
+        flat, gaps = self._flat(batch), np.empty(len(batch))
+        tops = flat if above is None else self._flat(above)
+
+        def solve(part: slice) -> None:
+            largest_gaps(flat[part], tops[part], self.points, self.shape, floor, gaps[part])
+
+        self._in_parallel(solve, len(flat))
+        return _solved(gaps)
+
+    def violations(self, values: Array) -> tuple[Array, Array, Array]:
+        """One function's gaps, with the points and weights whose average lies below each."""
+        gaps = np.empty((1, self.size))
+        supports, weights = self._solve_all(self._flat(values[None]), gaps)
+        return _solved(gaps[0]), supports, weights
+
+    def _solve_all(self, flat: Array, gaps: Array) -> tuple[Array, Array]:
+        from pyshape.shapes.hull_kernels import all_gaps
+
+        weights = np.zeros((self.size, len(self.axes) + 1))
+        supports = np.zeros(weights.shape, np.int64)
+        all_gaps(flat, self.points, self.shape, gaps, supports, weights)
+        return supports, weights
+
+    def _flat(self, batch: Array) -> Array:
+        return np.require(batch.reshape(-1, self.size), float, ["C", "W"])
+
+    def _in_parallel(self, work: Callable[[slice], object], length: int) -> None:
+        from pyshape.compiling import on_all_cores
+
+        on_all_cores(work, length, _POINTS_PER_THREAD // self.size)
+
+
+def _solved(gaps: Array) -> Array:
+    if np.isnan(gaps).any():
+        raise SolverError("The convex minorant did not converge. Use a more evenly spaced `grid`.")
+    return gaps

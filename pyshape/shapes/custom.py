@@ -1,0 +1,83 @@
+"""Shapes that users define."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pyshape.arrays import Array
+from pyshape.errors import InputError, InputTypeError
+
+
+class Cone:
+    """The functions ``h`` on a grid with ``matrix @ h >= 0``.
+
+    Pass it as ``shape``, alone or in a list with named shapes.
+
+    Parameters
+    ----------
+    matrix : array_like or sparse matrix
+        One row per inequality and one column per grid point. With several axes the
+        points are in C order: the last axis varies fastest.
+    name : str, optional
+        What to call the shape in summaries.
+
+    Examples
+    --------
+    No value exceeds the first:
+
+    >>> import pyshape
+    >>> first_is_largest = pyshape.Cone([[1, -1, 0], [1, 0, -1]])
+    >>> round(pyshape.operators.distance([1, 0, 2], first_is_largest), 6)
+    0.5
+    """
+
+    def __init__(self, matrix: Any, name: str = "in the given cone") -> None:
+        try:
+            rows = matrix.toarray() if sparse.issparse(matrix) else matrix
+            rows = np.atleast_2d(np.array(rows, dtype=float))
+        except (TypeError, ValueError):
+            raise InputTypeError("The `matrix` of a cone must be an array of numbers.") from None
+        if rows.ndim != 2 or not np.isfinite(rows).all() or not rows.any():
+            raise InputError("The `matrix` of a cone must be two-dimensional, finite and not zero.")
+        self.matrix: Array = rows
+        self.name = str(name)
+
+    def __repr__(self) -> str:
+        return f"Cone(<{len(self.matrix)} inequalities>, name={self.name!r})"
+
+
+@dataclass(frozen=True)
+class CustomShape:
+    """A shape given by your own functional φ and operator Γ.
+
+    Both are called with one function's values, an array with one axis per axis of the grid.
+
+    Parameters
+    ----------
+    functional : callable
+        φ: returns a number, zero exactly when the values have the shape and positive
+        otherwise. The test is valid only if φ is convex, positively homogeneous and
+        Lipschitz. The first two are spot-checked on the draws.
+    operator : callable
+        Γ: returns values that have the shape, and returns such values unchanged.
+    name : str, optional
+        What to call the shape in summaries.
+
+    Examples
+    --------
+    >>> import numpy as np, pyshape
+    >>> flat = pyshape.CustomShape(np.ptp, lambda h: np.full_like(h, h.mean()), name="constant")
+    >>> pyshape.wald_test([0, 1, 2], flat, grid=[1, 2, 3], cov=np.eye(3) / 100, nobs=100).reject
+    True
+    """
+
+    functional: Callable[[Array], float]
+    operator: Callable[[Array], Array]
+    name: str = "of the given shape"
+
+    def __post_init__(self) -> None:
+        if not (callable(self.functional) and callable(self.operator)):
+            raise InputTypeError("`functional` and `operator` must both be functions.")

@@ -1,0 +1,34 @@
+"""Monotone operators on a batch. A direction per axis is 1 (rising), -1 (falling) or 0 (free)."""
+
+import math
+from collections.abc import Sequence
+from itertools import permutations
+
+import numpy as np
+
+from pyshape.arrays import Array
+
+
+def rearrange(batch: Array, directions: Sequence[int]) -> Array:
+    """Sort along each axis in turn, and average over the orders of the axes."""
+    orders = list(permutations(axis for axis, sign in enumerate(directions) if sign))
+    change = np.zeros_like(batch)
+    for order in orders:
+        result = batch
+        for axis in order:
+            result = directions[axis] * np.sort(directions[axis] * result, axis=axis + 1)
+        change += result - batch
+    # Averaging the changes returns a monotone function exactly as it came.
+    return result if len(orders) == 1 else batch + change / len(orders)
+
+
+def monotone_minorant(batch: Array, directions: Sequence[int]) -> Array:
+    """The greatest monotone function below each one: a running minimum along each axis."""
+    from pyshape.shapes.line_kernels import running_minimum
+
+    minorant = np.array(batch, order="C")
+    for axis, sign in enumerate(directions, start=1):
+        if sign:
+            outer, inner = math.prod(batch.shape[:axis]), math.prod(batch.shape[axis + 1 :])
+            running_minimum(minorant.reshape(outer, batch.shape[axis], inner), sign)
+    return minorant

@@ -1,0 +1,52 @@
+"""Norms of a batch of functions on a grid."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from pyshape.arrays import Array, Grid
+from pyshape.errors import InputError
+
+
+def read_norm(norm: Any) -> float:
+    if isinstance(norm, str) and norm == "sup":
+        return math.inf
+    if isinstance(norm, Real) and not isinstance(norm, bool) and float(norm) >= 1:
+        return float(norm)
+    raise InputError(f"`norm` must be 'sup' or a number of at least 1, not {norm!r}.")
+
+
+def norm_label(p: float) -> str | float:
+    return "sup" if p == math.inf else int(p) if p.is_integer() else p
+
+
+@dataclass(frozen=True)
+class Norm:
+    """The L^p norm by the trapezoid rule. Matrix values enter through their Frobenius norm."""
+
+    p: float
+    grid: Grid
+
+    @cached_property
+    def weights(self) -> Array:
+        """One weight for each point of the flattened grid; they sum to one."""
+        cells = [np.convolve(np.diff(axis), [1, 1]) if len(axis) > 1 else [1] for axis in self.grid]
+        weights = reduce(np.kron, [np.asarray(cell, dtype=float) for cell in cells])
+        return weights / weights.sum()
+
+    def pointwise(self, batch: Array) -> Array:
+        if batch.ndim == len(self.grid) + 1:
+            return np.abs(batch)
+        return np.linalg.norm(batch, axis=(-2, -1))
+
+    def __call__(self, batch: Array) -> Array:
+        sizes = self.pointwise(batch).reshape(len(batch), len(self.weights))
+        largest = sizes.max(axis=1)
+        if self.p == math.inf:
+            return largest
+        relative = sizes / np.where(largest > 0, largest, 1)[:, None]  # No overflow at large p.
+        return largest * (relative**self.p @ self.weights) ** (1 / self.p)
