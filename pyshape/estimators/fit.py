@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Fit:
     score_covariance: Array
     heavy_units: tuple[HeavyUnit, ...]
 
-    @property
+    @cached_property
     def coefficients(self) -> Array:
         """The curve's basis coefficients, at the means of the controls."""
         basis = self.design.basis
@@ -56,10 +57,12 @@ class Fit:
 
     def standard_errors(self, contrasts: Array) -> Array:
         loaded = contrasts @ self.solution.loading
-        return np.sqrt(np.maximum(np.sum(loaded @ self.score_covariance * loaded, axis=1), 0))
+        return np.sqrt(np.maximum(np.einsum("ij,ij->i", loaded @ self.score_covariance, loaded), 0))
 
     def determines(self, contrasts: Array) -> bool:
         free = self.solution.undetermined
+        if not free.size:
+            return True
         scale = np.abs(contrasts).max() * np.abs(free).max(axis=0, initial=0)
         return bool((np.abs(contrasts @ free) <= 1e-7 * scale).all())
 

@@ -1,6 +1,5 @@
 """Tell a rejection that the curve causes from one that ripples in the spline may cause."""
 
-
 from pyshape.errors import ApproximationWarning, InputError, PyshapeWarning
 from pyshape.estimators.sieve import Curve, SeriesModel
 from pyshape.inference.multiscale import DEFAULT_HC, multiscale

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -24,6 +25,10 @@ class Inequalities:
 
     families: tuple[str, ...]
     rows: Array
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.abs(self.rows).sum(axis=1)
 
     @classmethod
     def of(cls, shape: Shape, gridded: GriddedBasis, fan: bool, n_boot: int) -> "Inequalities":
@@ -56,7 +61,7 @@ def clr(inequalities: Inequalities, fit: Fit, draws: Array, alpha: float) -> Clr
     # The level drops out of every derivative, so leave out its rounding too.
     coefficients = fit.coefficients
     estimates, errors = rows @ (coefficients - coefficients.mean()), fit.standard_errors(rows)
-    floor = 1e-12 * np.abs(rows).sum(axis=1) * np.abs(draws).mean()
+    floor = 1e-12 * inequalities.lengths * np.abs(draws).mean()
     noisy = errors > floor
     if not noisy.any():
         raise InputError("The fit has no noise on the tested range, so there is nothing to test.")
@@ -64,15 +69,23 @@ def clr(inequalities: Inequalities, fit: Fit, draws: Array, alpha: float) -> Clr
     errors = np.where(noisy, errors, 1e6 * floor)
     standardised = rows / errors[:, None]
 
-    k0 = upper_quantile(_largest(standardised, draws), 1 - 0.1 / math.log(fit.design.sample.nobs))
-    ratios = -estimates / errors
+    largest, attained = _largest(standardised, draws)
+    k0 = upper_quantile(largest, 1 - 0.1 / math.log(fit.design.sample.nobs))
     kept = estimates <= np.min(estimates + k0 * errors) + 2 * k0 * errors
-    decision = decide(float(ratios.max()), _largest(standardised[kept], draws), alpha)
-    return ClrOutcome(decision, estimates, errors, ratios, kept)
+    lost = ~kept[attained]  # Only these draws have a different maximum over the kept set.
+    largest[lost] = _largest(standardised[kept], draws[lost])[0]
+    ratios = -estimates / errors
+    return ClrOutcome(decide(float(ratios.max()), largest, alpha), estimates, errors, ratios, kept)
 
 
-def _largest(rows: Array, draws: Array) -> Array:
-    return np.concatenate([(rows @ draws[b].T).max(axis=0) for b in blocks(len(draws), len(rows))])
+def _largest(rows: Array, draws: Array) -> tuple[Array, Array]:
+    """Each draw's maximum over the rows, and the row that attains it."""
+    largest, attained = np.empty(len(draws)), np.empty(len(draws), int)
+    for batch in blocks(len(draws), len(rows)):
+        values = draws[batch] @ rows.T
+        attained[batch] = values.argmax(axis=1)
+        largest[batch] = values[np.arange(len(values)), attained[batch]]
+    return largest, attained
 
 
 def _families(shape: Shape, gridded: GriddedBasis, fan: bool) -> Iterator[tuple[str, Array]]:
