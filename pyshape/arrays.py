@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
@@ -10,6 +11,8 @@ Grid: TypeAlias = tuple[Array, ...]
 """The points on each axis; values on a grid have one array axis per entry."""
 
 _BLOCK_CELLS = 1 << 17
+CACHED_CELLS = 26_000
+"""For light work, where fresh memory for a larger temporary array would cost more than its use."""
 
 
 def blocks(length: int, width: int = 1, cells: int = _BLOCK_CELLS) -> Iterator[slice]:
@@ -21,3 +24,13 @@ def blocks(length: int, width: int = 1, cells: int = _BLOCK_CELLS) -> Iterator[s
 
 def grid_shape(grid: Grid) -> tuple[int, ...]:
     return tuple(len(axis) for axis in grid)
+
+
+def distinct(ordered: Array) -> Array:
+    """The distinct values of a sorted array."""
+    return ordered[np.concatenate(([True], ordered[1:] != ordered[:-1]))]
+
+
+def from_fortran(shape: tuple[int, ...]) -> Array:
+    """The indices that put an array flattened first axis fastest into C order."""
+    return np.arange(np.prod(shape)).reshape(shape, order="F").ravel()

@@ -10,9 +10,10 @@ import numpy as np
 
 from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError, InputTypeError, PyshapeWarning, suggestion
-from pyshape.estimators.display import binned_means, uniform_band
+from pyshape.estimators.bins import binned_means
 from pyshape.estimators.fit import Fit
 from pyshape.estimators.noise import Estimate
+from pyshape.inference.band import uniform_band
 from pyshape.inference.decision import Decision, most_exceedances
 from pyshape.inputs.sample import Sample
 from pyshape.results.parts import Axis, Violation

@@ -5,6 +5,7 @@ from typing import Any
 from pyshape.api.calls import scoring_notes
 from pyshape.arrays import grid_shape
 from pyshape.errors import PyshapeWarning
+from pyshape.estimators.design import absorption_is_exact
 from pyshape.estimators.diagnostics import empty_regions, fit_warnings
 from pyshape.estimators.grids import COARSE_POINTS, DEFAULT_POINTS
 from pyshape.estimators.noise import Estimate
@@ -24,7 +25,8 @@ def read_model(
 ) -> SeriesModel:
     points = (COARSE_POINTS if coarse else DEFAULT_POINTS)[len(sample.x)]
     domain = read_domain(grid, region, sample.x)
-    return SeriesModel(sample, domain, points, whole_number(hc, "hc", 0, 3), absorb)
+    hc = whole_number(hc, "hc", 0, 3)
+    return SeriesModel(sample, domain, points, hc, absorb and absorption_is_exact(sample, hc))
 
 
 def wald_on(estimate: Estimate, shape: Shape, p: float, functional: str) -> WaldTest:

@@ -183,8 +183,8 @@ class _Plan:
         functional = self.functionals[null]
         coarse = needs_solver(null, self.p, functional)
         if coarse not in fits:
-            degree, *model_options = self.fit_options
-            model = read_model(dataset.sample(members), *model_options, coarse=coarse)
+            degree, grid, region, hc = self.fit_options
+            model = read_model(dataset.sample(members), grid, region, hc, coarse)
             curve = model.curve(read_sieve(degree, knots, model.sample))
             estimate = curve.gridded.estimate(curve.fit, self.bootstrap)
             fits[coarse] = model, curve, estimate, curve_warnings(curve)

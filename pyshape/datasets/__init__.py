@@ -88,4 +88,4 @@ def load_rice_farms() -> pd.DataFrame:
 def _load(name: str, categories: list[str]) -> pd.DataFrame:
     with files(__name__).joinpath(f"{name}.csv.gz").open("rb") as file:
         kinds = dict.fromkeys(categories, "category")
-        return pd.read_csv(file, compression="gzip", dtype=kinds, float_precision="round_trip")
+        return pd.read_csv(file, compression="gzip", dtype=kinds)

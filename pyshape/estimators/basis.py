@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid
+from pyshape.arrays import Array, Grid, distinct
 from pyshape.inputs.sample import Regressor
 
 
@@ -42,10 +42,9 @@ class Spline:
 
     @classmethod
     def at_quantiles(cls, x: Regressor, knots: int, degree: int) -> "Spline":
-        breaks = np.unique(x.quantiles(np.arange(knots + 2) / (knots + 1)))
         if x.n_distinct <= knots + degree + 1:
             return cls.at_values(x)
-        return cls(breaks, degree)
+        return cls(distinct(x.quantiles(np.arange(knots + 2) / (knots + 1))), degree)
 
     @classmethod
     def at_values(cls, x: Regressor) -> "Spline":
@@ -57,7 +56,9 @@ class Spline:
 
     @cached_property
     def knot_vector(self) -> Array:
-        return np.pad(self.breaks, self.degree, mode="edge")
+        return np.concatenate(
+            [[self.breaks[0]] * self.degree, self.breaks, [self.breaks[-1]] * self.degree]
+        )
 
     def entries(self, x: Array) -> tuple[Array, Array]:
         from pyshape.estimators.kernels import locate, spline_values
@@ -67,16 +68,22 @@ class Spline:
         values = spline_values(x, interval, self.knot_vector, self.degree)
         return values, interval + np.arange(self.degree + 1)[:, None]
 
-    def at(self, points: Array, derivative: int = 0) -> Array:
-        """The basis or a derivative of it, points by functions; at a knot, from the right."""
+    def at(self, points: Array) -> Array:
+        """The basis, points by functions."""
+        values, columns = self.entries(points)
+        basis = np.zeros((len(points), self.size))
+        basis[np.arange(len(points)), columns] = values
+        return basis
+
+    def derivative_at(self, points: Array, order: int) -> Array:
+        """A derivative of the basis; at a knot, the one from the right."""
         from scipy.interpolate import BSpline
 
-        return BSpline(self.knot_vector, np.eye(self.size), self.degree)(points, nu=derivative)
+        return BSpline(self.knot_vector, np.eye(self.size), self.degree)(points, nu=order)
 
     def coefficients_of(self, coarser: "Spline") -> Array:
         """Write the functions of a nested basis in this one, by interpolation."""
-        windows = np.lib.stride_tricks.sliding_window_view(self.knot_vector[1:-1], self.degree)
-        greville = windows.mean(axis=1)
+        greville = np.convolve(self.knot_vector[1:-1], [1 / self.degree] * self.degree, "valid")
         return np.linalg.solve(self.at(greville), coarser.at(greville))
 
 
@@ -86,7 +93,7 @@ class TensorBasis:
 
     splines: tuple[Spline, ...]
 
-    @property
+    @cached_property
     def size(self) -> int:
         return math.prod(spline.size for spline in self.splines)
 

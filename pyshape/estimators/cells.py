@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class Cells:
         return np.bincount(self.mean_columns).astype(float)
 
     def entries(self, x: Sequence[Array]) -> tuple[Array, Array]:
-        cell = _cell_of(x[0], self.lows)
+        cell = cell_of(x[0], self.lows)
         sloped, column = self.has_slope[cell], self.mean_columns[cell]
         values = np.array([(x[0] - self.centres[cell]) * sloped, np.ones(len(cell))])
         return values, np.array([column - sloped, column])
@@ -56,7 +57,12 @@ def cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
     (x,) = sample.x
     ordered = x.sorted
     low, high = bounds or (x.low, x.high)
-    ends = [0, np.searchsorted(ordered, low), np.searchsorted(ordered, high, "right"), sample.nobs]
+    ends: list[Any] = [
+        0,
+        np.searchsorted(ordered, low),
+        np.searchsorted(ordered, high, "right"),
+        sample.nobs,
+    ]
     clusters = None
     if sample.cluster is not None:
         clusters = sample.cluster.values[np.argsort(x.values)]
@@ -105,10 +111,13 @@ def _count_units(start: int, stop: int, clusters: Array | None) -> int:
     return stop - start if clusters is None else len(np.unique(clusters[start:stop]))
 
 
-def _cell_of(x: Array, lows: Array) -> Array:
+def cell_of(x: Array, lows: Array) -> Array:
     from pyshape.estimators.kernels import locate
 
-    return locate(np.array(x), lows[1:])
+    cell = np.empty(len(x), np.int16)
+    for rows in blocks(len(x), 32):
+        cell[rows] = locate(np.array(x[rows]), lows[1:])
+    return cell
 
 
 def _centres_and_masses(sample: Sample, lows: Array) -> tuple[Array, Array]:
@@ -116,7 +125,7 @@ def _centres_and_masses(sample: Sample, lows: Array) -> tuple[Array, Array]:
     for rows in blocks(sample.nobs, 8):
         x = sample.x[0].values[rows]
         weights = np.ones(len(x)) if sample.weights is None else sample.weights[rows]
-        cell = _cell_of(x, lows)
+        cell = cell_of(x, lows)
         totals += np.bincount(cell, weights, len(lows))
         offsets += np.bincount(cell, weights * (x - lows[cell]), len(lows))
     return lows + offsets / totals, totals

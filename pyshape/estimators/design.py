@@ -18,6 +18,7 @@ Rows: TypeAlias = slice | Array
 
 _ABSORB_ABOVE_LEVELS = 50
 _SPARE_ROWS = 3
+_DENSE_WORK = 10_000_000
 
 
 class Design:
@@ -37,9 +38,16 @@ class Design:
         self.controls = [column for column in sample.controls if column is not self.absorbed]
         self.width = basis.size + sum(map(_width, self.controls))
         check_room(sample, basis.size, absorb)
-        self.control_means = np.array([m for column in self.controls for m in self._means(column)])
-        self.response_means = np.array([self._mean(y) for y in self.responses])
-        self.level_weights = None if self.absorbed is None else self._totals(self.absorbed)
+        self.control_means = np.array(
+            [
+                m
+                for c, means in zip(sample.controls, sample.control_means, strict=True)
+                if c is not self.absorbed
+                for m in means
+            ]
+        )
+        self.response_means = np.array([sample.mean(y) for y in self.responses])
+        self.level_weights = None if self.absorbed is None else sample.totals(self.absorbed)
 
     @property
     def n_absorbed(self) -> int:
@@ -52,8 +60,12 @@ class Design:
     @property
     def is_sparse(self) -> bool:
         """Whether loops over the non-zero entries beat dense matrix products."""
-        per_row = self.basis.per_row + self.full_width - self.basis.size
-        return self.absorbed is None and self.full_width > 2.5 * per_row
+        large = self.sample.nobs * self.basis.size**2 > _DENSE_WORK
+        return large and self.absorbed is None and self._per_row <= min(0.8 * self.full_width, 80)
+
+    @property
+    def _per_row(self) -> int:
+        return self.basis.per_row + self.full_width - self.basis.size
 
     @cached_property
     def control_labels(self) -> list[tuple[str, Column]]:
@@ -70,6 +82,9 @@ class Design:
     def row_blocks(self) -> Iterator[slice]:
         return blocks(self.sample.nobs, min(self.full_width, 64))
 
+    def cell_blocks(self) -> Iterator[tuple[Array, Array, Array]]:
+        return map(self._by_cell, blocks(self.sample.nobs, min(2 * self._per_row, 24)))
+
     def weights(self, rows: Rows) -> Array:
         weights = self.sample.weights
         return np.ones(len(self.sample.y.values[rows])) if weights is None else weights[rows]
@@ -83,12 +98,22 @@ class Design:
             block *= np.sqrt(self.sample.weights[rows])
         return block
 
-    def entries(self, rows: Rows) -> tuple[Array, Array]:
-        """The unweighted non-zero values of the block, and their columns."""
-        values, columns = self._basis_entries(rows)
+    def _by_cell(self, rows: Rows) -> tuple[Array, Array, Array]:
+        """The non-zero part of `dense`, its rows grouped by the knots that they lie between.
+
+        Returns the values, where each cell's rows start, and each cell's columns.
+        """
+        from pyshape.estimators.kernels import group_by_cell
+
         rest = self.controls_and_responses(rows)
-        where = np.broadcast_to(np.arange(self.basis.size, self.full_width)[:, None], rest.shape)
-        return np.vstack([values, rest]), np.vstack([columns, where])
+        values, position, starts, columns = group_by_cell(
+            *self._basis_entries(rows), rest, self.basis.size
+        )
+        if self.sample.weights is not None:
+            roots = np.empty(len(position))
+            roots[position] = np.sqrt(self.sample.weights[rows])
+            values *= roots
+        return values, starts, columns
 
     def controls_and_responses(self, rows: Rows, out: Array | None = None) -> Array:
         responses = self.responses[:, rows]
@@ -129,18 +154,6 @@ class Design:
         self.controls_and_responses(rows, out=block[self.basis.size :])
         return block
 
-    def _mean(self, values: Array) -> float:
-        weights = self.sample.weights
-        return float(values.mean() if weights is None else values @ weights / len(weights))
-
-    def _totals(self, column: Column) -> Array:
-        return np.bincount(column.values, self.sample.weights).astype(float)
-
-    def _means(self, column: Column) -> list[float]:
-        if column.is_coded:
-            return list(self._totals(column)[1:] / self.sample.nobs)
-        return [self._mean(column.values)]
-
 
 def _width(column: Column) -> int:
     return len(column.levels) - 1 if column.is_coded else 1
@@ -149,6 +162,16 @@ def _width(column: Column) -> int:
 def absorbed_control(sample: Sample) -> Column | None:
     widest = max(sample.controls, key=_width, default=None)
     return widest if widest is not None and _width(widest) >= _ABSORB_ABOVE_LEVELS else None
+
+
+def absorption_is_exact(sample: Sample, hc: int) -> bool:
+    """Only HC2 for clusters that the absorbed levels cross needs the dummies themselves."""
+    absorbed = absorbed_control(sample)
+    if hc != 2 or absorbed is None or sample.cluster is None:
+        return True
+    cluster_of_level = np.zeros(len(absorbed.levels), int)
+    cluster_of_level[absorbed.values] = sample.cluster.values
+    return np.array_equal(cluster_of_level[absorbed.values], sample.cluster.values)
 
 
 def control_count(sample: Sample) -> int:
@@ -164,7 +187,11 @@ def check_room(sample: Sample, basis_size: int, absorb: bool = True) -> None:
         basis_size + controls - (0 if absorbed is None else _width(absorbed)),
         "columns in the regression",
         "Use fewer `knots` or controls."
-        + (" Only the largest categorical control is absorbed." if absorb else ""),
+        + (
+            " Only the largest categorical control is absorbed."
+            if absorb
+            else " These options absorb no fixed effects."
+        ),
     )
     if sample.nobs < basis_size + controls + _SPARE_ROWS:
         raise InputError(

@@ -1,7 +1,5 @@
 """Warn of data on which the bootstrap cannot be trusted."""
 
-import math
-
 import numpy as np
 
 from pyshape.arrays import Array, Grid, blocks
@@ -66,14 +64,15 @@ def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
     """Cut the tested range into boxes, and warn of grid points in a box with no rows."""
     per_axis = int((sample.nobs / _ROWS_PER_BOX) ** (1 / len(grid)))
     count = min(max(per_axis, 2), _MOST_BOXES_PER_AXIS[len(grid)])
-    edges = [np.linspace(axis[0], axis[-1], count + 1) for axis in grid]
-    mesh = [points.ravel() for points in np.meshgrid(*grid, indexing="ij")]
-    boxes = _boxes(mesh, edges)
-    empty = np.ones(len(boxes), bool)
+    boxes = [_boxes(axis, axis, count) for axis in grid]
+    occupied = np.zeros((count + 2,) * len(grid), bool)
     for rows in blocks(sample.nobs, 8):
-        empty &= ~np.isin(boxes, _boxes([x.values[rows] for x in sample.x], edges))
+        pairs = zip(sample.x, grid, strict=True)
+        occupied[tuple(_boxes(x.values[rows], axis, count) for x, axis in pairs)] = True
+        empty = ~occupied[np.ix_(*boxes)].ravel()
         if not empty.any():
             return []
+    mesh = [points.ravel() for points in np.meshgrid(*grid, indexing="ij")]
     first = np.flatnonzero(empty)[0]
     place = ", ".join(f"{x.name} = {at[first]:.6g}" for x, at in zip(sample.x, mesh, strict=True))
     return [
@@ -85,10 +84,7 @@ def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
     ]
 
 
-def _boxes(coordinates: list[Array], edges: list[Array]) -> Array:
-    """A number for each point's box; points outside the range get numbers of their own."""
-    box = np.zeros(len(coordinates[0]), int)
-    for values, cuts in zip(coordinates, edges, strict=True):
-        closed = np.append(cuts[:-1], np.nextafter(cuts[-1], math.inf))
-        box = box * (len(cuts) + 1) + np.searchsorted(closed, values, "right")
-    return box
+def _boxes(values: Array, axis: Array, count: int) -> Array:
+    """1 to ``count`` within the axis's range, and 0 or ``count`` + 1 outside it."""
+    position = (values - axis[0]) * (count * (1 - 1e-12) / (axis[-1] - axis[0])) + 1
+    return np.minimum(np.maximum(position, 0), count + 1).astype(int)

@@ -125,21 +125,20 @@ def fit(design: Design, hc: int) -> Fit:
 
 def _sparse_covariances(design: Design, solution: Solution, hc: int) -> Array | None:
     """The same sums from the non-zero entries alone, where that is quicker and as accurate."""
-    from pyshape.estimators.kernels import add_cross_products, quadratic_forms
+    from pyshape.estimators.kernels import add_cross_products, leverages_and_residuals
 
     simple = design.sample.cluster is None and len(design.responses) == 1
     if not (simple and design.is_sparse and solution.well_conditioned):
         return None
-    inverse = solution.whitener @ solution.whitener.T
+    inverse = np.pad(solution.whitener @ solution.whitener.T, (0, 1))
     recipe = np.append(-solution.coefficients[:, 0], 1.0)
     meat = np.zeros((design.width, design.width))
-    for rows in design.row_blocks():
-        (values, columns), weights = design.entries(rows), design.weights(rows)
-        leverage = weights * quadratic_forms(values[:-1], columns[:-1], inverse)
+    for values, starts, columns in design.cell_blocks():
+        leverage, residuals = leverages_and_residuals(values, starts, columns, inverse, recipe)
         if leverage.max() > HIGH_LEVERAGE:
             return None
-        residuals = np.einsum("ji,ji->i", values, recipe[columns]) / (1 - leverage) ** POWERS[hc]
-        add_cross_products(values[:-1], columns[:-1], (weights * residuals) ** 2, meat)
+        values *= residuals / (1 - leverage) ** POWERS[hc]
+        add_cross_products(values[:-1], starts, columns, meat)
     whitener = solution.whitener[:, : design.basis.size] * hc1_factor(design, solution, hc)
     return (whitener.T @ symmetric(meat) @ whitener)[None]
 

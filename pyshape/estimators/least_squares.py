@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from pyshape.arrays import Array
 from pyshape.errors import CollinearityWarning, InputError, PyshapeWarning, listing
@@ -48,19 +47,20 @@ def solve(design: Design) -> Solution:
     if triangle is None:
         triangle = _householder(design)
         kept = _independent_columns(design, triangle, norms)
+        rotation = np.linalg.qr(triangle[:, kept], mode="complete")[0]
+        triangle = rotation.T @ triangle
     else:
         kept = list(range(width))
-    rotation, reduced = np.linalg.qr(triangle[:, kept])
+    coordinates, leftover = triangle[: len(kept)], triangle[len(kept) :, width:]
     whitener = np.zeros((width, len(kept)))
-    whitener[kept] = solve_triangular(reduced, np.eye(len(kept)))
-    coordinates = rotation.T @ triangle
+    whitener[kept] = _invert_upper(coordinates[:, kept] * np.tri(len(kept)).T)
     expansions = whitener @ coordinates
-    residual_norms = np.linalg.norm(triangle - rotation @ coordinates, axis=0)[width:]
+    residual_norms = np.sqrt(np.einsum("ij,ij->j", leftover, leftover))
     _refuse_exact_fit(design, residual_norms, norms, expansions[:, width:])
 
     kept_basis = [j for j in kept if j < size]
     turn, upper = np.linalg.qr(whitener[kept_basis].T, mode="complete")
-    turn[:, : len(kept_basis)] *= np.sign(np.diag(upper))
+    turn[:, : len(kept_basis)] *= np.sign(upper.diagonal())
     whitener = whitener @ turn
     lost_basis = sorted(set(range(size)) - set(kept))
     labels = design.control_labels
@@ -82,17 +82,24 @@ def symmetric(upper: Array) -> Array:
     return upper + np.triu(upper, 1).T
 
 
+def _invert_upper(triangle: Array) -> Array:
+    # On an upper triangle this is back-substitution. SciPy's routine would wake a second
+    # pool of BLAS threads, which fights NumPy's and triples the time of a small test.
+    return np.linalg.inv(triangle)
+
+
 def _cross_products(design: Design) -> Array:
     from pyshape.estimators.kernels import add_cross_products
 
     gram = np.zeros((design.full_width, design.full_width))
+    if design.is_sparse:
+        for cells in design.cell_blocks():
+            add_cross_products(*cells, gram)
+        return symmetric(gram)
     for rows in design.row_blocks():
-        if design.is_sparse:
-            add_cross_products(*design.entries(rows), design.weights(rows), gram)
-        else:
-            block = design.dense(rows)
-            gram += block @ block.T
-    return symmetric(np.triu(gram))
+        block = design.dense(rows)
+        gram += block @ block.T
+    return gram
 
 
 def _column_norms(design: Design, gram: Array) -> Array:
@@ -112,8 +119,8 @@ def _cholesky(gram: Array, norms: Array, width: int) -> Array | None:
     if eigenvalues[0] < _WELL_CONDITIONED * eigenvalues[-1]:
         return None
     factor = np.zeros((width + 1, len(gram)))
-    factor[:width, :width] = lower = np.linalg.cholesky(scaled[:width, :width]).T
-    factor[:width, width:] = solve_triangular(lower, scaled[:width, width:], trans="T")
+    factor[:width, :width] = upper = np.linalg.cholesky(scaled[:width, :width]).T
+    factor[:width, width:] = _invert_upper(upper).T @ scaled[:width, width:]
     unexplained = np.diag(scaled)[width:] - np.sum(factor[:, width:] ** 2, axis=0)
     if unexplained.min() < _WELL_CONDITIONED:
         return None
@@ -124,7 +131,8 @@ def _cholesky(gram: Array, norms: Array, width: int) -> Array | None:
 def _householder(design: Design) -> Array:
     triangle = np.zeros((0, design.full_width))
     for rows in design.row_blocks():
-        triangle = np.linalg.qr(np.hstack([triangle.T, design.dense(rows)]).T, mode="r")
+        stacked = np.hstack([triangle.T, design.dense(rows)]).T
+        triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
     return triangle
 
 
@@ -213,9 +221,11 @@ def _collinearity(
                 "The test is unaffected; remove them to silence this."
             )
         )
+    if not kept or design.absorbed is not None:
+        return tuple(found)
     beyond_basis = np.linalg.norm(coordinates[len(coordinates) - len(kept) :, kept], axis=0)
     close = np.array(kept, dtype=int)[beyond_basis < _NEARLY_A_FUNCTION * norms[kept]]
-    if len(close) and design.absorbed is None:
+    if len(close):
         names = [design.control_labels[j - design.basis.size][0] for j in close]
         found.append(
             CollinearityWarning(

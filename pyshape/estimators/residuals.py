@@ -86,8 +86,7 @@ def _corrected(
     if design.absorbed is None:
         return _corrected_clusters(q, residuals, power)
     q, residuals = (_without_level_leverage(design, rows, part) for part in (q, residuals))
-    residuals = _corrected_clusters(q, residuals, power)
-    return _without_level_leverage(design, rows, residuals) if power == 1 else residuals
+    return _without_level_leverage(design, rows, _corrected_clusters(q, residuals, power))
 
 
 def _corrected_rows(

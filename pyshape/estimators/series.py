@@ -56,7 +56,7 @@ def _derivative(spline: Spline, points: Array, order: int) -> Array:
                 f"A spline of degree {spline.degree} is too rough for this shape: it has no "
                 f"derivative of order {order}. Use a `degree` of at least {order}."
             )
-        return spline.at(points, order)
+        return spline.derivative_at(points, order)
     # Means have no derivative, but their divided differences have its sign.
     rows = spline.at(points)
     for step in range(1, order + 1):

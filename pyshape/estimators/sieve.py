@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import fdtrc
 
+from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError
 from pyshape.estimators.basis import Spline, TensorBasis
 from pyshape.estimators.design import Design, check_room, control_count
@@ -20,6 +21,7 @@ from pyshape.inputs.sample import Regressor, Sample
 from pyshape.limits import MAX_COLUMNS, MAX_DEGREE
 
 _MISFIT_LEVEL = 0.05
+_LEVEL_ONCE_ROUGH = 0.3
 _ROWS_PER_FUNCTION = 6
 _MOST_FUNCTIONS = 600
 _MOST_LEVELS_AS_MEANS = 50
@@ -111,8 +113,11 @@ class Misfit:
 
     finer: Curve
     pvalue: float
-    largest: float
-    """The largest difference between the two fits on the grid."""
+    difference: Array
+    """The finer fit less the given one, as coefficients of the finer basis."""
+
+    def largest_on(self, grid: Grid) -> float:
+        return float(np.abs(self.finer.gridded.basis.on(grid) @ self.difference).max())
 
     @property
     def is_evident(self) -> bool:
@@ -137,9 +142,18 @@ class SeriesModel:
             return curve
         while curve.sieve.knots[0] and not curve.fit.determines(curve.gridded.values):
             curve = self._fit(replace(sieve, knots=tuple(k - 1 for k in curve.sieve.knots)))
-        while (misfit := self.misfit(curve)) and misfit.is_evident:
-            curve = replace(misfit.finer, refined=True)
-        return curve
+        misfit = self.misfit(curve)
+        if not (misfit and misfit.is_evident):
+            return curve
+        curve = misfit.finer
+        # The noise that chose this spline would weigh on a test with it, so go on to about
+        # four times the functions. Doubling each of several regressors has done that.
+        if len(sieve.knots) == 1 and (misfit := self.misfit(curve)):
+            curve = misfit.finer
+        # Of a curve known to be rough, a hint that more is missing is enough.
+        while (misfit := self.misfit(curve)) and misfit.pvalue < _LEVEL_ONCE_ROUGH:
+            curve = misfit.finer
+        return replace(curve, refined=True)
 
     def misfit(self, curve: Curve) -> Misfit | None:
         """A robust F test of the knots that doubling adds; None where none can be added."""
@@ -157,21 +171,22 @@ class SeriesModel:
         added = np.linalg.qr(nested, mode="complete")[0][:, nested.shape[1] :]
         excess = added.T @ finer.fit.solution.coordinates[: basis.size, -1]
         covariance = added.T @ finer.fit.score_covariance @ added
-        wald = excess @ np.linalg.pinv(covariance, hermitian=True) @ excess
+        variances, vectors = np.linalg.eigh(covariance)
+        noisy = variances > 1e-14 * variances[-1]
+        wald = np.sum((excess @ vectors)[noisy] ** 2 / variances[noisy])
         count, units = len(excess), self.sample.n_units
         if units <= count:
             return None
         pvalue = fdtrc(count, units - count, wald * (units - count) / (count * (units - 1)))
-        difference = basis.on(curve.gridded.grid) @ loading @ added @ excess
-        return Misfit(finer, float(pvalue), float(np.abs(difference).max()))
+        return Misfit(finer, float(pvalue), loading @ added @ excess)
 
     def _finer(self, curve: Curve) -> Curve | None:
         sieve = curve.sieve.doubled()
         while _affordable(sieve, self.sample):
-            size = sieve.basis(self.sample.x).size
-            if size > curve.gridded.basis.size:
+            basis = sieve.basis(self.sample.x)
+            if basis.size > curve.gridded.basis.size:
                 try:
-                    finer = self._fit(sieve)
+                    finer = self._fit(sieve, basis)
                 except InputError:  # The finer spline spans a control, or all of the outcome.
                     return None
                 return None if finer.fit.solution.undetermined.size else finer
@@ -180,10 +195,12 @@ class SeriesModel:
             sieve = sieve.doubled()  # The new knots all fell on heaps.
         return None
 
-    def _fit(self, sieve: Sieve) -> Curve:
-        basis = sieve.basis(self.sample.x)
+    def _fit(self, sieve: Sieve, basis: TensorBasis | None = None) -> Curve:
+        basis = basis or sieve.basis(self.sample.x)
         check_room(self.sample, basis.size, self.absorb)
         means = [spline.one_mean_per_value for spline in basis.splines]
-        grid = choose_grid(self.sample.x, self.domain, means, self.grid_points)
+        # A finer spline needs more points to be seen whole.
+        points = max(self.grid_points, 2 * basis.size) if len(means) == 1 else self.grid_points
+        grid = choose_grid(self.sample.x, self.domain, means, points)
         design = Design(self.sample, basis, absorb=self.absorb)
         return Curve(sieve, fit(design, self.hc), GriddedBasis(basis, grid))

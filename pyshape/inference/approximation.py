@@ -16,7 +16,7 @@ def doubts_about_rejection(
     misfit = model.misfit(curve)
     if not (curve.refined or (misfit and misfit.is_evident)):
         return []
-    if misfit and margin > misfit.largest:
+    if misfit and margin > misfit.largest_on(curve.gridded.grid):
         return []
     checkable = len(model.sample.x) == 1 and shape.is_basic
     if checkable and _multiscale_rejects(model, curve, shape, seed, alpha):

@@ -51,7 +51,7 @@ class Windows:
         from pyshape.inference.pair_kernels import pair_weights
 
         ratios, done = np.empty((self.count, columns.shape[1])), 0
-        step = min(max(_WEIGHT_CELLS // self.nobs, 1), 64)
+        step = min(max(_WEIGHT_CELLS // self.nobs, 1), 160)
         for axis, centres in zip(self.axes, self.centres, strict=True):
             order = np.argsort(self.x[axis])
             x, other = self.x[axis, order], self.x[1 - axis, order]

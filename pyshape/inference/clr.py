@@ -108,7 +108,7 @@ def _families(shape: Shape, gridded: GriddedBasis, fan: bool) -> Iterator[tuple[
         direction = np.zeros(len(spans))
         direction[smooth] = oblique
         step = direction * spans
-        along = sum(step[i] * step[j] * rows for (i, j), rows in hessian.items())
+        along = np.sum([step[i] * step[j] * rows for (i, j), rows in hessian.items()], axis=0)
         label = ", ".join(f"{share:.2f}" for share in direction)
         yield f"curvature along ({label})", shape.curvature * along
 

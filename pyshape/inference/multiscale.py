@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError
+from pyshape.estimators.cell_shares import CellShares
 from pyshape.estimators.cells import cut_cells
-from pyshape.estimators.design import Design
+from pyshape.estimators.design import Design, absorption_is_exact
 from pyshape.estimators.fit import Fit, fit
 from pyshape.estimators.noise import Estimate
 from pyshape.inference.decision import Decision, critical_value
@@ -21,6 +23,7 @@ from pyshape.shapes.shape import Shape
 
 DEFAULT_HC = 3
 _NARROWNESS_PENALTY = 0.35
+_TYPICAL_CRITICAL_VALUE = 2.0
 
 
 @dataclass(frozen=True)
@@ -64,26 +67,23 @@ def multiscale(
     centres, columns = cells.centres[cells.tested], cells.mean_columns[cells.tested]
     shape.check_points([len(centres)])
     check_drawn_values(bootstrap.n_boot, len(centres) ** 2)
-    fitted = fit(Design(sample, cells), hc)
+    fitted = fit(Design(sample, cells, absorb=absorption_is_exact(sample, hc)), hc)
     mean_rows = np.eye(cells.size)[columns]
     fitted.require_determined(mean_rows)
     values, deviations = fitted.coefficients[columns], fitted.draws(bootstrap)[:, columns]
 
     windows = _windows(centres, cells.masses[cells.tested], shape)
-    signs = np.where(windows.order == 1, shape.directions[0], shape.curvature)
-    errors = fitted.standard_errors(windows.contrasts @ mean_rows)
-    typical = np.abs(windows.contrasts).sum(axis=1) * np.abs(deviations).mean()
-    if not (errors > 1e-6 * typical).any():
-        raise InputError("The cell means have no noise, so there is nothing to test.")
+    centred = values - values.mean()
+    standardised = _standardised(windows, shape, fitted, mean_rows, np.abs(deviations).mean())
     widths = windows.last - windows.first + 1
     penalty = 1 + _NARROWNESS_PENALTY * np.sqrt(2 * np.log(len(centres) / widths))
-    # A window without noise offers no t ratio.
-    scale = np.where(errors > 1e-6 * typical, errors * penalty, math.inf)
-    scaled = windows.contrasts * (signs / scale)[:, None]
+    scaled = standardised / penalty[:, None]
+    errors, shares = fitted.standard_errors(mean_rows), CellShares(sample, cells)
+    shrunk = scaled @ centred / _caution(windows, penalty, errors, shares, fitted)
 
     # The shape says that every scaled contrast is non-negative: the Wald test applies.
-    centred, axis = values - values.mean(), (np.arange(len(scaled), dtype=float),)
-    ratios = Estimate(axis, scaled @ centred, deviations @ scaled.T, 1.0, sample.nobs)
+    axis = (np.arange(len(scaled), dtype=float),)
+    ratios = Estimate(axis, shrunk, deviations @ scaled.T, 1.0, sample.nobs)
     orthant = Shape(("window",), (0,), nonnegative=1)
     test = WaldTest(ratios, Geometry(orthant, axis, math.inf, "distance"))
     tuning = Tuning(gamma)
@@ -104,6 +104,41 @@ def multiscale(
     )
 
 
+def _standardised(
+    windows: Windows, shape: Shape, fitted: Fit, mean_rows: Array, noise: float
+) -> Array:
+    """Contrasts that give signed t ratios; zero for a window without noise, which has none."""
+    errors = fitted.standard_errors(windows.contrasts @ mean_rows)
+    noisy = errors > 1e-6 * noise * np.abs(windows.contrasts).sum(axis=1)
+    if not noisy.any():
+        raise InputError("The cell means have no noise, so there is nothing to test.")
+    signs = np.where(windows.order == 1, shape.directions[0], shape.curvature)
+    return windows.contrasts * (signs / np.where(noisy, errors, math.inf))[:, None]
+
+
+def _caution(
+    windows: Windows, penalty: Array, errors: Array, shares: CellShares, fitted: Fit
+) -> Array:
+    """By how much to widen each window's standard error, because it is only an estimate."""
+    left = 1 - fitted.design.basis.size / fitted.design.sample.nobs
+    # Student's t against the normal of the draws, matched near the critical value.
+    z = _TYPICAL_CRITICAL_VALUE * penalty
+    student = stdtrit(left * shares.degrees_of_freedom(windows.contrasts * errors), ndtr(z)) / z
+    # In skewed data a cell that is low by chance looks quiet too, so a window is never taken
+    # to be quieter than it would be with one variance for all its cells.
+    inside = _inside(len(errors), windows.first, windows.last)
+    common = inside @ (errors * shares.units) ** 2 / (inside @ shares.units)
+    pooled, own = (np.square(windows.contrasts) @ np.array([1 / shares.units, errors**2]).T).T
+    floor = np.sqrt(np.divide(common * pooled, own, out=np.ones_like(own), where=own > 0))
+    # HC3 guards against rows of high leverage, but overstates an average row's variance.
+    return np.maximum(student, floor) * (math.sqrt(left) if fitted.hc == 3 else 1)
+
+
+def _inside(count: int, first: Array, last: Array) -> Array:
+    cell = np.arange(count)
+    return (cell >= first[:, None]) & (cell <= last[:, None])
+
+
 def _windows(centres: Array, masses: Array, shape: Shape) -> Windows:
     orders = [order for order, sign in ((1, shape.directions[0]), (2, shape.curvature)) if sign]
     families = [(order, *np.triu_indices(len(centres), order)) for order in orders]
@@ -117,8 +152,7 @@ def _windows(centres: Array, masses: Array, shape: Shape) -> Windows:
 
 def _derivative_rows(centres: Array, masses: Array, order: int, first: Array, last: Array) -> Array:
     """The derivative of a least-squares line or parabola through each window's cell means."""
-    cell = np.arange(len(centres))
-    weights = masses * ((cell >= first[:, None]) & (cell <= last[:, None]))
+    weights = masses * _inside(len(centres), first, last)
     span = (centres[last] - centres[first])[:, None]
     offsets = (centres - centres[first, None]) / span
     polynomials = [np.ones_like(offsets)]

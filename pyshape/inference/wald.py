@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, blocks
+from pyshape.arrays import CACHED_CELLS, Array, blocks
 from pyshape.errors import InputError
 from pyshape.estimators.noise import Estimate
 from pyshape.inference.decision import Decision, decide, most_exceedances, upper_quantile
@@ -101,7 +101,7 @@ class WaldTest:
         count, size = len(self.deviations), self.centred.size
         slow = self.geometry.needs_solver or self.geometry.functional == "custom"
         if not slow and len(self.estimate.grid) == 1:
-            yield from blocks(count, size, cells=30_000)
+            yield from blocks(count, size, cells=CACHED_CELLS)
             return
         from tqdm import tqdm
 

@@ -78,6 +78,8 @@ def _from_polars(series: Any) -> pd.Series:
 
 
 def read_column(raw: Any, name: str) -> Column:
+    if type(raw) is np.ndarray and raw.dtype.kind in "biuf":
+        return _numbers(name, raw)
     series = as_series(raw, name)
     dtype = series.dtype
     if isinstance(dtype, pd.CategoricalDtype):
@@ -115,13 +117,13 @@ def _days(name: str, spans: pd.Series, kind: Kind) -> Column:
     return replace(_numbers(name, spans / pd.Timedelta(days=1)), kind=kind)
 
 
-def _numbers(name: str, series: pd.Series) -> Column:
+def _numbers(name: str, series: pd.Series | Array) -> Column:
     stored = getattr(series.dtype, "numpy_dtype", series.dtype)
     precision = _DOUBLE_PRECISION
     if isinstance(stored, np.dtype) and stored.kind == "f":
         precision = max(precision, float(np.finfo(stored).eps))
-    if isinstance(series.dtype, np.dtype):
-        values = series.to_numpy(dtype=np.float64)
+    if isinstance(series, np.ndarray) or isinstance(series.dtype, np.dtype):
+        values = np.asarray(series, dtype=np.float64)
     else:
         values = series.to_numpy(dtype=np.float64, na_value=np.nan)
     with np.errstate(over="ignore", invalid="ignore"):

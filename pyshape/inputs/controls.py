@@ -117,7 +117,7 @@ def _evaluate(terms: list[Any], inputs: list[Column]) -> list[Column]:
     )
     try:
         with np.errstate(all="ignore"):
-            matrix = Formula(["1", *terms]).get_model_matrix(  # type: ignore[list-item]
+            matrix = Formula(["1", *terms]).get_model_matrix(
                 frame, na_action="ignore", output="sparse", context={}
             )
     except (FormulaicError, ValueError, TypeError) as error:

@@ -75,7 +75,7 @@ def finite_array(value: Any, name: str) -> Array:
     try:
         if np.asarray(value).dtype.kind not in "biufO":
             raise TypeError
-        array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
+        array: Array = np.ma.filled(np.ma.asarray(value, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise InputTypeError(f"`{name}` must be a rectangular array of real numbers.") from None
     if not np.isfinite(array).all():

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, distinct
 from pyshape.errors import InputError
 from pyshape.inputs.columns import Column, as_numbers, read_column, read_labels, refuse_non_finite
 from pyshape.inputs.controls import Controls, read_controls
@@ -29,7 +29,7 @@ class Regressor(Column):
 
     @cached_property
     def distinct(self) -> Array:
-        return self.sorted[np.r_[True, self.sorted[1:] != self.sorted[:-1]]]
+        return distinct(self.sorted)
 
     @property
     def low(self) -> float:
@@ -68,6 +68,23 @@ class Sample:
     def n_units(self) -> int:
         """The number of independent units: clusters, or else rows."""
         return self.nobs if self.cluster is None else len(self.cluster.levels)
+
+    @cached_property
+    def control_means(self) -> list[list[float]]:
+        """Each control's mean, or the shares of its levels after the first."""
+        return [
+            list(self.totals(column)[1:] / self.nobs)
+            if column.is_coded
+            else [self.mean(column.values)]
+            for column in self.controls
+        ]
+
+    def mean(self, values: Array) -> float:
+        return float(values.mean() if self.weights is None else values @ self.weights / self.nobs)
+
+    def totals(self, coded: Column) -> Array:
+        """The weight in each level. Weights average one."""
+        return np.bincount(coded.values, self.weights).astype(float)
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,9 @@ def _maps(result: ShapeTestResult, ax: Axes | None) -> Axes:
         estimate, gaps = estimate[:, :, layer], gaps[:, :, layer]
         shown = result.x_axes[2].show(third[layer], np.ptp(third))
         title += f"; slice at {result.x_axes[2].name} = {shown}"
-    panels = [] if estimate.ndim > 2 else [(estimate, result.y_name, "viridis", None)]
+    panels: list[tuple[Array, str, str, float | None]] = []
+    if estimate.ndim == 2:
+        panels.append((estimate, result.y_name, "viridis", None))
     reach = float(np.abs(gaps).max()) or 1.0
     panels.append((gaps, "Estimate minus shape-restricted fit", "RdBu_r", reach))
     if ax is None:

@@ -204,6 +204,8 @@ def _read_only(values: Any) -> Array:
 
 
 def _frozen(value: Any) -> Any:
+    if value is None or type(value) in (int, float, str, bool):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -30,7 +30,7 @@ class ShapeTable(pd.DataFrame):
     # Pickles name the class by this path, which will not change if the file moves.
     __module__ = "pyshape"
 
-    def to_latex(self, buf: Any = None, **options: Any) -> Any:  # type: ignore[override]
+    def to_latex(self, buf: Any = None, **options: Any) -> Any:
         """The printed table as a booktabs ``tabular``, written to the path ``buf`` if given.
 
         With any other option, this is pandas' own method on the tidy rows, with text escaped.

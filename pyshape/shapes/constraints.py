@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy import sparse
 
-from pyshape.arrays import Array, Grid
+from pyshape.arrays import Array, Grid, from_fortran, grid_shape
 from pyshape.errors import InputError
 from pyshape.shapes.convex import Hull
 from pyshape.shapes.shape import Shape
@@ -42,7 +42,7 @@ def _blocks(shape: Shape, grid: Grid) -> Iterator[Array]:
                 f"The cone's `matrix` has {cone.matrix.shape[1]:,} columns, but the grid has "
                 f"{size:,} points. It needs one column per point; set `grid` to match."
             )
-        yield cone.matrix
+        yield cone.matrix if cone.order == "C" else cone.matrix[:, from_fortran(grid_shape(grid))]
 
 
 def _differences(axis: Array, order: int) -> Array:

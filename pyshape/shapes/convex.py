@@ -1,11 +1,13 @@
 """Greatest convex minorants of a batch of functions on a grid."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from pyshape.arrays import Array, Grid, grid_shape
 from pyshape.errors import SolverError
+from pyshape.shapes.norms import sup_norm
 
 _POINTS_PER_THREAD = 100_000
 
@@ -18,8 +20,12 @@ class Hull:
         self.axes = [(axis - axis[0]) / (np.ptp(axis) or 1.0) for axis in grid]
         self.shape = np.array(grid_shape(grid))
         self.size = int(self.shape.prod())
-        self.points = np.zeros((3, self.size))
-        self.points[: len(grid)] = [m.ravel() for m in np.meshgrid(*self.axes, indexing="ij")]
+
+    @cached_property
+    def points(self) -> Array:
+        points = np.zeros((3, self.size))
+        points[: len(self.axes)] = [m.ravel() for m in np.meshgrid(*self.axes, indexing="ij")]
+        return points
 
     def minorant(self, batch: Array) -> Array:
         if len(self.axes) == 1:
@@ -40,7 +46,7 @@ class Hull:
         """
         if len(self.axes) == 1:
             tops = batch if above is None else above
-            return (tops - self.minorant(batch)).reshape(-1, self.size).max(axis=1, initial=floor)
+            return np.maximum(sup_norm(tops - self.minorant(batch)), floor)
         from pyshape.shapes.hull_kernels import largest_gaps
 
         flat, gaps = self._flat(batch), np.empty(len(batch))

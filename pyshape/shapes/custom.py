@@ -19,10 +19,11 @@ class Cone:
     Parameters
     ----------
     matrix : array_like or sparse matrix
-        One row per inequality and one column per grid point. With several axes the
-        points are in C order: the last axis varies fastest.
+        One row per inequality and one column per grid point.
     name : str, optional
         What to call the shape in summaries.
+    order : {"C", "F"}
+        With several axes, whether the last or the first varies fastest along the columns.
 
     Examples
     --------
@@ -34,7 +35,9 @@ class Cone:
     0.5
     """
 
-    def __init__(self, matrix: Any, name: str = "in the given cone") -> None:
+    def __init__(self, matrix: Any, name: str = "in the given cone", order: str = "C") -> None:
+        if order not in ("C", "F"):
+            raise InputError(f"The `order` of a cone must be 'C' or 'F', not {order!r}.")
         try:
             rows = matrix.toarray() if sparse.issparse(matrix) else matrix
             rows = np.atleast_2d(np.array(rows, dtype=float))
@@ -43,7 +46,7 @@ class Cone:
         if rows.ndim != 2 or not np.isfinite(rows).all() or not rows.any():
             raise InputError("The `matrix` of a cone must be two-dimensional, finite and not zero.")
         self.matrix: Array = rows
-        self.name = str(name)
+        self.name, self.order = str(name), order
 
     def __repr__(self) -> str:
         return f"Cone(<{len(self.matrix)} inequalities>, name={self.name!r})"

@@ -11,7 +11,7 @@ from pyshape.errors import InputError, suggestion
 from pyshape.shapes.convex import Hull
 from pyshape.shapes.custom import CustomShape
 from pyshape.shapes.monotone import monotone_minorant, rearrange
-from pyshape.shapes.norms import Norm
+from pyshape.shapes.norms import Norm, sup_norm
 from pyshape.shapes.projection import Projection, is_isotonic
 from pyshape.shapes.shape import Shape
 
@@ -69,6 +69,7 @@ class Geometry:
         self.shape, self.grid, self.functional = shape, grid, functional
         self.norm = Norm(p, grid)
         self.needs_solver = needs_solver(shape, p, functional)
+        self._has_envelope = p == math.inf and _has_envelope(shape)
         self.holds_constants = replace(shape, modularity=0).is_basic
 
     def phi(self, batch: Array, floor: float = 0.0) -> Array:
@@ -78,11 +79,11 @@ class Geometry:
             return _own_functional(shape.custom, batch)
         if self.functional == "operator":
             if p == math.inf:
-                return self._hull.largest_gap(shape.curvature * batch, floor)
+                return self._hull.largest_gap(batch if shape.curvature > 0 else -batch, floor)
             return self.norm(batch - self.impose(batch))
         if _is_pointwise(shape):
-            return self.norm(batch - self.project(batch))
-        if p == math.inf and _has_envelope(shape):
+            return self.norm(batch - self.project(batch) if shape.slutsky else np.minimum(batch, 0))
+        if self._has_envelope:
             return self._sup_distance(batch, floor)
         return self.norm(batch - self._nearest(batch))
 
@@ -111,13 +112,12 @@ class Geometry:
         sign = self.shape.curvature or 1  # Concave is convex upside down.
         signed = batch if sign > 0 else -batch
         below = monotone_minorant(signed, [sign * way for way in self.shape.directions])
-        within = tuple(range(1, batch.ndim))
         if not self.shape.curvature:
-            gaps = (signed - below).max(axis=within)
+            gaps = sup_norm(signed - below)
         else:
             gaps = self._hull.largest_gap(below, 2 * floor, above=signed)
         if self.shape.nonnegative:
-            return np.maximum(gaps / 2, -batch.min(axis=within))
+            return np.maximum(gaps / 2, sup_norm(np.minimum(batch, 0)))
         return gaps / 2
 
     @cached_property

@@ -51,7 +51,7 @@ def _extreme(values: Array, sign: int) -> int:
     best = np.int64(-(2**63))
     for j in range(len(bits)):
         best = max(best, ((bits[j] ^ flip) & ~0x7FFF) | j)
-    return best & 0x7FFF
+    return int(best & 0x7FFF)
 
 
 @vectorised

@@ -24,6 +24,12 @@ def norm_label(p: float) -> str | float:
     return "sup" if p == math.inf else int(p) if p.is_integer() else p
 
 
+def sup_norm(batch: Array) -> Array:
+    from pyshape.shapes.line_kernels import largest_magnitudes
+
+    return largest_magnitudes(np.require(batch.reshape(len(batch), -1), float, ["C", "W"]))
+
+
 @dataclass(frozen=True)
 class Norm:
     """The L^p norm by the trapezoid rule. Matrix values enter through their Frobenius norm."""
@@ -44,9 +50,9 @@ class Norm:
         return np.linalg.norm(batch, axis=(-2, -1))
 
     def __call__(self, batch: Array) -> Array:
-        sizes = self.pointwise(batch).reshape(len(batch), len(self.weights))
-        largest = sizes.max(axis=1)
         if self.p == math.inf:
-            return largest
+            return sup_norm(batch if batch.ndim == len(self.grid) + 1 else self.pointwise(batch))
+        sizes = self.pointwise(batch).reshape(len(batch), -1)
+        largest = sup_norm(sizes)
         relative = sizes / np.where(largest > 0, largest, 1)[:, None]  # No overflow at large p.
         return largest * (relative**self.p @ self.weights) ** (1 / self.p)

@@ -5,7 +5,7 @@ import pytest
 
 import pyshape
 from pyshape.estimators.basis import Spline, TensorBasis
-from pyshape.estimators.design import Design
+from pyshape.estimators.design import Design, absorption_is_exact
 from pyshape.estimators.fit import fit
 from pyshape.estimators.series import GriddedBasis
 from pyshape.inputs.sample import read_dataset
@@ -93,8 +93,12 @@ def test_coefficients_and_covariance(r, agree, simulate, knots, features, hc):
     data = simulate(len(knots), features)
     del data["multipliers"]
     degree = 3 if len(knots) == 1 else 2
-    design = Design(read_dataset(**data).sample(), tensor(data["x"], knots, degree))
-    assert (design.absorbed is not None) == ("firms" in features)
+    sample = read_dataset(**data).sample()
+    design = Design(
+        sample, tensor(data["x"], knots, degree), absorb=absorption_is_exact(sample, hc)
+    )
+    needs_dummies = hc == 2 and "clusters" in features.split()
+    assert (design.absorbed is not None) == ("firms" in features and not needs_dummies)
     ours, theirs = fit(design, hc), r("sandwich_fit", **data, knots=knots, hc=hc)
 
     agree(ours.coefficients, theirs["coefficients"])

@@ -1,25 +1,14 @@
-"""What a plot shows beside the estimate: binned data and a uniform band."""
+"""The binned data that a plot shows beside the estimate."""
 
 import math
 
 import numpy as np
 
-from pyshape.arrays import Array, blocks
+from pyshape.arrays import Array, distinct
 from pyshape.estimators.fit import Fit
-from pyshape.estimators.noise import Estimate
 
 _MOST_BINS = 30
 _MOST_VALUES_AS_BINS = 60
-
-
-def uniform_band(estimate: Estimate, alpha: float) -> Array:
-    """Lower and upper curves, stacked, that hold the whole curve with chance 1 - alpha."""
-    flat = estimate.deviations.reshape(len(estimate.deviations), -1)
-    errors = np.sqrt(np.einsum("bj,bj->j", flat, flat) / len(flat))
-    scale = np.where(errors > 1e-9 * errors.max(), errors, math.inf)
-    largest = np.concatenate([np.abs(flat[b] / scale).max(axis=1) for b in blocks(*flat.shape)])
-    reach = np.quantile(largest, 1 - alpha) * errors.reshape(estimate.values.shape)
-    return np.array([estimate.values - reach, estimate.values + reach])
 
 
 def binned_means(fit: Fit, low: float, high: float) -> Array:
@@ -35,7 +24,7 @@ def binned_means(fit: Fit, low: float, high: float) -> Array:
     if x.n_distinct <= min(2 * _MOST_VALUES_AS_BINS, len(x.values) / 5):
         values = x.distinct[(x.distinct >= low) & (x.distinct <= high)]
         starts = values if len(values) <= _MOST_VALUES_AS_BINS else starts
-    edges = np.append(np.unique(starts), np.nextafter(high, math.inf))
+    edges = np.append(distinct(starts), np.nextafter(high, math.inf))
     sums = np.zeros((3, len(edges) + 1))
     for rows in fit.design.row_blocks():
         position, weights = np.array(x.values[rows]), fit.design.weights(rows)

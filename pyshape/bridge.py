@@ -1,0 +1,153 @@
+"""The one entry point for the R package.
+
+Only strings, scalars, lists and raw bytes cross, because those are what every version of
+reticulate converts faithfully. Errors and warnings return as data.
+"""
+
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pyshape
+from pyshape.arrays import Array, from_fortran
+from pyshape.results import table as tables
+from pyshape.results.text import headline_intervals
+
+__version__ = pyshape.__version__
+
+_KIND = ".kind"
+_R_WORDS = {
+    "`rng`": "`seed`",
+    "`operators.distance`": "`distance`",
+    "True": "TRUE",
+    "False": "FALSE",
+    "None": "NULL",
+}
+
+
+def call(name: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    reply: dict[str, Any] = {}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", pyshape.PyshapeWarning)
+        try:
+            reply["value"] = _to_r(_function(name)(**_arguments(arguments)))
+        except Exception as error:  # R must never see a Python traceback.
+            reply["error"] = _condition(error)
+    return reply | {"warnings": [_condition(warning.message) for warning in caught]}
+
+
+def _function(name: str) -> Callable[..., Any]:
+    modules = (pyshape, pyshape.operators, pyshape.datasets)
+    return next(getattr(module, name) for module in modules if name in module.__all__)
+
+
+def _arguments(encoded: dict[str, Any]) -> dict[str, Any]:
+    arguments = {name: _from_r(value) for name, value in (encoded or {}).items()}
+    if "seed" in arguments:
+        arguments["rng"] = int(arguments.pop("seed"))
+    shape, cov = np.shape(arguments.get("estimate")), arguments.get("cov")
+    if cov is not None and np.shape(cov) == (np.prod(shape),) * 2:
+        arguments["cov"] = cov[np.ix_(from_fortran(shape), from_fortran(shape))]
+    return arguments
+
+
+def _from_r(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_from_r(item) for item in value]
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    if not isinstance(value, dict):
+        return value
+    kind = value.get(_KIND)
+    if kind is None:
+        return {name: _from_r(item) for name, item in value.items()}
+    if kind == "cone":
+        return pyshape.Cone(_from_r(value["matrix"]), value["name"], order="F")
+    if kind == "custom":
+        functional, operator = _callback(value["functional"]), _callback(value["operator"])
+        return pyshape.CustomShape(functional, operator, value["name"])
+    numbers = np.frombuffer(value["bytes"]).reshape([int(n) for n in value["dim"]], order="F")
+    if kind == "number":
+        return numbers
+    if kind in ("date", "duration"):
+        spans = pd.to_timedelta(np.round(numbers * 86_400e6), unit="us")
+        return pd.Series(spans + pd.Timestamp(0).as_unit("us") if kind == "date" else spans)
+    codes = np.nan_to_num(numbers).astype(int) - 1
+    if kind == "text":
+        return pd.Series(np.array([*value["levels"], None], dtype=object)[codes], dtype=object)
+    return pd.Series(pd.Categorical.from_codes(codes, value["levels"], ordered=kind == "ordered"))
+
+
+def _callback(function: Callable[[Any], Any]) -> Callable[[Array], Any]:
+    return lambda values: _from_r(function(_to_r(values)))
+
+
+def _to_r(value: Any) -> Any:
+    if isinstance(value, pyshape.ShapeTestResult):
+        return _result(value)
+    if isinstance(value, pyshape.ShapeTable):
+        plain = pd.DataFrame(value).assign(note=[_in_r_words(note) for note in value["note"]])
+        layout = tables.layout(plain)
+        printed = {"text": tables.text(*layout), "latex": tables.latex(*layout)}
+        return {"table": _to_r(plain), **printed, **value.attrs}
+    if isinstance(value, pd.DataFrame):
+        return {_KIND: "frame", "columns": {name: _column(value[name]) for name in value}}
+    if isinstance(value, np.ndarray):
+        raw = bytearray(value.astype(float).tobytes(order="F"))
+        return {_KIND: "number", "bytes": raw, "dim": list(value.shape)}
+    if isinstance(value, Mapping):
+        return {name: _to_r(item) for name, item in value.items()}
+    if is_dataclass(value) and not isinstance(value, type):
+        return _to_r(asdict(value))
+    if isinstance(value, tuple | list):
+        return [_to_r(item) for item in value]
+    return float(value) if type(value) is int and abs(value) >= 2**31 else value
+
+
+def _column(column: pd.Series) -> Any:
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        codes = _to_r(column.cat.codes.to_numpy() + 1)
+        return codes | {_KIND: "category", "levels": list(column.cat.categories)}
+    if column.dtype.kind in "biuf":
+        return _to_r(column.to_numpy(dtype=float, na_value=np.nan))
+    return [str(item) for item in column]
+
+
+def _result(result: pyshape.ShapeTestResult) -> dict[str, Any]:
+    stored = {spec.name: getattr(result, spec.name) for spec in fields(result)}
+    summary = result.summary()
+    return _to_r(
+        stored
+        | {
+            "tables": {name: getattr(result, name) for name in result.tables},
+            "headline_intervals": [interval[1:] for interval in headline_intervals(result)],
+            "warnings": [_in_r_words(text) for text in result.warnings],
+            "method": summary.heading,
+            "labels": [label for label, _ in summary.rows],
+            "report": [text for _, text in summary.rows],
+        }
+    )
+
+
+def _condition(condition: Any) -> dict[str, Any]:
+    ours = [cls.__name__ for cls in type(condition).__mro__ if cls.__module__ == "pyshape.errors"]
+    words = [re.sub(r"(?<!^)(?=[A-Z])", "_", name.removeprefix("Pyshape")).lower() for name in ours]
+    if not ours:
+        message = f"The engine failed unexpectedly ({type(condition).__name__}: {condition})."
+        return {"classes": ["pyshape_engine_error", "pyshape_error"], "message": message}
+    return {
+        "classes": [f"pyshape_{word}" for word in words],
+        "message": _in_r_words(str(condition)),
+    }
+
+
+def _in_r_words(message: str) -> str:
+    """Translate Python's words, but not within quotes, where the user's own names stand."""
+    pattern = r"(?<!\w)'[^']*'|`rng`|`operators\.distance`|\b(?:True|False|None)\b"
+    return re.sub(pattern, lambda match: _R_WORDS.get(match[0], match[0]), message)
