@@ -34,3 +34,8 @@ def distinct(ordered: Array) -> Array:
 def from_fortran(shape: tuple[int, ...]) -> Array:
     """The indices that put an array flattened first axis fastest into C order."""
     return np.arange(np.prod(shape)).reshape(shape, order="F").ravel()
+
+
+def for_kernel(values: Array) -> Array:
+    """Contiguous and writable, because numba compiles again for every other kind of array."""
+    return values if values.flags.c_contiguous and values.flags.writeable else values.copy()

@@ -47,8 +47,7 @@ def wald_doubts(
 ) -> list[PyshapeWarning]:
     if not decision.reject:
         return []
-    lipschitz = 1 if test.geometry.functional == "distance" else 2
-    margin = (decision.statistic - decision.critical_value) / (lipschitz * test.rate)
+    margin = (decision.statistic - decision.critical_value) / (test.geometry.lipschitz * test.rate)
     return doubts_about_rejection(model, curve, test.geometry.shape, margin, seed, decision.alpha)
 
 

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, distinct
+from pyshape.arrays import Array, Grid, distinct, for_kernel
 from pyshape.inputs.sample import Regressor
 
 
@@ -61,19 +61,15 @@ class Spline:
         )
 
     def entries(self, x: Array) -> tuple[Array, Array]:
-        from pyshape.estimators.kernels import locate, spline_values
+        from pyshape.estimators.kernels import spline_entries
 
-        x = np.array(x)  # One contiguous, writable type means one compilation.
-        interval = locate(x, self.breaks[1:-1])
-        values = spline_values(x, interval, self.knot_vector, self.degree)
-        return values, interval + np.arange(self.degree + 1)[:, None]
+        return spline_entries(for_kernel(x), self.knot_vector, self.degree)
 
     def at(self, points: Array) -> Array:
         """The basis, points by functions."""
-        values, columns = self.entries(points)
-        basis = np.zeros((len(points), self.size))
-        basis[np.arange(len(points)), columns] = values
-        return basis
+        from pyshape.estimators.kernels import scatter
+
+        return scatter(*self.entries(points), self.size).T
 
     def derivative_at(self, points: Array, order: int) -> Array:
         """A derivative of the basis; at a knot, the one from the right."""

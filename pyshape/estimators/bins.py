@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyshape.arrays import Array, distinct
+from pyshape.arrays import Array, distinct, for_kernel
 from pyshape.estimators.fit import Fit
 
 _MOST_BINS = 30
@@ -27,7 +27,7 @@ def binned_means(fit: Fit, low: float, high: float) -> Array:
     edges = np.append(distinct(starts), np.nextafter(high, math.inf))
     sums = np.zeros((3, len(edges) + 1))
     for rows in fit.design.row_blocks():
-        position, weights = np.array(x.values[rows]), fit.design.weights(rows)
+        position, weights = for_kernel(x.values[rows]), fit.design.weights(rows)
         where = locate(position, edges)
         for total, term in zip(sums, (1.0, position, fit.net_of_controls(rows)), strict=True):
             total += np.bincount(where, weights * term, len(total))

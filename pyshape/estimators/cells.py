@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.arrays import Array, blocks
+from pyshape.arrays import Array, blocks, for_kernel
 from pyshape.errors import InputError
 from pyshape.inputs.sample import Regressor, Sample
 
@@ -116,7 +116,7 @@ def cell_of(x: Array, lows: Array) -> Array:
 
     cell = np.empty(len(x), np.int16)
     for rows in blocks(len(x), 32):
-        cell[rows] = locate(np.array(x[rows]), lows[1:])
+        cell[rows] = locate(for_kernel(x[rows]), lows[1:])
     return cell
 
 

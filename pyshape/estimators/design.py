@@ -1,4 +1,4 @@
-"""The regression's columns, built a block of rows at a time and never held whole."""
+"""The regression's columns, built a block of rows at a time."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -90,7 +90,17 @@ class Design:
         return np.ones(len(self.sample.y.values[rows])) if weights is None else weights[rows]
 
     def dense(self, rows: Rows) -> Array:
-        """The block, times the square roots of the weights."""
+        """The block, times the square roots of the weights. Do not write to it."""
+        if isinstance(rows, slice) and rows == slice(0, self.sample.nobs):
+            return self._whole
+        return self._dense(rows)
+
+    @cached_property
+    def _whole(self) -> Array:
+        """A sample that fits in one block is built once."""
+        return self._dense(slice(None))
+
+    def _dense(self, rows: Rows) -> Array:
         block = self._plain(rows)
         if self.absorbed is not None:
             block -= self.level_shifts[self.absorbed.values[rows]].T
@@ -147,10 +157,7 @@ class Design:
     def _plain(self, rows: Rows) -> Array:
         from pyshape.estimators.kernels import scatter
 
-        values, columns = self._basis_entries(rows)
-        block = np.empty((self.full_width, values.shape[1]))
-        block[: self.basis.size] = 0
-        scatter(values, columns, block)
+        block = scatter(*self._basis_entries(rows), self.full_width)
         self.controls_and_responses(rows, out=block[self.basis.size :])
         return block
 

@@ -62,7 +62,8 @@ def _leverage(fit: Fit, tested: Array) -> list[PyshapeWarning]:
 
 def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
     """Cut the tested range into boxes, and warn of grid points in a box with no rows."""
-    per_axis = int((sample.nobs / _ROWS_PER_BOX) ** (1 / len(grid)))
+    ends = [x.sorted.searchsorted(axis[[0, -1]]) for x, axis in zip(sample.x, grid, strict=True)]
+    per_axis = int((min(stop - start for start, stop in ends) / _ROWS_PER_BOX) ** (1 / len(grid)))
     count = min(max(per_axis, 2), _MOST_BOXES_PER_AXIS[len(grid)])
     boxes = [_boxes(axis, axis, count) for axis in grid]
     occupied = np.zeros((count + 2,) * len(grid), bool)

@@ -51,7 +51,8 @@ class Fit:
         """Bootstrap deviations of the basis coefficients, draws by functions."""
         loading = self.solution.loading
         if bootstrap.law == "gaussian":
-            return gaussian_draws(self.score_covariance, bootstrap) @ loading.T
+            turn = self.solution.canonical
+            return gaussian_draws(turn.T @ self.score_covariance @ turn, bootstrap, loading @ turn)
         scores = ((u.ids, u.scores(u.q[: loading.shape[1]], self.response)) for u in self.units())
         return score_draws(scores, bootstrap) @ loading.T
 
@@ -145,7 +146,7 @@ def _sparse_covariances(design: Design, solution: Solution, hc: int) -> Array | 
 
 def _heavy_units(ids: Array, q: Array) -> list[HeavyUnit]:
     found = []
-    for unit in np.flatnonzero(np.einsum("kum,kum->u", q, q) > HIGH_LEVERAGE):
+    for unit in (np.einsum("kum,kum->u", q, q) > HIGH_LEVERAGE).nonzero()[0]:
         directions, lengths, _ = np.linalg.svd(q[:, unit], full_matrices=False)
         if lengths[0] ** 2 > HIGH_LEVERAGE:
             found.append(HeavyUnit(int(ids[unit]), float(lengths[0] ** 2), directions[:, 0]))

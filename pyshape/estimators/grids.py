@@ -10,7 +10,7 @@ from pyshape.errors import InputError
 from pyshape.inputs.domain import AxisRequest, check_grid_size
 from pyshape.inputs.sample import Regressor
 
-DEFAULT_POINTS = {1: 50, 2: 17, 3: 9}
+DEFAULT_POINTS = {1: 40, 2: 17, 3: 9}
 COARSE_POINTS = {1: 40, 2: 9, 3: 5}
 """Points per axis where each draw costs a call to a solver."""
 
@@ -36,14 +36,17 @@ def _axis(x: Regressor, request: AxisRequest, points: int, trim: float) -> Array
     low, high = request.bounds or x.quantiles([trim, 1 - trim])
     if low == high:  # One heap covers the whole trimmed range.
         low, high = np.quantile(x.distinct, [trim, 1 - trim])
-    if request.count is None and x.n_distinct <= min(2 * points, len(x.values) / 5):
+    if request.count is None and x.n_distinct <= min(2.5 * points, len(x.values) / 5):
         # Between the values of a discrete regressor the spline is only interpolation.
         inside = _between(x.distinct, (low, high))
         if len(inside) >= 3:
             return inside
         if request.bounds is None:
             return x.distinct
-    return np.linspace(low, high, request.count or points)
+    count = request.count or points
+    axis = low + (high - low) / (count - 1) * np.arange(count)
+    axis[-1] = high
+    return axis
 
 
 def _observed_values(x: Regressor, request: AxisRequest) -> Array:

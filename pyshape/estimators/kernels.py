@@ -25,10 +25,13 @@ def locate(x: Array, edges: Array) -> Array:
 
 
 @compiled
-def spline_values(x: Array, interval: Array, knots: Array, degree: int) -> Array:
+def spline_entries(x: Array, knots: Array, degree: int) -> tuple[Array, Array]:
     """The degree + 1 B-splines that are not zero at each x, by the Cox-de Boor recursion."""
-    values = np.zeros((degree + 1, len(x)))
-    values[0] = 1.0
+    interval = locate(x, knots[degree + 1 : len(knots) - degree - 1])
+    values, columns = np.empty((degree + 1, len(x))), np.empty((degree + 1, len(x)), np.int64)
+    for j in range(degree + 1):
+        for i in range(len(x)):
+            values[j, i], columns[j, i] = j == 0, interval[i] + j
     for order in range(1, degree + 1):
         for r in range(order - 1, -1, -1):
             lower, upper = values[r], values[r + 1]
@@ -38,14 +41,16 @@ def spline_values(x: Array, interval: Array, knots: Array, degree: int) -> Array
                 share = lower[i] / (end - start)
                 upper[i] += (x[i] - start) * share
                 lower[i] = (end - x[i]) * share
-    return values
+    return values, columns
 
 
 @compiled
-def scatter(values: Array, columns: Array, dense: Array) -> None:
+def scatter(values: Array, columns: Array, width: int) -> Array:
+    dense = np.zeros((width, values.shape[1]))
     for j in range(values.shape[0]):
         for i in range(values.shape[1]):
             dense[np.uint64(columns[j, i]), i] = values[j, i]
+    return dense
 
 
 @compiled

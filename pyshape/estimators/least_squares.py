@@ -1,6 +1,8 @@
 """Solve the regression, and find the columns that it cannot tell apart."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +11,8 @@ from pyshape.errors import CollinearityWarning, InputError, PyshapeWarning, list
 from pyshape.estimators.design import Design
 from pyshape.inputs.sample import Regressor
 
-# Normal equations lose as many digits as this ratio of eigenvalues has zeros.
-_WELL_CONDITIONED = 1e-6
+# Normal equations lose as many digits as their condition number has.
+_ILL_CONDITIONED = 1e6
 _BASIS_TOLERANCE = 1e-10
 _CONTROL_TOLERANCE = 1e-7
 _NEARLY_A_FUNCTION = 0.01
@@ -20,8 +22,7 @@ _NEARLY_A_FUNCTION = 0.01
 class Solution:
     """Least squares in orthonormal coordinates: ``q = whitener.T @ block`` for any block.
 
-    Only the first coordinates move the basis coefficients, through ``loading``. They do not
-    depend on how the controls are coded, so neither do the bootstrap draws.
+    Only the first coordinates move the basis coefficients, through ``loading``.
     """
 
     whitener: Array
@@ -37,45 +38,60 @@ class Solution:
     dropped_controls: tuple[str, ...]
     warnings: tuple[PyshapeWarning, ...]
 
+    @cached_property
+    def canonical(self) -> Array:
+        """Turns those coordinates to ones that do not depend on how the controls are coded."""
+        return _turn(self.loading[self.loading.any(axis=1)])
+
+
+class _Factors(NamedTuple):
+    kept: list[int]
+    coordinates: Array
+    inverse: Array
+    residual_norms: Array
+
 
 def solve(design: Design) -> Solution:
     size, width = design.basis.size, design.width
     gram = _cross_products(design)
     norms = _column_norms(design, gram)
-    triangle = _cholesky(gram, norms, width)
-    well_conditioned = triangle is not None
-    if triangle is None:
-        triangle = _householder(design)
-        kept = _independent_columns(design, triangle, norms)
-        rotation = np.linalg.qr(triangle[:, kept], mode="complete")[0]
-        triangle = rotation.T @ triangle
-    else:
-        kept = list(range(width))
-    coordinates, leftover = triangle[: len(kept)], triangle[len(kept) :, width:]
-    whitener = np.zeros((width, len(kept)))
-    whitener[kept] = _invert_upper(coordinates[:, kept] * np.tri(len(kept)).T)
+    factors = _cholesky(gram, norms, width)
+    kept, coordinates, inverse, residual_norms = factors or _householder(design, norms)
+    whitener = inverse
+    if len(kept) < width:
+        whitener = np.zeros((width, len(kept)))
+        whitener[kept] = inverse
     expansions = whitener @ coordinates
-    residual_norms = np.sqrt(np.einsum("ij,ij->j", leftover, leftover))
     _refuse_exact_fit(design, residual_norms, norms, expansions[:, width:])
 
     kept_basis = [j for j in kept if j < size]
-    turn, upper = np.linalg.qr(whitener[kept_basis].T, mode="complete")
-    turn[:, : len(kept_basis)] *= np.sign(upper.diagonal())
-    whitener = whitener @ turn
-    lost_basis = sorted(set(range(size)) - set(kept))
+    if len(kept) > len(kept_basis):
+        turn = _turn(whitener[kept_basis])
+        whitener, coordinates = whitener @ turn, turn.T @ coordinates
+    lost = sorted(set(range(width)) - set(kept))
+    lost_basis = [j for j in lost if j < size]
     labels = design.control_labels
-    dropped = tuple(labels[j - size][0] for j in sorted(set(range(size, width)) - set(kept)))
+    dropped = tuple(labels[j - size][0] for j in lost if j >= size)
     return Solution(
         whitener=whitener,
         loading=whitener[:size, : len(kept_basis)],
-        coordinates=turn.T @ coordinates,
+        coordinates=coordinates,
         coefficients=expansions[:, width:],
         residual_norms=residual_norms,
-        undetermined=(expansions[:size, :size] - np.eye(size))[:, lost_basis],
-        well_conditioned=well_conditioned,
+        undetermined=(expansions[:size, :size] - np.eye(size))[:, lost_basis]
+        if lost
+        else np.empty((size, 0)),
+        well_conditioned=factors is not None,
         dropped_controls=dropped,
         warnings=_collinearity(design, dropped, kept[len(kept_basis) :], coordinates, norms),
     )
+
+
+def _turn(rows: Array) -> Array:
+    """The rotation that makes independent rows lower triangular, with a positive diagonal."""
+    turn, upper = np.linalg.qr(rows.T, mode="complete")
+    turn[:, : len(rows)] *= np.sign(upper.diagonal())
+    return turn
 
 
 def symmetric(upper: Array) -> Array:
@@ -104,36 +120,46 @@ def _cross_products(design: Design) -> Array:
 
 def _column_norms(design: Design, gram: Array) -> Array:
     """Norms before absorption, against which an absorbed column shows as nothing."""
-    squares = np.diag(gram)
+    squares = gram.diagonal()
     if design.level_weights is not None:
         squares = squares + design.level_weights @ design.level_shifts**2
     return np.sqrt(squares)
 
 
-def _cholesky(gram: Array, norms: Array, width: int) -> Array | None:
-    """A factor with the cross products of the design, unless that would cost accuracy."""
+def _cholesky(gram: Array, norms: Array, width: int) -> _Factors | None:
+    """Factor the normal equations, unless that would cost accuracy."""
     if not norms.all():
         return None
-    scaled = gram / np.outer(norms, norms)
-    eigenvalues = np.linalg.eigvalsh(scaled[:width, :width])
-    if eigenvalues[0] < _WELL_CONDITIONED * eigenvalues[-1]:
+    scaled = gram / norms / norms[:, None]
+    try:
+        upper = np.linalg.cholesky(scaled[:width, :width]).T
+    except np.linalg.LinAlgError:
         return None
-    factor = np.zeros((width + 1, len(gram)))
-    factor[:width, :width] = upper = np.linalg.cholesky(scaled[:width, :width]).T
-    factor[:width, width:] = _invert_upper(upper).T @ scaled[:width, width:]
-    unexplained = np.diag(scaled)[width:] - np.sum(factor[:, width:] ** 2, axis=0)
-    if unexplained.min() < _WELL_CONDITIONED:
+    inverse = _invert_upper(upper)
+    # The sum of squares is the trace of the inverse cross products: within a factor of the
+    # width, their condition number.
+    if np.vdot(inverse, inverse) > _ILL_CONDITIONED:
         return None
-    factor[width, width:] = np.sqrt(unexplained)
-    return factor * norms
+    coordinates = inverse.T @ scaled[:width]
+    unexplained = scaled.diagonal()[width:] - (coordinates[:, width:] ** 2).sum(axis=0)
+    if unexplained.min() < 1 / _ILL_CONDITIONED:
+        return None
+    residual_norms = np.sqrt(unexplained) * norms[width:]
+    return _Factors(
+        list(range(width)), coordinates * norms, inverse / norms[:width, None], residual_norms
+    )
 
 
-def _householder(design: Design) -> Array:
+def _householder(design: Design, norms: Array) -> _Factors:
     triangle = np.zeros((0, design.full_width))
     for rows in design.row_blocks():
         stacked = np.hstack([triangle.T, design.dense(rows)]).T
         triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
-    return triangle
+    kept = _independent_columns(design, triangle, norms)
+    rotation, upper = np.linalg.qr(triangle[:, kept], mode="complete")
+    coordinates, leftover = np.split(rotation.T @ triangle, [len(kept)])
+    residual_norms = np.linalg.norm(leftover[:, design.width :], axis=0)
+    return _Factors(kept, coordinates, _invert_upper(upper[: len(kept)]), residual_norms)
 
 
 class _Span:
@@ -197,11 +223,10 @@ def _regressors(design: Design) -> str:
 def _refuse_exact_fit(design: Design, residuals: Array, norms: Array, slopes: Array) -> None:
     sample, spread = design.sample, norms[design.width :]
     level = np.abs(design.response_means) * np.sqrt(sample.nobs)
-    rounding = (
-        4 * sample.y.precision * (level + spread)
-        + spread * (1e-11 + sum(_relative_rounding(x) for x in sample.x))
-        + 4 * _control_rounding(design, norms) @ np.abs(slopes[design.basis.size :])
-    )
+    relative = 1e-11 + 4 * sample.y.precision + sum(_relative_rounding(x) for x in sample.x)
+    rounding = 4 * sample.y.precision * level + relative * spread
+    if design.controls:
+        rounding += 4 * _control_rounding(design, norms) @ np.abs(slopes[design.basis.size :])
     if (residuals <= rounding).any():
         raise InputError(
             f"{sample.y.name!r} is constant, or the fit reproduces it exactly, up to rounding. "

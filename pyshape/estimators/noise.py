@@ -38,12 +38,13 @@ def multipliers(law: str, generator: np.random.Generator, shape: tuple[int, int]
     return draws
 
 
-def gaussian_draws(covariance: Array, bootstrap: Bootstrap) -> Array:
-    """Normal draws through the symmetric root, the one that is continuous in the covariance."""
+def gaussian_draws(covariance: Array, bootstrap: Bootstrap, loading: Array | None = None) -> Array:
+    """Normal draws, times ``loading``. The symmetric root is continuous in the covariance."""
     variances, vectors = np.linalg.eigh(covariance)
     variances[variances < 1e-14 * variances[-1]] = 0
     root = (vectors * np.sqrt(variances)) @ vectors.T
-    return bootstrap.generator().standard_normal((bootstrap.n_boot, len(root))) @ root
+    normals = bootstrap.generator().standard_normal((bootstrap.n_boot, len(root)))
+    return normals @ (root if loading is None else root @ loading.T)
 
 
 def score_draws(scores: Iterable[tuple[Array, Array]], bootstrap: Bootstrap) -> Array:

@@ -96,6 +96,8 @@ def _corrected_rows(
     if design.absorbed is not None and design.level_weights is not None:
         shares = design.weights(rows) / design.level_weights[design.absorbed.values[rows]]
         slack -= shares[:, None]
+    if slack.min() >= _FITTED_EXACTLY:
+        return residuals / slack**power
     corrected = residuals * _inverse_power(slack, power)
     # A row that is fitted exactly says nothing of its noise; zero would be the worst guess.
     exact = slack[:, 0] < _FITTED_EXACTLY

@@ -181,12 +181,15 @@ class SeriesModel:
         return Misfit(finer, float(pvalue), loading @ added @ excess)
 
     def _finer(self, curve: Curve) -> Curve | None:
+        # The range stays as it is, even if the finer fit is one mean per value.
+        ranges = zip(self.domain, curve.gridded.grid, strict=True)
+        domain = [replace(request, bounds=(axis[0], axis[-1])) for request, axis in ranges]
         sieve = curve.sieve.doubled()
         while _affordable(sieve, self.sample):
             basis = sieve.basis(self.sample.x)
             if basis.size > curve.gridded.basis.size:
                 try:
-                    finer = self._fit(sieve, basis)
+                    finer = self._fit_basis(sieve, basis, domain)
                 except InputError:  # The finer spline spans a control, or all of the outcome.
                     return None
                 return None if finer.fit.solution.undetermined.size else finer
@@ -195,12 +198,14 @@ class SeriesModel:
             sieve = sieve.doubled()  # The new knots all fell on heaps.
         return None
 
-    def _fit(self, sieve: Sieve, basis: TensorBasis | None = None) -> Curve:
-        basis = basis or sieve.basis(self.sample.x)
+    def _fit(self, sieve: Sieve) -> Curve:
+        return self._fit_basis(sieve, sieve.basis(self.sample.x), self.domain)
+
+    def _fit_basis(self, sieve: Sieve, basis: TensorBasis, domain: Sequence[AxisRequest]) -> Curve:
         check_room(self.sample, basis.size, self.absorb)
         means = [spline.one_mean_per_value for spline in basis.splines]
         # A finer spline needs more points to be seen whole.
         points = max(self.grid_points, 2 * basis.size) if len(means) == 1 else self.grid_points
-        grid = choose_grid(self.sample.x, self.domain, means, points)
+        grid = choose_grid(self.sample.x, domain, means, points)
         design = Design(self.sample, basis, absorb=self.absorb)
         return Curve(sieve, fit(design, self.hc), GriddedBasis(basis, grid))

@@ -32,8 +32,9 @@ class WaldTest:
         self.estimate, self.geometry = estimate, geometry
         self.rate, self.deviations = estimate.rate, estimate.deviations
         # Where φ ignores the level, removing it keeps a large one from costing digits.
-        self.level = estimate.values.mean() if geometry.holds_constants else 0.0
+        self.level = estimate.values.mean() if geometry.shape.holds_constants else 0.0
         self.centred = estimate.values[None] - self.level
+        self._kappas: dict[Tuning, float] = {}
         flat = self.deviations.ravel()
         self.s = self.rate * math.sqrt(flat @ flat / len(flat))
         rounding = 1e-15 * self.rate * float(np.abs(estimate.values).max())
@@ -56,6 +57,11 @@ class WaldTest:
         return self._imposed[0] + self.level if self.statistic else self.estimate.values
 
     def kappa(self, tuning: Tuning) -> float:
+        if tuning not in self._kappas:
+            self._kappas[tuning] = self._kappa(tuning)
+        return self._kappas[tuning]
+
+    def _kappa(self, tuning: Tuning) -> float:
         tau = upper_quantile(self._sizes, 1 - tuning.gamma)
         if tau == 0:
             raise InputError("Nearly all the bootstrap draws are zero. Lower `gamma`.")
@@ -68,15 +74,13 @@ class WaldTest:
         return decide(self.statistic, self.rate * np.concatenate(phis), alpha, self.tolerance)
 
     def rejects(self, tuning: Tuning, alpha: float) -> bool:
-        """The verdict of `run` for a built-in shape, stopping as soon as it is certain."""
+        """The verdict of `run` for a named shape in the sup norm, stopping once it is certain."""
         allowed = most_exceedances(len(self.deviations), alpha)
         if not self.statistic or allowed < 0:
             return False
         bar = (self.statistic - self.tolerance) / self.rate
         # φ(G + κΓ) ≤ φ(G) ≤ L‖G‖, so only the large draws can reach the statistic.
-        lipschitz = 1 if self.geometry.functional == "distance" else 2
-        reach = lipschitz * self._sizes if self.geometry.norm.p == math.inf else math.inf
-        count = np.count_nonzero(np.broadcast_to(reach, self._sizes.shape) >= self.rate * bar)
+        count = np.count_nonzero(self.geometry.lipschitz * self._sizes >= self.rate * bar)
         if count <= allowed:
             return True
         candidates = np.argsort(-self._sizes)[:count]

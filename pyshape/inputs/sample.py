@@ -31,19 +31,19 @@ class Regressor(Column):
     def distinct(self) -> Array:
         return distinct(self.sorted)
 
-    @property
+    @cached_property
     def low(self) -> float:
         return float(self.sorted[0])
 
-    @property
+    @cached_property
     def high(self) -> float:
         return float(self.sorted[-1])
 
     def quantiles(self, probabilities: Any) -> Array:
         """Sample quantiles by linear interpolation (R's type 7), read off the sorted values."""
         # Rounding keeps a quantile that falls on a row from landing a hair beside it.
-        position = np.round(np.asarray(probabilities) * (len(self.sorted) - 1), 9)
-        below = self.sorted[np.floor(position).astype(int)]
+        position = (np.asarray(probabilities) * (len(self.sorted) - 1)).round(9)
+        below = self.sorted[position.astype(int)]
         above = self.sorted[np.ceil(position).astype(int)]
         return below + (position % 1) * (above - below)
 
@@ -80,7 +80,7 @@ class Sample:
         ]
 
     def mean(self, values: Array) -> float:
-        return float(values.mean() if self.weights is None else values @ self.weights / self.nobs)
+        return float(values.sum() if self.weights is None else values @ self.weights) / self.nobs
 
     def totals(self, coded: Column) -> Array:
         """The weight in each level. Weights average one."""

@@ -30,7 +30,7 @@ def plot(result: ShapeTestResult, kind: str, ax: Axes | None) -> Axes:
     (_curve if kind == "fit" else _bootstrap)(result, ax)
     ax.set_title(_title(result), loc="left", fontsize="medium", **_LITERAL)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=False, fontsize="small")
+    ax.legend(edgecolor="none", framealpha=0.9, fontsize="small")
     return ax
 
 

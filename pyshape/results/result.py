@@ -17,6 +17,17 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _ARRAYS = ("draws", "estimate", "restricted", "band", "bins")
+_CONTAINERS = (
+    "settings",
+    "x_axes",
+    "region",
+    "controls",
+    "dropped_rows",
+    "dropped_controls",
+    "tables",
+    "notes",
+    "warnings",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -99,14 +110,13 @@ class ShapeTestResult:
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in (spec.name for spec in fields(self)):
-            value = getattr(self, name)
-            if name == "grid":
-                axes = tuple(map(_read_only, value if np.ndim(value[0]) else [value]))
-                value = axes[0] if len(axes) == 1 else axes
-            elif name in _ARRAYS and value is not None:
-                value = _read_only(value)
-            object.__setattr__(self, name, value if name in (*_ARRAYS, "grid") else _frozen(value))
+        stored = vars(self)  # Writing here gets past the freeze, once.
+        axes = tuple(map(_read_only, self.grid if np.ndim(self.grid[0]) else [self.grid]))
+        stored["grid"] = axes[0] if len(axes) == 1 else axes
+        stored.update(
+            {name: _read_only(stored[name]) for name in _ARRAYS if stored[name] is not None}
+        )
+        stored.update({name: _frozen(stored[name]) for name in _CONTAINERS})
 
     @property
     def n_dropped(self) -> int:
@@ -204,11 +214,9 @@ def _read_only(values: Any) -> Array:
 
 
 def _frozen(value: Any) -> Any:
-    if value is None or type(value) in (int, float, str, bool):
-        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
         return FrozenDict({key: _frozen(item) for key, item in value.items()})
     return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
 

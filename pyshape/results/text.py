@@ -77,8 +77,8 @@ def report(result: "ShapeTestResult") -> list[tuple[str, str]]:
     ]
     if result.controls:
         rows.append(("Controls", _controls(result)))
-    settings = (f"{name} = {_setting(value)}" for name, value in result.settings.items())
-    rows.append(("Settings", ", ".join(text.replace(" ", "") for text in settings)))
+    settings = (f"{name}={_setting(value)}" for name, value in result.settings.items())
+    rows.append(("Settings", ", ".join(settings)))
     return rows + [("Note", n) for n in result.notes] + [("Warning", w) for w in result.warnings]
 
 
@@ -189,6 +189,8 @@ def _controls(result: "ShapeTestResult") -> str:
 
 
 def _setting(value: object) -> str:
+    if isinstance(value, tuple) and len(value) == 1:
+        return _setting(value[0])
     if isinstance(value, tuple):
         return "(" + ",".join(map(_setting, value)) + ")"
     if isinstance(value, bool):

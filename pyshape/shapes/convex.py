@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, grid_shape
+from pyshape.arrays import Array, Grid, for_kernel, grid_shape
 from pyshape.errors import SolverError
-from pyshape.shapes.norms import sup_norm
 
 _POINTS_PER_THREAD = 100_000
 
@@ -28,13 +27,13 @@ class Hull:
         return points
 
     def minorant(self, batch: Array) -> Array:
+        flat = self._flat(batch)
         if len(self.axes) == 1:
             from pyshape.shapes.line_kernels import convex_minorant
 
-            minorant = np.array(batch, order="C")
-            convex_minorant(minorant.reshape(-1, self.size), self.axes[0])
-            return minorant
-        flat = self._flat(batch)
+            minorant = flat.copy()
+            convex_minorant(flat, self.axes[0], flat, minorant)
+            return minorant.reshape(batch.shape)
         gaps = np.empty_like(flat)
         self._in_parallel(lambda part: self._solve_all(flat[part], gaps[part]), len(flat))
         return batch - _solved(gaps).reshape(batch.shape)
@@ -42,15 +41,17 @@ class Hull:
     def largest_gap(self, batch: Array, floor: float = 0.0, above: Array | None = None) -> Array:
         """The largest gap from each minorant up to its function, or up to ``above`` that.
 
-        A gap under ``floor`` is returned as ``floor``, which saves work.
+        A gap under ``floor`` may be returned as ``floor``, which saves work.
         """
+        flat = self._flat(batch)
+        tops = flat if above is None else self._flat(above)
         if len(self.axes) == 1:
-            tops = batch if above is None else above
-            return np.maximum(sup_norm(tops - self.minorant(batch)), floor)
+            from pyshape.shapes.line_kernels import convex_minorant
+
+            return convex_minorant(flat, self.axes[0], tops, np.empty((0, 0)))
         from pyshape.shapes.hull_kernels import largest_gaps
 
-        flat, gaps = self._flat(batch), np.empty(len(batch))
-        tops = flat if above is None else self._flat(above)
+        gaps = np.empty(len(flat))
 
         def solve(part: slice) -> None:
             largest_gaps(flat[part], tops[part], self.points, self.shape, floor, gaps[part])
@@ -73,7 +74,7 @@ class Hull:
         return supports, weights
 
     def _flat(self, batch: Array) -> Array:
-        return np.require(batch.reshape(-1, self.size), float, ["C", "W"])
+        return for_kernel(batch.reshape(-1, self.size))
 
     def _in_parallel(self, work: Callable[[slice], object], length: int) -> None:
         from pyshape.compiling import on_all_cores

@@ -1,7 +1,6 @@
 """A shape's functional φ and operator Γ on one grid, by the quickest exact route."""
 
 import math
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +9,7 @@ from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError, suggestion
 from pyshape.shapes.convex import Hull
 from pyshape.shapes.custom import CustomShape
-from pyshape.shapes.monotone import monotone_minorant, rearrange
+from pyshape.shapes.monotone import largest_reversal, monotone_minorant, rearrange
 from pyshape.shapes.norms import Norm, sup_norm
 from pyshape.shapes.projection import Projection, is_isotonic
 from pyshape.shapes.shape import Shape
@@ -49,16 +48,9 @@ def _is_pointwise(shape: Shape) -> bool:
     return not (shape.is_monotone or shape.curvature or shape.modularity or shape.cones)
 
 
-def _has_envelope(shape: Shape) -> bool:
-    """Whether the sup distance follows from the greatest member of the cone below a function."""
-    return replace(shape, nonnegative=0).is_basic and not (
-        shape.nonnegative and shape.curvature < 0
-    )
-
-
 def needs_solver(shape: Shape, p: float, functional: str) -> bool:
     """Whether φ costs a linear or quadratic programme for each draw."""
-    closed_form = _is_pointwise(shape) or (p == math.inf and _has_envelope(shape))
+    closed_form = _is_pointwise(shape) or (p == math.inf and shape.has_envelope)
     return functional == "distance" and not (closed_form or is_isotonic(shape, p))
 
 
@@ -69,8 +61,8 @@ class Geometry:
         self.shape, self.grid, self.functional = shape, grid, functional
         self.norm = Norm(p, grid)
         self.needs_solver = needs_solver(shape, p, functional)
-        self._has_envelope = p == math.inf and _has_envelope(shape)
-        self.holds_constants = replace(shape, modularity=0).is_basic
+        self.lipschitz = 1 if functional == "distance" else 2
+        """φ moves by at most this times a change in the sup norm, for a built-in shape."""
 
     def phi(self, batch: Array, floor: float = 0.0) -> Array:
         """How far each function is from the shape. Values under ``floor`` may be raised to it."""
@@ -83,7 +75,7 @@ class Geometry:
             return self.norm(batch - self.impose(batch))
         if _is_pointwise(shape):
             return self.norm(batch - self.project(batch) if shape.slutsky else np.minimum(batch, 0))
-        if self._has_envelope:
+        if p == math.inf and shape.has_envelope:
             return self._sup_distance(batch, floor)
         return self.norm(batch - self._nearest(batch))
 
@@ -109,13 +101,13 @@ class Geometry:
 
     def _sup_distance(self, batch: Array, floor: float) -> Array:
         """Half the largest gap above the greatest member of the cone below the function."""
-        sign = self.shape.curvature or 1  # Concave is convex upside down.
-        signed = batch if sign > 0 else -batch
-        below = monotone_minorant(signed, [sign * way for way in self.shape.directions])
-        if not self.shape.curvature:
-            gaps = sup_norm(signed - below)
-        else:
+        sign = self.shape.curvature
+        if sign:
+            signed = sign * batch  # Concave is convex upside down.
+            below = monotone_minorant(signed, [sign * way for way in self.shape.directions])
             gaps = self._hull.largest_gap(below, 2 * floor, above=signed)
+        else:
+            gaps = largest_reversal(batch, self.shape.directions)
         if self.shape.nonnegative:
             return np.maximum(gaps / 2, sup_norm(np.minimum(batch, 0)))
         return gaps / 2

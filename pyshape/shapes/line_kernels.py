@@ -19,6 +19,19 @@ def largest_magnitudes(rows: Array) -> Array:
 
 
 @compiled
+def largest_reversals(rows: Array, direction: int) -> Array:
+    """Each row's largest move against the direction, between any two points."""
+    largest = np.empty(len(rows))
+    for row in range(len(rows)):
+        peak, found = -np.inf, 0.0
+        for j in range(rows.shape[1]):
+            peak = max(peak, direction * rows[row, j])
+            found = max(found, peak - direction * rows[row, j])
+        largest[row] = found
+    return largest
+
+
+@compiled
 def running_minimum(values: Array, direction: int) -> None:
     """In place along the middle of three axes, from the end that ``direction`` rises towards."""
     batch, length, inner = values.shape
@@ -32,27 +45,37 @@ def running_minimum(values: Array, direction: int) -> None:
 
 
 @compiled
-def convex_minorant(values: Array, x: Array) -> None:
-    """Replace each row by its greatest convex minorant: one pass with a stack of vertices."""
-    stack = np.empty(len(x), np.int64)
-    for f in values:
-        # The last edge, from a to b, stays in registers; the stack holds the vertices up to a.
-        height, b, xb, fb, run, rise = 0, 0, x[0], f[0], 0.0, -1.0
-        for i in range(1, len(x)):
-            while rise * (x[i] - xb) > (f[i] - fb) * run:
-                height -= 1
-                b = stack[np.uint64(height)]
-                xb, fb, run, rise = x[np.uint64(b)], f[np.uint64(b)], 0.0, -1.0
+def convex_minorant(values: Array, x: Array, tops: Array, minorant: Array) -> Array:
+    """Each row's largest gap from its greatest convex minorant up to ``tops``.
+
+    The minorants are stored too, unless ``minorant`` has no rows. One pass with a stack.
+    """
+    stack, gaps = np.empty(len(x), np.uint64), np.empty(len(values))
+    one = np.uint64(1)  # Unsigned positions spare numba a check for negative ones.
+    for row in range(len(values)):
+        # The last edge, which ends at b, stays in registers; the stack has the vertices before b.
+        height = b = np.uint64(0)
+        xb, fb, run, rise = x[0], values[row, 0], 0.0, -1.0
+        for i in range(one, np.uint64(len(x))):
+            xi, fi = x[i], values[row, i]
+            while rise * (xi - xb) > (fi - fb) * run:
+                height -= one
+                b = stack[height]
+                xb, fb, run, rise = x[b], values[row, b], 0.0, -1.0
                 if height:
-                    a = np.uint64(stack[np.uint64(height - 1)])
-                    run, rise = xb - x[a], fb - f[a]
-            stack[np.uint64(height)] = b
-            height, b, xb, fb, run, rise = height + 1, i, x[i], f[i], x[i] - xb, f[i] - fb
-        for edge in range(height - 1, -1, -1):
-            left = stack[edge]
-            if b - left > 1:
-                xa, fa = x[left], f[left]
-                slope = (f[b] - fa) / (x[b] - xa)
-                for j in range(np.uint64(left + 1), np.uint64(b)):
-                    f[j] = min(f[j], fa + slope * (x[j] - xa))
-            b = left
+                    run, rise = xb - x[stack[height - one]], fb - values[row, stack[height - one]]
+            stack[height] = b
+            height, b, xb, fb, run, rise = height + one, np.uint64(i), xi, fi, xi - xb, fi - fb
+        stack[height] = b
+        gap = tops[row, b] - fb
+        for edge in range(height):
+            left, right = stack[edge], stack[edge + one]
+            xa, fa = x[left], values[row, left]
+            slope = (values[row, right] - fa) / (x[right] - xa) if right - left > one else 0.0
+            for j in range(left, right):
+                below = fa + slope * (x[j] - xa)
+                gap = max(gap, tops[row, j] - below)
+                if len(minorant):
+                    minorant[row, j] = min(values[row, j], below)
+        gaps[row] = gap
+    return gaps

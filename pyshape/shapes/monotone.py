@@ -6,7 +6,8 @@ from itertools import permutations
 
 import numpy as np
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, for_kernel
+from pyshape.shapes.norms import sup_norm
 
 
 def rearrange(batch: Array, directions: Sequence[int]) -> Array:
@@ -32,3 +33,12 @@ def monotone_minorant(batch: Array, directions: Sequence[int]) -> Array:
             outer, inner = math.prod(batch.shape[:axis]), math.prod(batch.shape[axis + 1 :])
             running_minimum(minorant.reshape(outer, batch.shape[axis], inner), sign)
     return minorant
+
+
+def largest_reversal(batch: Array, directions: Sequence[int]) -> Array:
+    """The largest gap above the monotone minorant."""
+    if batch.ndim > 2:
+        return sup_norm(batch - monotone_minorant(batch, directions))
+    from pyshape.shapes.line_kernels import largest_reversals
+
+    return largest_reversals(for_kernel(batch), directions[0])

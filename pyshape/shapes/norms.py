@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid
+from pyshape.arrays import Array, Grid, for_kernel
 from pyshape.errors import InputError
 
 
@@ -27,7 +27,7 @@ def norm_label(p: float) -> str | float:
 def sup_norm(batch: Array) -> Array:
     from pyshape.shapes.line_kernels import largest_magnitudes
 
-    return largest_magnitudes(np.require(batch.reshape(len(batch), -1), float, ["C", "W"]))
+    return largest_magnitudes(for_kernel(batch.reshape(len(batch), -1)))
 
 
 @dataclass(frozen=True)

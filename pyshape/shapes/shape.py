@@ -39,7 +39,18 @@ class Shape:
     @property
     def is_basic(self) -> bool:
         """Whether it restricts nothing but directions and curvature."""
-        return self == Shape(self.axis_names, self.directions, self.curvature)
+        return self.has_envelope and not self.nonnegative
+
+    @property
+    def holds_constants(self) -> bool:
+        """Whether adding a constant keeps the shape."""
+        return not (self.nonnegative or self.slutsky or self.cones or self.custom)
+
+    @property
+    def has_envelope(self) -> bool:
+        """Whether the sup distance follows from the nearest member wholly below or above."""
+        others = self.modularity or self.slutsky or self.cones or self.custom
+        return not (others or (self.nonnegative and self.curvature < 0))
 
     @property
     def parts(self) -> list[str]:

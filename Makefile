@@ -1,0 +1,59 @@
+# Every target sets up what it needs, in .venv/ and build/.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+R_LIBRARY := $(CURDIR)/build/r-library
+WITH_ENGINE := RETICULATE_PYTHON="$(BIN)/python" R_LIBS="$(R_LIBRARY)$(if $(R_LIBS),:$(R_LIBS))"
+
+.PHONY: demo test lint test-python test-r r-tools r-package r-tarball install-r benchmark
+
+demo: .venv/engine
+	"$(BIN)/python" vignettes/demo.py
+
+test: lint test-r test-python
+
+lint: .venv/test
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	Rscript -e 'found <- lapply(c("r-wrapper", "tests", "benchmarks"), lintr::lint_dir)' \
+		-e 'invisible(lapply(found, print)); quit(status = sum(lengths(found)) > 0)'
+
+test-python: .venv/test r-package
+	$(WITH_ENGINE) OMP_NUM_THREADS=1 "$(BIN)/pytest" -n auto --dist worksteal
+
+test-r: .venv/test r-tarball
+	cd build && $(WITH_ENGINE) R CMD check --no-manual pyshape_*.tar.gz \
+		|| { cat pyshape.Rcheck/tests/*.fail; exit 1; }
+	! grep -E '^Status:.*(WARNING|ERROR)' build/pyshape.Rcheck/00check.log
+
+benchmark: .venv/benchmark r-package
+	$(WITH_ENGINE) "$(BIN)/python" benchmarks/performance.py
+
+install-r:
+	bash .ci/install-r.sh reticulate generics
+	Rscript r-wrapper/tools/install.R
+
+# The tarball carries the engine's source, so that it installs away from this clone.
+r-tarball: .venv/engine r-tools
+	rm -rf build/r-source build/pyshape_*.tar.gz && mkdir -p build
+	cp -R r-wrapper build/r-source
+	Rscript r-wrapper/tools/bundle.R . build/r-source/inst/engine
+	cd build && $(WITH_ENGINE) R CMD build r-source
+
+r-package: r-tools
+	mkdir -p "$(R_LIBRARY)"
+	R CMD INSTALL --library="$(R_LIBRARY)" r-wrapper
+
+r-tools:
+	bash .ci/install-r.sh --dev reticulate generics testthat knitr rmarkdown lintr haven tibble \
+		sandwich fdrtool lpSolve quadprog
+
+.venv/engine: pyproject.toml
+	$(PYTHON) -m venv .venv || { echo "Install Python 3.10+ with venv (Debian: python3-venv)."; exit 1; }
+	"$(BIN)/pip" install --quiet --editable .
+	touch $@
+
+# rpy2 compiles against R, so R comes first.
+.venv/test .venv/benchmark: .venv/engine | r-tools
+	"$(BIN)/pip" install --quiet --editable ".[$(@F)]"
+	touch $@

@@ -1,0 +1,38 @@
+#' Test monotonicity by comparing pairs of rows
+#'
+#' Chetverikov's (2019) test, for one or two regressors, over windows of every width.
+#'
+#' @inheritParams shape_test
+#' @param shape `"increasing"` or `"decreasing"`, for all regressors or, by name, for each.
+#' @param weights,cluster The test has no form for these, so they are refused.
+#' @param selection `"plug-in"`, `"one-step"` or `"step-down"`: how windows that clearly have the
+#'   shape are left out of the critical value.
+#' @param variance Each row's variance: its squared `"residual"`, or from differences of
+#'   neighbouring rows nearby (`"rice-local"`) or overall (`"rice-global"`, for equal variances).
+#' @param region `c(low, high)`, or a list with one per regressor. By default all rows count.
+#' @param gamma The tail probability in the selection.
+#' @return A [pyshape_test]; its `violation` holds the worst window.
+#' @examplesIf engine_available()
+#' chetverikov_test(foodexp ~ income, load_engel(), "increasing", seed = 1)
+#' @export
+chetverikov_test <- function(y, ...) {
+  UseMethod("chetverikov_test")
+}
+
+#' @rdname chetverikov_test
+#' @export
+chetverikov_test.formula <- function(
+    formula, data = NULL, shape, ..., weights, cluster, subset,
+    na.action = getOption("na.action")) { # nolint: object_name_linter.
+  with_formula(chetverikov_test.default, match.call(), formula, data, na.action, shape = shape, ...)
+}
+
+#' @rdname chetverikov_test
+#' @export
+chetverikov_test.default <- function(
+    y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
+    selection = "one-step", variance = "residual", region = NULL, gamma = 0.01,
+    multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
+  arguments <- regression_arguments(...)
+  new_test(call_engine("chetverikov_test", arguments))
+}

@@ -1,0 +1,26 @@
+#' Test whether a curve is increasing, convex, or both
+#'
+#' Start with [shape_test()]. The computations run in a Python engine, which
+#' [install_engine()] sets up once; loading the package starts no Python.
+#'
+#' @section Conditions:
+#' Errors have the class `pyshape_error`, and more narrowly `pyshape_input_error`,
+#' `pyshape_solver_error` or `pyshape_engine_error`. Warnings have the class `pyshape_warning`,
+#' and more narrowly `pyshape_approximation_warning`, `pyshape_collinearity_warning`,
+#' `pyshape_empty_region_warning`, `pyshape_few_clusters_warning` or `pyshape_leverage_warning`.
+#'
+#' @references Fang, Z. (2021). A Unifying Framework for Testing Shape Restrictions.
+#' @keywords internal
+"_PACKAGE"
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+fail <- function(..., class = "pyshape_input_error") {
+  stop(errorCondition(paste0(...), class = unique(c(class, "pyshape_error"))))
+}

@@ -1,0 +1,126 @@
+#' The result of a shape test
+#'
+#' A list of class `c("pyshape_test", "htest")` that holds only R data, so that a saved one
+#' prints and plots without Python. `print()` gives the verdict, and `summary()` adds the
+#' settings and tables. `tidy()` and `glance()` give one row, and `as.data.frame()` the curve.
+#'
+#' @section Elements:
+#' * `statistic`, `p.value`, `critical_value`, `reject`, `alpha`, `draws`, `kappa`.
+#' * `nobs`, `n_dropped`, `n_clusters`, `dropped_rows` (by reason), `dropped_controls`.
+#' * `grid` (a list, with several regressors), `region`, `estimate`, `restricted`, and the uniform
+#'   band's `lower` and `upper`. Dates are days since 1970-01-01.
+#' * `violation`: where the shape fails most (`location`, `size`, `measure`, `window`), or `NULL`.
+#' * `kept` from [clr_test()], and `intervals` from [multiscale_test()].
+#' * `settings`: every option as resolved, the `seed` among them. `notes` and `warnings`.
+#'
+#' @param x,object A result.
+#' @param ... Not used.
+#' @return `summary()` returns an object that prints; the others are described above.
+#' @examplesIf engine_available()
+#' result <- shape_test(foodexp ~ income, load_engel(), "concave", seed = 1)
+#' summary(result)
+#' tidy(result)
+#' glance(result)
+#' head(as.data.frame(result))
+#' @name pyshape_test
+NULL
+
+new_test <- function(reply) {
+  half <- seq_along(reply$estimate) * 2
+  side <- function(positions) structure(reply$band[positions], dim = dim(reply$estimate))
+  names <- vapply(reply$x_axes, function(axis) axis$name, "")
+  as_they_are <- c(
+    "test", "shape", "hypothesis", "method", "critical_value", "reject", "alpha", "draws", "kappa",
+    "nobs", "n_clusters", "grid", "estimate", "restricted", "bins", "violation", "settings",
+    "y_name", "x_axes", "region", "headline_intervals"
+  )
+  result <- c(
+    list(
+      statistic = c(T = reply$statistic),
+      p.value = reply$pvalue,
+      data.name = paste(reply$y_name, "on", toString(names)),
+      alternative = paste("not", reply$shape),
+      n_dropped = sum(0L, unlist(reply$dropped_rows)),
+      dropped_rows = unlist(reply$dropped_rows),
+      lower = side(half - 1),
+      upper = side(half),
+      report = stats::setNames(unlist(reply$report), unlist(reply$labels)),
+      format_version = 1L
+    ),
+    reply[as_they_are],
+    lapply(reply[c("controls", "dropped_controls", "notes", "warnings")], as.character),
+    reply$tables
+  )
+  structure(result, class = c("pyshape_test", "htest"))
+}
+
+write_report <- function(heading, report) {
+  writeLines(c("", heading, strrep("=", nchar(heading))))
+  for (row in seq_along(report)) {
+    lines <- strwrap(report[[row]], max(getOption("width") - 17, 30))
+    writeLines(paste0(sprintf("%-17s", c(names(report)[row], character(length(lines) - 1))), lines))
+  }
+}
+
+#' @rdname pyshape_test
+#' @export
+print.pyshape_test <- function(x, ...) {
+  write_report(x$method, x$report[names(x$report) != "Settings"])
+  invisible(x)
+}
+
+#' @rdname pyshape_test
+#' @export
+summary.pyshape_test <- function(object, ...) {
+  structure(unclass(object), class = "summary.pyshape_test")
+}
+
+#' @export
+print.summary.pyshape_test <- function(x, ...) {
+  write_report(x$method, x$report)
+  titles <- c(kept = "Inequalities kept", intervals = "Intervals on which the shape fails")
+  for (name in names(titles)) {
+    if (NROW(x[[name]])) {
+      writeLines(c("", sprintf("%s (%d; all are in $%s)", titles[[name]], nrow(x[[name]]), name)))
+      print(utils::head(x[[name]]), digits = 3, row.names = FALSE)
+    }
+  }
+  invisible(x)
+}
+
+#' @rdname pyshape_test
+#' @export
+tidy.pyshape_test <- function(x, ...) {
+  data.frame(
+    shape = x$shape, statistic = unname(x$statistic), critical_value = x$critical_value,
+    p.value = x$p.value, reject = x$reject, method = x$method
+  )
+}
+
+#' @rdname pyshape_test
+#' @export
+glance.pyshape_test <- function(x, ...) {
+  or_na <- function(value) if (is.null(value)) NA else value
+  data.frame(
+    statistic = unname(x$statistic), p.value = x$p.value, alpha = x$alpha, nobs = x$nobs,
+    n_dropped = x$n_dropped, n_clusters = or_na(x$n_clusters), n_boot = length(x$draws),
+    kappa = or_na(x$kappa), seed = or_na(x$settings$seed)
+  )
+}
+
+#' @rdname pyshape_test
+#' @export
+as.data.frame.pyshape_test <- function(x, ...) {
+  axes <- grid_axes(x)
+  if (length(dim(x$estimate)) > length(axes)) {
+    entries <- seq_len(rev(dim(x$estimate))[1])
+    axes <- c(axes, list(row = entries, column = entries))
+  }
+  curves <- lapply(x[c("estimate", "lower", "upper", "restricted")], as.vector)
+  list2DF(c(expand.grid(axes, KEEP.OUT.ATTRS = FALSE), curves))
+}
+
+grid_axes <- function(result) {
+  axes <- if (is.list(result$grid)) result$grid else list(result$grid)
+  stats::setNames(axes, vapply(result$x_axes, function(axis) axis$name, ""))
+}

@@ -1,0 +1,74 @@
+#' Test the shape of a regression curve
+#'
+#' Tests whether the mean of the outcome, as a function of one to three regressors and holding
+#' linear controls fixed, has a shape on the tested range (Fang, 2021). A small p-value is
+#' evidence against the shape; a large one does not prove it.
+#'
+#' @param formula `outcome ~ regressors | controls`. Join several regressors with `+`. The
+#'   controls are optional, and are written as in [lm()].
+#' @param data A data frame.
+#' @param shape `"increasing"`, `"decreasing"`, `"convex"`, `"concave"`, `"nonnegative"`,
+#'   `"supermodular"` or `"submodular"`, joined with `+`; or a [cone()] or [custom_shape()].
+#'   A direction holds for every regressor, unless it is named: `c(price = "decreasing",
+#'   "convex")` leaves the other regressors free. Curvature is joint.
+#' @param weights Regression weights. A zero weight drops the row.
+#' @param cluster Labels of groups within which errors may be correlated. With a formula, write
+#'   `cluster = firm` or `cluster = ~firm`.
+#' @param subset,na.action As in [lm()]. Rows with missing values are dropped and counted.
+#' @param y The outcome.
+#' @param x A vector, or a matrix or data frame of up to three regressors: numbers, dates or
+#'   ordered factors. Labelled columns count by their values, as in [lm()].
+#' @param controls A vector, matrix or data frame. Factors and text become fixed effects.
+#' @param estimator `"series"` (B-splines), or `"kernel"` (local linear, one or two regressors).
+#' @param degree The spline's degree: by default 3 with one regressor, and 2 with several.
+#' @param knots The number of interior knots, for all regressors or for each. `"auto"` grows with
+#'   the sample, and adds knots while the data show that the spline misses the curve.
+#' @param bandwidth The standard deviation of the Gaussian kernel. `"auto"` undersmooths.
+#' @param grid The number of points per axis, or the points themselves (a list, with several
+#'   regressors).
+#' @param region `c(low, high)`, or a list with one per regressor: fit on all rows, but test only
+#'   here. By default the 5% to 95% quantiles, or 10% to 90% with several regressors.
+#' @param norm `"sup"`, 1 or 2 for the distance functional; any p of at least 1 for the operator.
+#' @param functional `"distance"` to the shape, or `"operator"`, the gap to the convex minorant or
+#'   concave majorant. `"auto"` is the operator for pure curvature, and otherwise the distance.
+#' @param hc The correction of residuals for leverage, 0 to 3. The paper has 0.
+#' @param standardize Whether to make kappa free of the outcome's units. The paper has `FALSE`.
+#' @param gamma The tail probability in the rule for kappa: a number, `"1/n"`, or by default
+#'   `"0.01/log(n)"`.
+#' @param multipliers `"gaussian"`, `"rademacher"`, `"mammen"`, or a matrix with a row per draw
+#'   and a column per row of data or per cluster.
+#' @param n_boot The number of bootstrap draws.
+#' @param alpha The significance level.
+#' @param seed By default the seed is drawn from R's stream, so [set.seed()] repeats a run. A
+#'   whole number gives the numbers of Python's `rng`, and leaves R's stream alone.
+#' @param ... The formula method passes these to the default method, where any other is an error.
+#' @return A [pyshape_test], which inherits from `htest`.
+#' @examplesIf engine_available()
+#' cps <- load_cps1988()
+#' result <- shape_test(log(wage) ~ experience | education + region, cps, "concave", seed = 1)
+#' result
+#' plot(result)
+#'
+#' shape_test(cars$dist, cars$speed, "increasing+convex")
+#' @export
+shape_test <- function(y, ...) {
+  UseMethod("shape_test")
+}
+
+#' @rdname shape_test
+#' @export
+shape_test.formula <- function(formula, data = NULL, shape, ..., weights, cluster, subset,
+                               na.action = getOption("na.action")) { # nolint: object_name_linter.
+  with_formula(shape_test.default, match.call(), formula, data, na.action, shape = shape, ...)
+}
+
+#' @rdname shape_test
+#' @export
+shape_test.default <- function(y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
+                               estimator = "series", degree = NULL, knots = "auto",
+                               bandwidth = "auto", grid = NULL, region = NULL, norm = "sup",
+                               functional = "auto", hc = 3, standardize = TRUE, gamma = NULL,
+                               multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
+  arguments <- regression_arguments(...)
+  new_test(call_engine("shape_test", arguments))
+}

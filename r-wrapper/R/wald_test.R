@@ -1,0 +1,27 @@
+#' Test the shape of your own estimate
+#'
+#' The test of [shape_test()], on values that you estimated at the points of a grid.
+#'
+#' @inheritParams shape_test
+#' @param estimate A vector, or an array with a dimension per axis of the grid. For `"slutsky"`
+#'   it has two more, at the end, which hold the matrix at each point.
+#' @param shape As in [shape_test()], or `"slutsky"`: symmetric and negative semidefinite.
+#' @param grid The increasing points: a vector, or a list of up to three, which may be named.
+#' @param nobs The size of the sample behind the estimate.
+#' @param deviations One row per bootstrap draw: that draw's estimate minus `estimate`.
+#' @param cov Instead of `deviations`, the covariance matrix of `as.vector(estimate)`. It may be
+#'   singular.
+#' @param rate The rate of convergence; by default `sqrt(nobs)`.
+#' @param c The factor in the rule for kappa; by default `1 / log(nobs)`.
+#' @param ... Must be empty.
+#' @return A [pyshape_test].
+#' @examplesIf engine_available()
+#' fit <- lm(len ~ 0 + factor(dose), ToothGrowth)
+#' wald_test(coef(fit), "increasing+convex", grid = c(0.5, 1, 2), cov = vcov(fit), nobs = 60)
+#' @export
+wald_test <- function(estimate, shape, ..., grid, nobs, deviations = NULL, cov = NULL, rate = NULL,
+                      c = NULL, norm = "sup", functional = "auto", standardize = TRUE,
+                      gamma = NULL, n_boot = 1999, alpha = 0.05, seed = NULL) {
+  arguments <- own_arguments(...)
+  new_test(call_engine("wald_test", arguments))
+}

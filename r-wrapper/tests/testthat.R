@@ -1,0 +1,4 @@
+library(testthat)
+library(pyshape)
+
+test_check("pyshape")
