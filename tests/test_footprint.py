@@ -1,9 +1,11 @@
-"""What importing and running costs in modules and memory."""
+"""What imports what, and what running costs in memory."""
 
 import os
+import re
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -64,3 +66,23 @@ def test_no_matrix_of_draws_by_rows_is_built(large, cluster):
 def test_chetverikov_works_in_blocks(large):
     y, x = (column[:100_000] for column in large)
     assert peak_bytes(lambda: pyshape.chetverikov_test(y, x, "increasing", n_boot=329)) < 0.7e9
+
+
+ROOMS = ["inputs", "estimators", "shapes", "inference", "results", "api", "study"]
+MAY_IMPORT = {
+    "inputs": [],
+    "estimators": ["inputs"],
+    "shapes": [],
+    "inference": ["inputs", "estimators", "shapes"],
+    "results": [],
+    "api": ROOMS[:-1],
+}
+
+
+@pytest.mark.parametrize("room", MAY_IMPORT)
+def test_imports_point_backwards(room):
+    source = "".join(
+        path.read_text() for path in Path(pyshape.__file__).with_name(room).glob("*.py")
+    )
+    imported = set(re.findall(r"from pyshape\.(\w+)", source)) & set(ROOMS)
+    assert imported <= {room, *MAY_IMPORT[room]}
