@@ -6,6 +6,7 @@ Writes hard-designs.csv beside this file, and the tables of docs/hard-designs.md
 import argparse
 import contextlib
 import io
+import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -89,7 +90,7 @@ def measure(test: str, design: str, samples: int, folder: Path) -> Iterator[dict
     # The experiment is named after the design alone, so every test sees the same samples.
     experiment = Experiment(design, Events(design, test), samples, SEED)
     checkpoint = Checkpoint(folder / f"{test}-{design}.jsonl")
-    checkpoint.begin({"seed": SEED, "samples": samples})
+    checkpoint.begin({"seed": SEED})
     counts = count_events([experiment], checkpoint, progress=False)[design]
     for shape in DESIGNS[design].shapes:
         if applies(test, design, shape):
@@ -148,7 +149,9 @@ def write_page(results: pd.DataFrame) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tests", nargs="*", choices=TESTS, default=TESTS, help="the rows to redo")
-    parser.add_argument("--share", type=float, default=1, help="run this share of the samples")
+    parser.add_argument(
+        "--share", type=float, default=1, help="run this share of the samples, in tens"
+    )
     parser.add_argument("--checkpoints", type=Path, default=Path("output/hard-designs"))
     given = parser.parse_args()
     for test in given.tests:
@@ -156,7 +159,7 @@ def main() -> None:
         for name, design in DESIGNS.items():
             print(test, name, flush=True)
             rows += measure(
-                test, name, max(round(design.samples * given.share), 1), given.checkpoints
+                test, name, 10 * math.ceil(design.samples * given.share / 10), given.checkpoints
             )
         frames = [pd.DataFrame(rows)]
         if RESULTS.exists():

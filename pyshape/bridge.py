@@ -51,7 +51,7 @@ def _arguments(encoded: dict[str, Any]) -> dict[str, Any]:
     arguments = {name: _from_r(value) for name, value in (encoded or {}).items()}
     if "seed" in arguments:
         arguments["rng"] = int(arguments.pop("seed"))
-    shape, cov = np.shape(arguments.get("estimate")), arguments.get("cov")
+    shape, cov = np.shape(arguments.get("estimate", 0)), arguments.get("cov")
     if cov is not None and np.shape(cov) == (np.prod(shape),) * 2:
         arguments["cov"] = cov[np.ix_(from_fortran(shape), from_fortran(shape))]
     return arguments

@@ -18,7 +18,7 @@ from pyshape.inputs.domain import read_grid
 from pyshape.inputs.options import finite_array
 from pyshape.shapes.geometry import Geometry, resolve_functional
 from pyshape.shapes.norms import read_norm
-from pyshape.shapes.shape import read_shape
+from pyshape.shapes.shape import read_shape, restricts_matrices
 
 __all__ = ["distance", "gcm", "lcm", "project", "rearrange"]
 
@@ -152,7 +152,7 @@ class _Given:
 
 def _read(values: Any, spec: Any, grid: Any, p: float = math.inf) -> _Given:
     array = finite_array(values, "values")
-    matrix_axes = 2 if isinstance(spec, str) and spec.strip().lower() == "slutsky" else 0
+    matrix_axes = 2 * restricts_matrices(spec)
     points = array.shape[: array.ndim - matrix_axes]
     if not array.size or not points or len(set(array.shape[len(points) :])) > 1:
         raise InputError(f"`values` of dimensions {array.shape} are not a function on a grid.")

@@ -63,6 +63,8 @@ def test_several_regressors_in_any_form(frame):
         ("`my age` + I(`my age`**2)", lambda d: [d.age, d.age**2]),
         ("np.log(age) + region", lambda d: [np.log(d.age), d.region]),
         ("C(firm)", lambda d: [d.firm.astype("category")]),
+        ("I(~union) + I(union & (age > 40))", lambda d: [d.z > 0, (d.z > 0) & (d.age > 40)]),
+        ("C(day.dt.year)", lambda d: [d.day.dt.year.astype("category")]),
         ("age * z", lambda d: [d.age, d.z, d.age * d.z]),
         ("scale(age) + age.clip(35, 45)", lambda d: [d.age, d.age.clip(35, 45)]),
         (
@@ -72,7 +74,8 @@ def test_several_regressors_in_any_form(frame):
     ],
 )
 def test_formulas(frame, formula, columns):
-    frame["my age"] = frame.age
+    frame["my age"], frame["union"] = frame.age, frame.z > 0
+    frame["day"] = pd.Timestamp("2020-01-01") + pd.to_timedelta(20 * frame.firm, unit="D")
     assert_same(
         run("y", "x", data=frame, controls=formula), run(frame.y, frame.x, controls=columns(frame))
     )
@@ -118,7 +121,12 @@ def test_dates_are_days_and_show_as_dates(xy):
     x, y = xy
     days = np.round(x * 100)
     dates = pd.Series(pd.Timestamp("2020-01-01") + pd.to_timedelta(days, unit="D"), name="day")
-    for column in (dates, dates.dt.tz_localize("UTC"), dates.dt.date, pl.Series(dates.to_numpy())):
+    for column in (
+        dates,
+        dates.dt.tz_localize("Asia/Tokyo"),
+        dates.dt.date,
+        pl.Series(dates.to_numpy()),
+    ):
         result = run(y, column, region=("2020-04-10", "2022-06-19"))
         assert_same(result, run(y, days, region=(100, 900)))
         assert "from 2020-04-10 to 2022-06-19" in result.summary()
@@ -133,6 +141,25 @@ def test_ordered_categories_keep_their_order(xy):
         assert result.estimate == pytest.approx([y[codes == code].mean() for code in range(4)])
         assert "from low to top" in result.summary()
         assert "equally spaced" in result.summary()
+
+
+def test_ordered_labels_that_are_numbers_count_as_numbers(xy):
+    x, y = np.array([0, 1, 5, 20])[(xy[0] // 2.5).astype(int)], xy[1]
+    for labels in (x, x.astype(str)):
+        ordered = pd.Categorical(labels, sorted(set(labels), key=int), ordered=True)
+        assert_same(run(y, ordered, "convex"), run(y, x, "convex"))
+
+
+def test_options_by_name_and_synonyms(frame):
+    expected = run("y", ["x", "z"], data=frame, knots=[2, 0])
+    for knots in ({"z": 0, "x": 2}, pd.Series({"z": 0, "x": 2})):
+        assert_same(run("y", ["x", "z"], "non-decreasing", data=frame, knots=knots), expected)
+
+
+def test_long_cluster_ids_stay_distinct_beside_a_missing_one(xy):
+    ids = [None] + [2**53 + row % 200 for row in range(399)]
+    for cluster in (ids, pl.Series(ids)):
+        assert run(xy[1], xy[0], cluster=cluster).n_clusters == 200
 
 
 def test_heaped_x_loses_its_repeated_knots(xy):
@@ -202,6 +229,10 @@ def as_text(column):
         (lambda d: {"y": as_text(d.y)}, r"stored as text, such as '-?\d,\d'"),
         (lambda d: {"controls": as_text(d.age)}, r"stored as text, such as '\d+,\d'"),
         (lambda d: {"controls": with_value(d.firm.astype(str), "n/a")}, "such as 'n/a'"),
+        (lambda d: {"x": d.firm % 5, "cluster": d.firm % 5, "controls": "z"}, "cluster '.' alone"),
+        (lambda d: {"shape": "convex", "degree": 1, "knots": 0}, "straight line"),
+        (lambda d: {"shape": "convex", "x": [d.x > 5, d.z > 0]}, "three points"),
+        (lambda d: {"controls": {"pair": np.ones((400, 2))}}, "must be one column"),
         (lambda d: {"x": "region"}, "ordered category"),
         (lambda d: {"x": ["x", "z", "age", "w"]}, "limit of 3"),
         (lambda d: {"grid": 10**9}, "limit of 20,000"),

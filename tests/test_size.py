@@ -69,11 +69,20 @@ def test_wald_test(shape, size, norm, functional):
 )
 def test_regression_tests_with_a_confounding_control(test, d, options):
     def rejects(rng):
-        x = rng.uniform(-1, 1, (300, d))
-        control = 3 * x[:, 0] + rng.normal(size=300)
-        y = control + rng.normal(size=300)
+        n = 300 if d < 3 else 1500  # HC3 is timid with only ten rows per basis function.
+        x = rng.uniform(-1, 1, (n, d))
+        control = 3 * x[:, 0] + rng.normal(size=n)
+        y = control + rng.normal(size=n)
         return test(
             y, x, "increasing", controls=control, n_boot=49, alpha=ALPHA, rng=rng, **options
         ).reject
 
     assert_level(rejects, 200)
+
+
+@pytest.mark.parametrize("test", [pyshape.shape_test, pyshape.clr_test, pyshape.chetverikov_test])
+def test_a_rare_value_with_a_binary_outcome(test):
+    x = np.repeat(np.arange(5), [150, 150, 100, 90, 10])
+    outcomes = np.random.default_rng(0).random((200, 500)) < 0.15
+    rejections = sum(test(y, x, "increasing", n_boot=99, rng=1).reject for y in outcomes)
+    assert rejections <= binom.isf(0.001, 200, 0.05)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import pyshape
@@ -73,6 +74,7 @@ def test_slutsky():
         ({"cov": -np.eye(5)}, "diagonal"),
         ({"grid": GRID[:4]}, "calls for"),
         ({"grid": 5}, "points themselves"),
+        ({"estimate": pd.Series(ESTIMATE), "cov": pd.DataFrame(np.eye(5))[::-1]}, "labels"),
         ({"nobs": 1}, "at least 2"),
         (
             {"shape": pyshape.CustomShape(lambda h: half_largest_fall(h) ** 2, np.sort)},

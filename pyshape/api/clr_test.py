@@ -88,13 +88,13 @@ def clr_test(
     null.check_points(grid_shape(curve.gridded.grid))
     inequalities = Inequalities.of(null, curve.gridded, fan, bootstrap.n_boot)
     draws = curve.fit.draws(bootstrap)
+    estimate = curve.gridded.estimate_from(curve.fit, draws)
     outcome = clr(inequalities, curve.fit, draws, alpha)
 
     found = curve_warnings(curve) + draw_warnings(outcome.decision)
     if outcome.decision.reject:
         found += doubts_about_rejection(model, curve, null, 0.0, bootstrap.seed, alpha)
     announce(found)
-    estimate = curve.gridded.estimate_from(curve.fit, draws)
     count = f"{outcome.kept.sum():,} of {len(outcome.kept):,} inequalities"
     return make_result(
         "clr_test",

@@ -64,6 +64,8 @@ def curve_notes(curve: Curve, shape: Shape) -> list[str]:
             )
         elif len(spline.breaks) - 2 < knots:
             notes.append(f"Ties in {x.name} leave {len(spline.breaks) - 2} of the {knots} knots.")
+    if curve.fit.extra_variances is not None:
+        notes.append("Values with few rows were given at least the pooled variance.")
     if curve.refined:
         notes.append("Knots were added, because fewer missed the curve.")
     return notes

@@ -91,6 +91,8 @@ def shape_table(
     dataset = read_dataset(y, x, data, controls, weights, cluster, by)
     p = read_norm(norm)
     nulls = [regression_shape(shape, dataset.x_names) for shape in _entries(shapes, "shapes")]
+    if len({null.label for null in nulls}) < len(set(nulls)):
+        raise InputError("Two of `shapes` have the same name. Give each of your own a `name`.")
     options.choice(multipliers, "multipliers", options.LAWS)
     plan = _Plan(
         functionals={null: resolve_functional(null, p, functional) for null in nulls},
@@ -132,13 +134,21 @@ def _entries(value: Any, name: str) -> list[Any]:
 
 
 def _knots_label(count: Any) -> int | str:
+    if isinstance(count, Mapping):
+        return ", ".join(f"{name}: {entry}" for name, entry in count.items())
     if is_list_like(count):
         return "x".join(str(int(entry)) for entry in count)
     return count if isinstance(count, str) else int(count)
 
 
 def _groups(dataset: Dataset) -> Iterator[tuple[str, Array | None]]:
-    labels = [] if dataset.by is None else [str(level) for level in dataset.by.levels]
+    labels = (
+        []
+        if dataset.by is None
+        else [
+            str(level).removesuffix(".0" * isinstance(level, float)) for level in dataset.by.levels
+        ]
+    )
     yield "All" + " (pooled)" * ("All" in labels), None
     for code, label in enumerate(labels):
         assert dataset.by is not None

@@ -11,7 +11,7 @@ from pyshape.estimators.noise import Estimate, gaussian_draws
 from pyshape.inference.wald import Tuning
 from pyshape.inputs import options
 from pyshape.inputs.domain import read_grid
-from pyshape.inputs.estimates import read_covariance, read_deviations, read_values
+from pyshape.inputs.estimates import check_labels, read_covariance, read_deviations, read_values
 from pyshape.limits import check_drawn_values
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.geometry import resolve_functional
@@ -94,6 +94,8 @@ def wald_test(
     )
     if (deviations is None) == (cov is None):
         raise InputError("Describe the noise with exactly one of `deviations` and `cov`.")
+    check_labels(estimate, cov, "cov")
+    check_labels(estimate, deviations, "deviations")
     if cov is None:
         draws = read_deviations(deviations, values)
         drawn: dict[str, Any] = {"n_boot": options.read_n_boot(n_boot, len(draws), "deviations")}

@@ -38,12 +38,8 @@ def _few_clusters(sample: Sample) -> list[PyshapeWarning]:
 
 def _leverage(fit: Fit, tested: Array) -> list[PyshapeWarning]:
     """Warn of a unit that carries half of a tested value, or that the fit cannot miss."""
-    if not fit.heavy_units:
-        return []
-    sample, loaded = fit.design.sample, tested @ fit.solution.loading
-    lengths = np.linalg.norm(loaded, axis=1)
-    for unit in sorted(fit.heavy_units, key=lambda unit: -unit.leverage):
-        share = unit.leverage * np.max((loaded @ unit.direction / lengths) ** 2)
+    sample = fit.design.sample
+    for unit, share in fit.shares(tested):
         if share > HIGH_LEVERAGE or unit.leverage > _EXTREME_LEVERAGE:
             if sample.cluster is None:
                 place = ", ".join(f"{x.name} = {x.values[unit.id]:.6g}" for x in sample.x)

@@ -15,6 +15,7 @@ from pyshape.estimators.residuals import POWERS, Units, hc1_factor, units
 from pyshape.inputs.options import Bootstrap
 
 HIGH_LEVERAGE = 0.45
+_ALL_BUT_ALONE = 0.9
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Fit:
     response: int
     score_covariance: Array
     heavy_units: tuple[HeavyUnit, ...]
+    extra_variances: Array | None = None
+    """Independent noise added to each coefficient, where the residuals cannot be trusted."""
 
     @cached_property
     def coefficients(self) -> Array:
@@ -49,6 +52,15 @@ class Fit:
 
     def draws(self, bootstrap: Bootstrap) -> Array:
         """Bootstrap deviations of the basis coefficients, draws by functions."""
+        draws = self._score_draws(bootstrap)
+        if self.extra_variances is None:
+            return draws
+        # The user's own multipliers settle the answer, whatever the seed.
+        seed = bootstrap.seed if bootstrap.supplied is None else 0
+        extra = np.random.default_rng([seed, 1]).standard_normal(draws.shape)
+        return draws + extra * np.sqrt(self.extra_variances)
+
+    def _score_draws(self, bootstrap: Bootstrap) -> Array:
         loading = self.solution.loading
         if bootstrap.law == "gaussian":
             turn = self.solution.canonical
@@ -58,7 +70,28 @@ class Fit:
 
     def standard_errors(self, contrasts: Array) -> Array:
         loaded = contrasts @ self.solution.loading
-        return np.sqrt(np.maximum(np.einsum("ij,ij->i", loaded @ self.score_covariance, loaded), 0))
+        variances = np.einsum("ij,ij->i", loaded @ self.score_covariance, loaded)
+        if self.extra_variances is not None:
+            variances += contrasts**2 @ self.extra_variances
+        return np.sqrt(np.maximum(variances, 0))
+
+    def shares(self, values: Array) -> Iterator[tuple[HeavyUnit, float]]:
+        """For each heavy unit, the most that it supplies of any one of the given values."""
+        if not self.heavy_units:
+            return
+        loaded = values @ self.solution.loading
+        lengths = np.maximum(np.linalg.norm(loaded, axis=1), 1e-300)
+        for unit in sorted(self.heavy_units, key=lambda unit: -unit.leverage):
+            yield unit, unit.leverage * float(np.max((loaded @ unit.direction / lengths) ** 2))
+
+    def lone_cluster(self, values: Array) -> str | None:
+        """A cluster on which one of the values rests, so that its noise cannot be estimated."""
+        cluster = self.design.sample.cluster
+        for unit, share in self.shares(values) if cluster else ():
+            assert cluster is not None
+            if share > _ALL_BUT_ALONE and np.count_nonzero(cluster.values == unit.id) > 1:
+                return str(cluster.levels[unit.id])
+        return None
 
     def determines(self, contrasts: Array) -> bool:
         free = self.solution.undetermined
@@ -68,6 +101,12 @@ class Fit:
         return bool((np.abs(contrasts @ free) <= 1e-7 * scale).all())
 
     def require_determined(self, contrasts: Array) -> None:
+        if lone := self.lone_cluster(contrasts):
+            raise InputError(
+                f"Part of the tested curve rests on the cluster {lone!r} alone, so its noise "
+                "cannot be estimated. Narrow `region`, pool rare values, or do not cluster on "
+                "the regressor."
+            )
         if self.determines(contrasts):
             return
         absorbed = self.design.absorbed

@@ -65,25 +65,25 @@ def solve(design: Design) -> Solution:
     _refuse_exact_fit(design, residual_norms, norms, expansions[:, width:])
 
     kept_basis = [j for j in kept if j < size]
+    lost = sorted(set(range(width)) - set(kept))
+    dropped = tuple(design.control_labels[j - size][0] for j in lost if j >= size)
+    warnings = _collinearity(design, dropped, kept[len(kept_basis) :], coordinates, norms)
+    undetermined = np.empty((size, 0))
+    if lost_basis := [j for j in lost if j < size]:
+        undetermined = (expansions[:size, :size] - np.eye(size))[:, lost_basis]
     if len(kept) > len(kept_basis):
         turn = _turn(whitener[kept_basis])
         whitener, coordinates = whitener @ turn, turn.T @ coordinates
-    lost = sorted(set(range(width)) - set(kept))
-    lost_basis = [j for j in lost if j < size]
-    labels = design.control_labels
-    dropped = tuple(labels[j - size][0] for j in lost if j >= size)
     return Solution(
         whitener=whitener,
         loading=whitener[:size, : len(kept_basis)],
         coordinates=coordinates,
         coefficients=expansions[:, width:],
         residual_norms=residual_norms,
-        undetermined=(expansions[:size, :size] - np.eye(size))[:, lost_basis]
-        if lost
-        else np.empty((size, 0)),
+        undetermined=undetermined,
         well_conditioned=factors is not None,
         dropped_controls=dropped,
-        warnings=_collinearity(design, dropped, kept[len(kept_basis) :], coordinates, norms),
+        warnings=warnings,
     )
 
 

@@ -26,7 +26,7 @@ def read_bandwidth(bandwidth: Any, sample: Sample) -> Array | None:
         raise InputError("The kernel `estimator` takes one or two regressors. Use the series.")
     if isinstance(bandwidth, str) and bandwidth == "auto":
         return None
-    entries = per_regressor(bandwidth, "bandwidth", len(sample.x))
+    entries = per_regressor(bandwidth, "bandwidth", sample)
     return np.array([positive_number(entry, "bandwidth") for entry in entries])
 
 

@@ -15,6 +15,7 @@ from pyshape.estimators.design import Design, check_room, control_count
 from pyshape.estimators.fit import Fit, fit
 from pyshape.estimators.grids import choose_grid
 from pyshape.estimators.series import GriddedBasis
+from pyshape.estimators.thin_values import guarded
 from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.options import choice, per_regressor, whole_number
 from pyshape.inputs.sample import Regressor, Sample
@@ -59,14 +60,18 @@ def read_sieve(degree: Any, knots: Any, sample: Sample) -> Sieve:
     default = 3 if dimension == 1 else 2
     degrees = tuple(
         whole_number(default if entry is None else entry, "degree", 1, MAX_DEGREE)
-        for entry in per_regressor(degree, "degree", dimension)
+        for entry in per_regressor(degree, "degree", sample)
     )
     if isinstance(knots, str):
         choice(knots, "knots", ["auto"])
         return _starting_sieve(degrees, sample)
-    if dimension == 1 and np.ndim(knots) == 1 and len(knots) > 1:
+    if (
+        dimension == 1
+        and isinstance(knots, list | tuple | np.ndarray)
+        and np.size(np.array(knots, object)) > 1
+    ):
         raise InputError("`knots` is the number of interior knots, not their positions.")
-    counts = per_regressor(knots, "knots", dimension)
+    counts = per_regressor(knots, "knots", sample)
     return Sieve(degrees, tuple(whole_number(count, "knots", 0, MAX_COLUMNS) for count in counts))
 
 
@@ -171,6 +176,9 @@ class SeriesModel:
         added = np.linalg.qr(nested, mode="complete")[0][:, nested.shape[1] :]
         excess = added.T @ finer.fit.solution.coordinates[: basis.size, -1]
         covariance = added.T @ finer.fit.score_covariance @ added
+        if finer.fit.extra_variances is not None:
+            through = np.linalg.solve(loading.T, added)
+            covariance += through.T * finer.fit.extra_variances @ through
         variances, vectors = np.linalg.eigh(covariance)
         noisy = variances > 1e-14 * variances[-1]
         wald = np.sum((excess @ vectors)[noisy] ** 2 / variances[noisy])
@@ -192,7 +200,8 @@ class SeriesModel:
                     finer = self._fit_basis(sieve, basis, domain)
                 except InputError:  # The finer spline spans a control, or all of the outcome.
                     return None
-                return None if finer.fit.solution.undetermined.size else finer
+                lone = self.sample.cluster and finer.fit.lone_cluster(finer.gridded.values)
+                return None if lone or finer.fit.solution.undetermined.size else finer
             if all(spline.one_mean_per_value for spline in curve.gridded.basis.splines):
                 break
             sieve = sieve.doubled()  # The new knots all fell on heaps.
@@ -208,4 +217,7 @@ class SeriesModel:
         points = max(self.grid_points, 2 * basis.size) if len(means) == 1 else self.grid_points
         grid = choose_grid(self.sample.x, domain, means, points)
         design = Design(self.sample, basis, absorb=self.absorb)
-        return Curve(sieve, fit(design, self.hc), GriddedBasis(basis, grid))
+        fitted = fit(design, self.hc)
+        if all(means) and self.hc >= 2:
+            fitted = guarded(fitted)
+        return Curve(sieve, fitted, GriddedBasis(basis, grid))

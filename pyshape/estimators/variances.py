@@ -6,6 +6,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.estimators.fit import Fit
+from pyshape.estimators.thin_values import value_of_each_row
 
 ESTIMATORS = ("residual", "rice-local", "rice-global")
 
@@ -13,7 +14,11 @@ ESTIMATORS = ("residual", "rice-local", "rice-global")
 def row_variances(estimator: str, fit: Fit, y: Array, x: Array) -> Array:
     """Variances for ``y``, the outcome net of controls; ``x`` is regressors by rows."""
     if estimator == "residual":
-        return np.concatenate([units.residuals[0, :, 0] for units in fit.units()]) ** 2
+        variances = np.concatenate([units.residuals[0, :, 0] for units in fit.units()]) ** 2
+        if fit.extra_variances is not None:
+            value = value_of_each_row(fit)
+            variances += fit.extra_variances[value] * np.bincount(value)[value]
+        return variances
     return Neighbours(x).rice(y, local=estimator == "rice-local")
 
 

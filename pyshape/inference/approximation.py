@@ -19,7 +19,8 @@ def doubts_about_rejection(
     if misfit and margin > misfit.largest_on(curve.gridded.grid):
         return []
     checkable = len(model.sample.x) == 1 and shape.is_basic
-    if checkable and _multiscale_rejects(model, curve, shape, seed, alpha):
+    # A second opinion needs less evidence; false rejections that it lets pass stay under 2 alpha.
+    if checkable and _multiscale_rejects(model, curve, shape, seed, min(2 * alpha, 0.5)):
         return []
     if checkable:
         remedy = "`multiscale_test`, which needs no smoothness, does not confirm it: rely on that."

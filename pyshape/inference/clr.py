@@ -57,7 +57,8 @@ class ClrOutcome:
 def clr(inequalities: Inequalities, fit: Fit, draws: Array, alpha: float) -> ClrOutcome:
     """``draws`` are deviations of the basis coefficients."""
     rows = inequalities.rows
-    fit.require_determined(rows)
+    if not fit.determines(rows):
+        fit.require_determined(rows)
     # The level drops out of every derivative, so leave out its rounding too.
     coefficients = fit.coefficients
     estimates, errors = rows @ (coefficients - coefficients.mean()), fit.standard_errors(rows)

@@ -14,7 +14,7 @@ from pandas.api import types
 from pyshape.arrays import Array
 from pyshape.errors import InputError, InputTypeError
 
-Kind = Literal["number", "date", "duration", "ordered", "category", "text"]
+Kind = Literal["number", "boolean", "date", "duration", "ordered", "category", "text"]
 
 _DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
 _NUMBER_AS_TEXT = re.compile(
@@ -58,6 +58,14 @@ def as_series(raw: Any, name: str) -> pd.Series:
         return raw
     if is_polars(raw):
         return _from_polars(raw)
+    if isinstance(raw, pd.MultiIndex):
+        return pd.Series(raw.to_flat_index())
+    if getattr(raw, "ndim", 1) > 1:
+        if np.size(raw) != len(raw):
+            raise InputError(f"{name!r} must be one column, but has dimensions {raw.shape}.")
+        raw = np.ravel(raw)
+    if isinstance(raw, list | tuple) and any(value is None for value in raw):
+        return pd.Series(raw, dtype=object)  # As floats, long integer labels would merge.
     if np.ma.isMaskedArray(raw):
         return pd.Series(raw.data).mask(np.ma.getmaskarray(raw))
     if isinstance(raw, np.ndarray) and not raw.dtype.isnative:
@@ -74,11 +82,16 @@ def _from_polars(series: Any) -> pd.Series:
         return pd.Series(pd.Categorical(series.to_list(), categories=levels, ordered=True))
     if kind == "Categorical":
         return pd.Series(pd.Categorical(series.to_list()))
+    if series.dtype.is_integer() and series.null_count():
+        integers = series.fill_null(0).to_numpy()
+        return pd.Series(pd.arrays.IntegerArray(integers, series.is_null().to_numpy()))
+    if getattr(series.dtype, "time_zone", None):
+        series = series.dt.replace_time_zone(None)
     return pd.Series(series.to_numpy(), copy=False)
 
 
 def read_column(raw: Any, name: str) -> Column:
-    if type(raw) is np.ndarray and raw.dtype.kind in "biuf":
+    if type(raw) is np.ndarray and raw.ndim == 1 and raw.dtype.kind in "biuf":
         return _numbers(name, raw)
     series = as_series(raw, name)
     dtype = series.dtype
@@ -88,7 +101,8 @@ def read_column(raw: Any, name: str) -> Column:
     if isinstance(dtype, pd.PeriodDtype):
         return read_column(series.dt.to_timestamp(), name)
     if dtype.kind == "M":
-        return _days(name, pd.to_datetime(series, utc=True) - pd.Timestamp(0, tz="UTC"), "date")
+        local = pd.DatetimeIndex(series).tz_localize(None)
+        return _days(name, pd.Series(local - pd.Timestamp(0).as_unit("s")), "date")
     if dtype.kind == "m":
         return _days(name, series, "duration")
     if dtype.kind == "c":
@@ -126,11 +140,14 @@ def _numbers(name: str, series: pd.Series | Array) -> Column:
         values = np.asarray(series, dtype=np.float64)
     else:
         values = series.to_numpy(dtype=np.float64, na_value=np.nan)
+    kind: Kind = "boolean" if series.dtype.kind == "b" else "number"
     with np.errstate(over="ignore", invalid="ignore"):
         if np.isfinite(values.sum()):
-            return Column(name, values, precision=precision)
+            return Column(name, values, kind, precision=precision)
     missing = np.isnan(values)
-    return Column(name, values, missing=missing if missing.any() else None, precision=precision)
+    return Column(
+        name, values, kind, missing=missing if missing.any() else None, precision=precision
+    )
 
 
 def _objects(name: str, series: pd.Series) -> Column:
@@ -139,7 +156,8 @@ def _objects(name: str, series: pd.Series) -> Column:
     if all(isinstance(level, Real | Decimal | np.bool_) for level in levels):
         return as_numbers(column)
     if all(isinstance(level, datetime.date | np.datetime64) for level in levels):
-        return read_column(pd.to_datetime(series, utc=True), name)
+        local = series.map(lambda time: pd.Timestamp(time).tz_localize(None), na_action="ignore")
+        return read_column(pd.to_datetime(local), name)
     return replace(column, kind="text")
 
 
@@ -151,7 +169,8 @@ def as_numbers(column: Column) -> Column:
     if not words:
         values = np.array([*column.levels, np.nan], dtype=np.float64)[column.values]
         return Column(column.name, values, missing=column.missing)
-    refuse_numbers_as_text(column)
+    if column.kind == "text":
+        refuse_numbers_as_text(column)
     raise InputTypeError(
         f"{column.name!r} holds text or categories, such as {str(words[0])!r}, where numbers are "
         "needed. Convert it to numbers; a regressor may also be an ordered category."

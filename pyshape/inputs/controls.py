@@ -103,24 +103,31 @@ def _variables(term: Any, source: Source) -> list[str]:
     return sorted({name if name in source.names else name.partition(".")[0] for name in names})
 
 
+def _for_formula(column: Column, formula: str) -> Any:
+    if column.is_coded:
+        return pd.Categorical.from_codes(column.values, list(column.levels))
+    if column.kind == "date" and re.search(re.escape(column.name) + r"`?\.dt\.", formula):
+        return pd.to_datetime(np.round(column.values * 86400), unit="s")
+    return (
+        column.values.astype(bool)
+        if column.kind == "boolean" and re.search("[~&|]", formula)
+        else column.values
+    )
+
+
 def _evaluate(terms: list[Any], inputs: list[Column]) -> list[Column]:
     from formulaic import Formula
     from formulaic.errors import FormulaicError
 
     frame = pd.DataFrame(
-        {
-            column.name: pd.Categorical.from_codes(column.values, list(column.levels))
-            if column.is_coded
-            else column.values
-            for column in inputs
-        }
+        {column.name: _for_formula(column, " ".join(map(str, terms))) for column in inputs}
     )
     try:
         with np.errstate(all="ignore"):
             matrix = Formula(["1", *terms]).get_model_matrix(
                 frame, na_action="ignore", output="sparse", context={}
             )
-    except (FormulaicError, ValueError, TypeError) as error:
+    except (FormulaicError, ValueError, TypeError, IndexError) as error:
         raise InputError(f"The formula in `controls` could not be evaluated: {error}") from error
     names = matrix.model_spec.column_names
     refuse_above(MAX_COLUMNS, len(names) - 1, "columns from `controls`", "Use fewer interactions.")

@@ -11,7 +11,7 @@ from pandas.api.types import is_list_like
 from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError, suggestion
 from pyshape.inputs.columns import as_numbers, read_column
-from pyshape.inputs.options import finite_array, is_number, whole_number
+from pyshape.inputs.options import by_name, finite_array, is_number, whole_number
 from pyshape.inputs.sample import Regressor
 from pyshape.limits import MAX_GRID_POINTS, MAX_REGRESSORS, refuse_above
 
@@ -29,7 +29,7 @@ def read_domain(grid: Any, region: Any, x: tuple[Regressor, ...]) -> tuple[AxisR
     grids = _by_regressor(grid, "grid", x)
     regions = _by_regressor(region, "region", x)
     sizes = [
-        len(g) if is_list_like(g) else int(g) if is_number(g) and g < 1e18 else 1 for g in grids
+        len(g) if is_list_like(g) else int(g) if is_number(g) and 0 < g < 1e18 else 1 for g in grids
     ]
     check_grid_size(math.prod(sizes))
     return tuple(_read_axis(*request) for request in zip(grids, regions, x, strict=True))
@@ -42,12 +42,9 @@ def check_grid_size(points: int) -> None:
 def _by_regressor(value: Any, name: str, x: tuple[Regressor, ...]) -> list[Any]:
     if not is_list_like(value):
         return [value] * len(x)
-    if isinstance(value, dict):
-        names = [regressor.name for regressor in x]
-        for key in value:
-            if key not in names:
-                raise InputError(f"`{name}` names no regressor {key!r}. {suggestion(key, names)}")
-        return [value.get(regressor) for regressor in names]
+    if named := by_name(value, name, [regressor.name for regressor in x]):
+        return named
+    value = value if hasattr(value, "__len__") else list(value)
     if len(x) == 1 and len(value) != 1:
         return [value]
     if len(value) != len(x):
@@ -84,7 +81,12 @@ def _read_bounds(region: Any, x: Regressor) -> tuple[float, float]:
 def _on_scale(values: Any, name: str, x: Regressor) -> Array:
     """Numbers on the regressor's scale, from numbers, dates or the labels of its levels."""
     values = list(values)
-    if x.kind == "ordered" and all(value in x.levels for value in values):
+    if x.kind == "ordered" and not all(is_number(v) and v not in x.levels for v in values):
+        for value in values:
+            if value not in x.levels:
+                raise InputError(
+                    f"`{name}`: {x.name!r} has no level {value!r}. {suggestion(value, x.levels)}"
+                )
         return np.array([x.levels.index(value) + 1.0 for value in values])
     if x.kind == "date" and all(isinstance(value, str) for value in values):
         try:
@@ -99,9 +101,13 @@ def _on_scale(values: Any, name: str, x: Regressor) -> Array:
 def _inside_data(points: Array, name: str, x: Regressor) -> Array:
     rounding = 4 * x.precision * max(abs(x.low), abs(x.high))
     if points[0] < x.low - rounding or points[-1] > x.high + rounding:
+        low, high, first, last = (
+            f"{pd.Timestamp(round(end * 86400), unit='s')}" if x.kind == "date" else f"{end:.10g}"
+            for end in (x.low, x.high, points[0], points[-1])
+        )
         raise InputError(
-            f"`{name}` runs from {points[0]:.10g} to {points[-1]:.10g}, outside the data: "
-            f"{x.name!r} runs from {x.low:.10g} to {x.high:.10g}. Keep it within that range."
+            f"`{name}` runs from {first} to {last}, outside the data: {x.name!r} runs from {low} "
+            f"to {high}. Keep it within that range."
         )
     return np.clip(points, x.low, x.high)
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from pyshape.arrays import Array
@@ -25,6 +26,15 @@ def read_values(estimate: Any, expected: tuple[int, ...], matrices: bool) -> Arr
             f"{each} per grid point.{hint}"
         )
     return values
+
+
+def check_labels(estimate: Any, noise: Any, name: str) -> None:
+    """Refuse pandas objects that list the same labels in different orders."""
+    if not (isinstance(estimate, pd.Series) and isinstance(noise, pd.DataFrame)):
+        return
+    for labels in [noise.columns] + [noise.index] * (name == "cov"):
+        if set(labels) == set(estimate.index) and not labels.equals(estimate.index):
+            raise InputError(f"`{name}` and `estimate` order their labels differently. Align them.")
 
 
 def read_deviations(deviations: Any, values: Array) -> Array:

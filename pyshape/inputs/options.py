@@ -1,12 +1,13 @@
 """Check scalar options, and settle the seed and the multipliers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from pandas.api.types import is_list_like
 
 from pyshape.arrays import Array
@@ -17,8 +18,6 @@ from pyshape.limits import MAX_DRAWS, refuse_above
 DEFAULT_DRAWS = 1999
 LAWS = ("gaussian", "rademacher", "mammen")
 GAMMA_RULES = {"0.01/log(n)": lambda n: 0.01 / math.log(n), "1/n": lambda n: 1 / n}
-
-T = TypeVar("T")
 
 
 def is_number(value: object) -> bool:
@@ -59,16 +58,31 @@ def choice(value: Any, name: str, choices: Sequence[str]) -> str:
     return value
 
 
-def per_regressor(value: Any, name: str, count: int) -> list[Any]:
+def by_name(value: Any, name: str, regressors: Sequence[str]) -> list[Any] | None:
+    """Each regressor's entry, or None for it, if the entries are labelled with names."""
+    if isinstance(value, pd.Series) and any(label in regressors for label in value.index):
+        value = value.to_dict()
+    if not isinstance(value, Mapping):
+        return None
+    entries = {str(key): entry for key, entry in value.items()}
+    for key in entries:
+        if key not in regressors:
+            raise InputError(f"`{name}` names no regressor {key!r}. {suggestion(key, regressors)}")
+    return [entries.get(regressor) for regressor in regressors]
+
+
+def per_regressor(value: Any, name: str, sample: Sample) -> list[Any]:
     """One entry for each regressor, from one entry for all or from one for each."""
+    count = len(sample.x)
     if not is_list_like(value):
         return [value] * count
-    if isinstance(value, dict | set) or len(value) != count:
+    entries = by_name(value, name, [x.name for x in sample.x]) or list(value)
+    if isinstance(value, set) or len(entries) != count:
         raise InputError(
             f"`{name}` must be one value, or one for each of the {count} regressor(s), "
             f"not {value!r}."
         )
-    return list(value)
+    return entries
 
 
 def finite_array(value: Any, name: str) -> Array:

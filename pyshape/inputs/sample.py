@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pyshape.arrays import Array, distinct
 from pyshape.errors import InputError
@@ -214,10 +214,9 @@ def _scored(column: Column) -> Column:
     """Numbers for a regressor: ordered labels become their ranks, and numeric ones themselves."""
     if column.kind != "ordered":
         return as_numbers(column)
-    if all(isinstance(level, Real) for level in column.levels):
-        steps = np.diff(np.array(column.levels, dtype=float))
-        if (steps > 0).all():
-            return as_numbers(column)
+    numbers = pd.to_numeric(pd.Series(column.levels, dtype=object).map(str), errors="coerce")
+    if numbers.notna().all() and (np.diff(numbers) > 0).all():
+        return as_numbers(replace(column, levels=tuple(numbers.astype(float))))
     return replace(column, values=column.values + 1.0)
 
 
@@ -229,5 +228,9 @@ def _regressor(column: Column, keep: Array | None) -> Regressor:
         raise InputError(
             f"The regressor {column.name!r} is constant (always {regressor.low:g}) in the rows "
             "used, so there is no curve to test."
+        )
+    if not 1e-30 < regressor.high - regressor.low < 1e30:
+        raise InputError(
+            f"The range of {column.name!r} is too small or too large to work with. Rescale it."
         )
     return regressor

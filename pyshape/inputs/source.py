@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pandas.api import types
+from scipy import sparse
 
 from pyshape.errors import InputError, InputTypeError, suggestion
 from pyshape.inputs.columns import is_polars
@@ -49,13 +50,19 @@ class Source:
         return columns
 
     def _split(self, value: Any, argument: str) -> list[Named]:
-        if not types.is_list_like(value) and not is_polars(value):
+        is_tuple_name = (
+            isinstance(value, tuple) and all(map(np.isscalar, value)) and value in self.names
+        )
+        if is_tuple_name or not (types.is_list_like(value) or is_polars(value)):
             return [self._look_up(value, argument)]
         if _is_frame(value) or isinstance(value, Mapping):
             names = _column_names(value)
             _check_width(len(names), argument)
             return [(str(name), _select(value, name, argument)) for name in names]
-        if isinstance(value, pd.Index) and self._lists_names(value, argument):
+        if sparse.issparse(value):
+            raise InputTypeError(f"`{argument}` is sparse. Pass dummies as one categorical column.")
+        is_words = isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "UO"
+        if (is_words or isinstance(value, pd.Index)) and self._lists_names(value, argument):
             value = list(value)
         if isinstance(value, list | tuple):
             return self._split_sequence(value, argument)
@@ -109,6 +116,8 @@ class Source:
                 f"`{argument}` is {name!r}, not a column. Pass its values, or pass `data` to "
                 "refer to columns by name."
             )
+        if name not in self.names:  # A formula spells every name as text.
+            name = next((known for known in self.names if str(known) == name), name)
         if name not in self.names:
             raise InputError(
                 f"`{argument}` names the column {name!r}, which `data` does not have. "

@@ -120,10 +120,10 @@ def _map(
     result: ShapeTestResult, ax: Axes, values: Array, label: str, colours: str, reach: float | None
 ) -> None:
     x, y = result.grid[:2]
-    if reach is None:
+    if reach is None and min(values.shape) > 1:
         image: Any = ax.contourf(x, y, values.T, levels=12, cmap=colours)
     else:
-        image = ax.pcolormesh(x, y, values.T, cmap=colours, vmin=-reach, vmax=reach)
+        image = ax.pcolormesh(x, y, values.T, cmap=colours, vmin=reach and -reach, vmax=reach)
     ax.figure.colorbar(image, ax=ax).set_label(label, **_LITERAL)
     _label(ax.xaxis, result.x_axes[0], x)
     _label(ax.yaxis, result.x_axes[1], y)

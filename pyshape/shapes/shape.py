@@ -8,6 +8,12 @@ from pyshape.errors import InputError, InputTypeError, suggestion
 from pyshape.shapes.custom import Cone, CustomShape
 
 DIRECTIONS = {"increasing": 1, "decreasing": -1, "free": 0}
+# Shapes are weak, and the nearest spelling of these would be their opposite.
+_SYNONYMS = {
+    "nondecreasing": "increasing",
+    "nonincreasing": "decreasing",
+    "nonnegative": "nonnegative",
+}
 # Each word sets one field of a Shape to a sign.
 WORDS = {
     "nonnegative": ("nonnegative", 1),
@@ -85,9 +91,9 @@ class Shape:
         """Refuse a grid on which every function has the shape."""
         if min(counts) < 2 and (self.is_monotone or self.curvature or self.modularity):
             raise InputError(f"{self.label!r} needs at least two points on each axis of `grid`.")
-        if self.curvature and len(counts) == 1 and counts[0] < 3:
+        if self.curvature and max(counts) < 3:
             raise InputError(
-                f"Curvature needs at least three points, but only {counts[0]} values of "
+                f"Curvature needs at least three points, but only two values of "
                 f"{self.axis_names[0]!r} can be tested. Test a direction, or widen the range."
             )
 
@@ -113,6 +119,10 @@ def read_shape(spec: Any, axis_names: Sequence[str]) -> Shape:
     return shape
 
 
+def restricts_matrices(spec: Any) -> bool:
+    return "slutsky" in _items(spec)
+
+
 def _items(spec: Any) -> Iterator[Any]:
     if isinstance(spec, str):
         yield from (word.strip().lower() for word in spec.split("+"))
@@ -128,6 +138,7 @@ def _items(spec: Any) -> Iterator[Any]:
 
 
 def _with_word(shape: Shape, word: str) -> Shape:
+    word = _SYNONYMS.get(word.replace("-", ""), word)
     if DIRECTIONS.get(word):
         return _with_mapping(shape, dict.fromkeys(shape.axis_names, word))
     if word not in WORDS:
@@ -145,11 +156,12 @@ def _with_mapping(shape: Shape, mapping: Mapping[Any, Any]) -> Shape:
     for key, value in mapping.items():
         if str(key) in names:
             axis = names.index(str(key))
-        elif type(key) is int and 0 <= key < len(names):
+        elif type(key) is int and 0 <= key < len(names) and not any(map(str.isdigit, names)):
             axis = key
         else:
             raise InputError(f"`shape` names no regressor {key!r}. {suggestion(key, names)}")
         word = "free" if value is None else str(value).strip().lower()
+        word = _SYNONYMS.get(word.replace("-", ""), word)
         if word not in DIRECTIONS:
             raise InputError(
                 f"`shape` gives {key!r} the direction {value!r}. {suggestion(word, DIRECTIONS)} "

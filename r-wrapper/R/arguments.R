@@ -23,7 +23,19 @@ regression_arguments <- function(...) {
       arguments[[name]] <- as_columns(arguments[[name]], label)
     }
   }
+  # Names on a vector say which regressor each entry is for, except on the points of a grid.
+  for (name in intersect(c("degree", "knots", "bandwidth", "grid"), names(arguments))) {
+    labels <- names(arguments[[name]])
+    if (length(labels) && (name != "grid" || any(labels %in% names(arguments$x)))) {
+      arguments[[name]] <- as.list(arguments[[name]])
+    }
+  }
   arguments
+}
+
+# What to dispatch on when there is no `y`, as in f(data = d, formula = y ~ x).
+named_formula <- function(..., formula = NULL) {
+  formula
 }
 
 refuse_unknown <- function(known, ...) {
@@ -69,10 +81,11 @@ as_columns <- function(value, label) {
 
 # Named entries give a regressor's direction; the others join the shape as they are.
 as_shape <- function(shape) {
-  if (inherits(shape, "pyshape_shape") || !is.vector(shape)) {
+  if (inherits(shape, "pyshape_shape") || !(is.character(shape) || is.list(shape))) {
     return(shape)
   }
   named <- if (is.null(names(shape))) logical(length(shape)) else nzchar(names(shape))
+  shape[named & is.na(shape)] <- "free"
   if (is.character(shape) && !any(named)) {
     return(shape)
   }

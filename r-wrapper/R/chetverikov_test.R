@@ -16,7 +16,7 @@
 #' chetverikov_test(foodexp ~ income, load_engel(), "increasing", seed = 1)
 #' @export
 chetverikov_test <- function(y, ...) {
-  UseMethod("chetverikov_test")
+  UseMethod("chetverikov_test", if (missing(y)) named_formula(...) else y)
 }
 
 #' @rdname chetverikov_test

@@ -14,7 +14,7 @@
 #' head(result$kept)
 #' @export
 clr_test <- function(y, ...) {
-  UseMethod("clr_test")
+  UseMethod("clr_test", if (missing(y)) named_formula(...) else y)
 }
 
 #' @rdname clr_test

@@ -2,6 +2,11 @@
 # method's own, from which weights, cluster, by and subset are evaluated in `data`.
 with_formula <- function(method, call, formula, data, na_action, ...) {
   data <- checked_data(data)
+  known <- c(names(formals(method)), "")
+  if (!all(names(substitute(list(...))) %in% known)) {
+    unknown <- as.list(substitute(list(...)))[-1]
+    do.call(refuse_unknown, c(list(known), unknown[!names(unknown) %in% known]))
+  }
   given <- as_input_error(list(...))
   extras <- lapply(
     as.list(call)[intersect(c("weights", "cluster", "by", "subset"), names(call))],
@@ -81,11 +86,14 @@ formula_parts <- function(formula, data, reserved) {
   dot <- as_columns(as.list(stats::setNames(nm = others)), "")
   controls <- one_sided(if (is_bar(right)) right[[3]] else 1, dot)
   regressors <- one_sided(regressors)
+  everything <- c(variables(regressors), variables(controls))
+  if (any(vapply(everything, is_bar, TRUE))) {
+    fail("The formula cannot have random effects. Use a factor as a control, or `cluster`.")
+  }
   if (length(c(attr(controls, "offset"), attr(regressors, "offset")))) {
     fail("The formula cannot have an offset. Subtract it from the outcome.")
   }
   whole <- formula
-  everything <- c(variables(regressors), variables(controls))
   whole[[3]] <- Reduce(function(sum, variable) call("+", sum, variable), everything, 1)
   list(whole = whole, regressors = regressors, controls = controls)
 }
@@ -96,7 +104,7 @@ variables <- function(terms) {
 
 model_frame <- function(formula, data, extras) {
   fixed <- list(formula = formula, data = data, na.action = stats::na.pass)
-  do.call(stats::model.frame, c(fixed, drop.unused.levels = TRUE, extras))
+  do.call(stats::model.frame, c(fixed, extras))
 }
 
 # Where the action drops just the incomplete rows, the engine drops them, so that it can say why.
@@ -130,6 +138,11 @@ regressor_columns <- function(terms, frame) {
   columns
 }
 
+# droplevels() also drops a factor's contrasts, so it is used only where it must be.
+without_unused_levels <- function(column) {
+  if (all(tabulate(column, nlevels(column)) > 0)) column else droplevels(column)
+}
+
 # A lone factor stays whole, so that the engine can absorb it instead of receiving dummies.
 control_columns <- function(terms, frame) {
   uses <- attr(terms, "factors") > 0
@@ -142,6 +155,8 @@ control_columns <- function(terms, frame) {
   result <- columns[rowSums(uses[, lone, drop = FALSE]) > 0]
   if (!all(lone)) {
     rest <- stats::reformulate(attr(terms, "term.labels")[!lone])
+    factors <- vapply(frame, is.factor, TRUE)
+    frame[factors] <- lapply(frame[factors], without_unused_levels)
     result <- c(result, as.data.frame(stats::model.matrix(rest, frame)[, -1, drop = FALSE]))
   }
   list2DF(as.list(result))

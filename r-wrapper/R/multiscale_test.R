@@ -15,7 +15,7 @@
 #' plot(result)
 #' @export
 multiscale_test <- function(y, ...) {
-  UseMethod("multiscale_test")
+  UseMethod("multiscale_test", if (missing(y)) named_formula(...) else y)
 }
 
 #' @rdname multiscale_test

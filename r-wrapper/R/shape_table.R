@@ -22,7 +22,7 @@
 #' toLatex(table)
 #' @export
 shape_table <- function(y, ...) {
-  UseMethod("shape_table")
+  UseMethod("shape_table", if (missing(y)) named_formula(...) else y)
 }
 
 #' @rdname shape_table
@@ -45,6 +45,9 @@ shape_table.default <- function(
     shapes <- list(shapes)
   }
   arguments$shapes <- lapply(unname(shapes), as_shape)
+  if (is.logical(arguments$by[[1]])) {
+    arguments$by <- as_columns(lapply(arguments$by, factor), "by")
+  }
   # c("1/n", 0.01) and c("auto", 5) arrive as text.
   for (name in c("knots", "gamma")) {
     if (is.character(arguments[[name]])) {

@@ -52,7 +52,7 @@
 #' shape_test(cars$dist, cars$speed, "increasing+convex")
 #' @export
 shape_test <- function(y, ...) {
-  UseMethod("shape_test")
+  UseMethod("shape_test", if (missing(y)) named_formula(...) else y)
 }
 
 #' @rdname shape_test

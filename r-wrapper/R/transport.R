@@ -46,7 +46,7 @@ encode_column <- function(column) {
     return(pack(as.integer(column), if (is.ordered(column)) "ordered" else "category", levels))
   }
   if (inherits(column, c("Date", "POSIXt"))) {
-    return(pack(as.double(as.POSIXct(column)) / 86400, "date"))
+    return(pack(days_by_the_clock(column), "date"))
   }
   if (inherits(column, "difftime")) {
     return(pack(as.double(column, units = "days"), "duration"))
@@ -55,6 +55,14 @@ encode_column <- function(column) {
     fail("Data and options must be numbers, text, factors or dates, not ", class(column)[1], ".")
   }
   pack(column, "number")
+}
+
+days_by_the_clock <- function(times) {
+  if (inherits(times, "Date")) {
+    return(as.double(times))
+  }
+  local <- as.POSIXlt(times)
+  as.double(as.Date(local)) + (3600 * local$hour + 60 * local$min + local$sec) / 86400
 }
 
 # Labelled columns count by their values, as in lm(); declared missing values are missing.

@@ -23,5 +23,10 @@ wald_test <- function(estimate, shape, ..., grid, nobs, deviations = NULL, cov =
                       c = NULL, norm = "sup", functional = "auto", standardize = TRUE,
                       gamma = NULL, n_boot = 1999, alpha = 0.05, seed = NULL) {
   arguments <- own_arguments(...)
+  for (labels in list(rownames(cov), colnames(cov), colnames(deviations))) {
+    if (setequal(labels, names(estimate)) && !identical(labels, names(estimate))) {
+      fail("`estimate` and its `cov` or `deviations` order their names differently. Align them.")
+    }
+  }
   new_test(call_engine("wald_test", arguments))
 }

@@ -47,7 +47,12 @@ def test_knots_basis_and_derivatives(r, agree, name, knots, degree):
     between = np.linspace(x.min(), x.max(), 12)
     for order in range(min(degree, 2) + 1):
         theirs = r("spline_derivative", x, knots, degree, np.r_[between, interior], order)
-        agree(spline.at(np.r_[between, spline.breaks[1:-1]], order), theirs, f"order {order}")
+        points = np.r_[between, spline.breaks[1:-1]]
+        agree(
+            spline.derivative_at(points, order) if order else spline.at(points),
+            theirs,
+            f"order {order}",
+        )
 
 
 @pytest.mark.parametrize("name", ["heaped inside", "heaped at both ends"])

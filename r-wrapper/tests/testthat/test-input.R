@@ -57,6 +57,21 @@ test_that("dates, ordered factors, tibbles, labels and odd names work", {
   expect_same(quick(y ~ x, d, grid = 20, knots = 2), quick(y ~ x, d, grid = 20L, knots = 2L))
 })
 
+test_that("what R users type means what they expect", {
+  d$level <- ordered(letters[1 + d$x %/% 2])
+  gapped <- d[d$level != "c", ]
+  expect_equal(quick(y ~ level, gapped)$grid, c(1, 2, 4, 5))
+  expect_same(quick(y ~ ordered((x %/% 2)^2), d), quick(y ~ I((x %/% 2)^2), d))
+  expect_same(quick(y ~ scale(x) | scale(z), d), quick(y ~ x | z, d))
+  expect_same(quick(data = d, formula = y ~ x), quick(y ~ x, d))
+  expect_same(
+    quick(y ~ x + z, d, knots = c(z = 0, x = 2), shape = c(x = "increasing", z = NA)),
+    quick(y ~ x + z, d, knots = c(2, 0), shape = c(x = "increasing"))
+  )
+  table <- shape_table(y ~ x, d, "convex", by = z > 0, n_boot = 19)
+  expect_identical(table$group, c("All", "FALSE", "TRUE"))
+})
+
 test_that("set.seed() repeats a run, and a seed leaves the stream alone", {
   draws <- function(...) shape_test(y ~ x, d, "convex", n_boot = 19, ...)$draws
   set.seed(1)
@@ -72,7 +87,9 @@ test_that("set.seed() repeats a run, and a seed leaves the stream alone", {
 test_that("mistakes are classed errors in R's words", {
   refused <- function(code, message) expect_error(code, message, class = "pyshape_input_error")
   refused(quick(y ~ x, d, knot = 3), "Did you mean `knots`")
-  refused(quick(y ~ x, d, weight = 1), "Did you mean `weights`")
+  refused(quick(y ~ x, d, weight = w), "Did you mean `weights`")
+  refused(quick(y ~ x, d, shape = NA), "`shape` must be")
+  refused(quick(y ~ x | (1 | firm), d), "random effects")
   refused(quick(d$y, d$x, rng = 1), "`seed`")
   refused(shape_test(y ~ x, d, "convex", seed = -1), "`seed`")
   refused(shape_test(d$y, d$x), "`shape` is missing")
