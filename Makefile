@@ -21,8 +21,12 @@ lint: .venv/test
 test-python: .venv/test r-package
 	$(WITH_ENGINE) OMP_NUM_THREADS=1 "$(BIN)/pytest" -n auto --dist worksteal
 
+# An empty package index keeps the check off the network.
 test-r: .venv/test r-tarball
-	cd build && $(WITH_ENGINE) R CMD check --no-manual pyshape_*.tar.gz \
+	mkdir -p build/index/src/contrib && touch build/index/src/contrib/PACKAGES
+	echo 'options(repos = c(CRAN = "file://$(CURDIR)/build/index"))' > build/offline.R
+	cd build && $(WITH_ENGINE) R_PROFILE_USER="$(CURDIR)/build/offline.R" \
+		R CMD check --no-manual pyshape_*.tar.gz \
 		|| { cat pyshape.Rcheck/tests/*.fail; exit 1; }
 	! grep -E '^Status:.*(WARNING|ERROR)' build/pyshape.Rcheck/00check.log
 

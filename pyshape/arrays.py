@@ -11,8 +11,6 @@ Grid: TypeAlias = tuple[Array, ...]
 """The points on each axis; values on a grid have one array axis per entry."""
 
 _BLOCK_CELLS = 1 << 17
-CACHED_CELLS = 26_000
-"""For light work, where fresh memory for a larger temporary array would cost more than its use."""
 
 
 def blocks(length: int, width: int = 1, cells: int = _BLOCK_CELLS) -> Iterator[slice]:

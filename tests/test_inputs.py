@@ -187,6 +187,13 @@ def test_a_control_that_is_nearly_the_regressor_warns(frame):
         run("y", "x", data=frame, controls="np.log(x + 1)")
 
 
+@pytest.mark.parametrize("typo", ["West", "west ", "west.", "ｗest"])
+def test_labels_that_look_alike_warn(frame, typo):
+    frame.loc[0, "region"] = typo
+    with pytest.warns(pyshape.PyshapeWarning, match="spell them alike"):
+        run("y", "x", data=frame, controls="region")
+
+
 def with_value(column, value):
     return np.append(column[1:], value)
 

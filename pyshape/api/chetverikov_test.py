@@ -12,6 +12,7 @@ from pyshape.api.calls import (
 )
 from pyshape.api.series import read_model
 from pyshape.errors import InputError
+from pyshape.estimators.diagnostics import column_warnings
 from pyshape.estimators.sieve import read_sieve
 from pyshape.estimators.variances import ESTIMATORS
 from pyshape.inference.chetverikov import SELECTIONS, chetverikov
@@ -102,7 +103,7 @@ def chetverikov_test(
         curve.fit, bounds, null.directions, variance, selection, gamma, bootstrap, alpha
     )
 
-    announce(found := [*curve.fit.solution.warnings, *draw_warnings(decision)])
+    announce(found := column_warnings(curve.fit) + draw_warnings(decision))
     shown = curve.gridded.estimate(curve.fit, Bootstrap(999, bootstrap.seed))
     violation = Violation(
         tuple(worst.centre.tolist()),

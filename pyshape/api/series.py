@@ -54,9 +54,7 @@ def wald_doubts(
 def curve_notes(curve: Curve, shape: Shape) -> list[str]:
     sample = curve.fit.design.sample
     notes = scoring_notes(sample, shape)
-    for x, spline, knots in zip(
-        sample.x, curve.gridded.basis.splines, curve.sieve.knots, strict=True
-    ):
+    for x, spline, knots in zip(sample.x, curve.basis.splines, curve.sieve.knots, strict=True):
         if spline.one_mean_per_value:
             notes.append(
                 f"{x.name} takes only {x.n_distinct} values, so the fit is one mean per value and "

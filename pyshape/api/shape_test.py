@@ -142,7 +142,7 @@ def shape_test(
 
     curve = model.curve(read_sieve(degree, knots, sample))
     if series:
-        if null.curvature and curve.gridded.basis.size == 2 < len(curve.gridded.values):
+        if null.curvature and curve.basis.size == 2 < len(curve.gridded.values):
             raise InputError("A straight line has no curvature. Raise `degree` or `knots`.")
         estimate = curve.gridded.estimate(curve.fit, bootstrap)
         settings, notes = curve.settings, curve_notes(curve, null)

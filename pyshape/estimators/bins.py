@@ -16,7 +16,7 @@ def binned_means(fit: Fit, low: float, high: float) -> Array:
     from pyshape.estimators.kernels import locate
 
     (x,) = fit.design.sample.x
-    inside = x.sorted[np.searchsorted(x.sorted, low) : np.searchsorted(x.sorted, high, "right")]
+    inside = x.sorted[x.sorted.searchsorted(low) : x.sorted.searchsorted(high, "right")]
     if not len(inside):
         return np.empty((2, 0))
     count = min(max(math.isqrt(len(inside)), 1), _MOST_BINS)
@@ -24,11 +24,11 @@ def binned_means(fit: Fit, low: float, high: float) -> Array:
     if x.n_distinct <= min(2 * _MOST_VALUES_AS_BINS, len(x.values) / 5):
         values = x.distinct[(x.distinct >= low) & (x.distinct <= high)]
         starts = values if len(values) <= _MOST_VALUES_AS_BINS else starts
-    edges = np.append(distinct(starts), np.nextafter(high, math.inf))
+    edges = np.concatenate([distinct(starts), [math.nextafter(high, math.inf)]])
     sums = np.zeros((3, len(edges) + 1))
     for rows in fit.design.row_blocks():
         position, weights = for_kernel(x.values[rows]), fit.design.weights(rows)
+        terms = weights, weights * position, weights * fit.net_of_controls(rows)
         where = locate(position, edges)
-        for total, term in zip(sums, (1.0, position, fit.net_of_controls(rows)), strict=True):
-            total += np.bincount(where, weights * term, len(total))
+        sums += [np.bincount(where, term, len(edges) + 1) for term in terms]
     return sums[1:, 1:-1] / sums[0, 1:-1]

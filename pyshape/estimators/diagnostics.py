@@ -5,6 +5,7 @@ import numpy as np
 from pyshape.arrays import Array, Grid, blocks
 from pyshape.errors import EmptyRegionWarning, FewClustersWarning, LeverageWarning, PyshapeWarning
 from pyshape.estimators.fit import HIGH_LEVERAGE, Fit
+from pyshape.inputs.columns import lookalike_labels
 from pyshape.inputs.sample import Sample
 
 _FEW_CLUSTERS = 30
@@ -16,7 +17,19 @@ _MOST_BOXES_PER_AXIS = {1: 10, 2: 6, 3: 4}
 
 def fit_warnings(fit: Fit, tested: Array) -> list[PyshapeWarning]:
     """``tested`` turns basis coefficients into the values that are tested."""
-    return [*fit.solution.warnings, *_few_clusters(fit.design.sample), *_leverage(fit, tested)]
+    return [*column_warnings(fit), *_few_clusters(fit.design.sample), *_leverage(fit, tested)]
+
+
+def column_warnings(fit: Fit) -> list[PyshapeWarning]:
+    sample = fit.design.sample
+    return list(fit.solution.warnings) + [
+        PyshapeWarning(
+            f"{column.name!r} has the labels {pair[0]!r} and {pair[1]!r}, which count as different "
+            "groups. If they are the same, spell them alike."
+        )
+        for column in (*sample.controls, sample.cluster)
+        if column is not None and (pair := lookalike_labels(column))
+    ]
 
 
 def _few_clusters(sample: Sample) -> list[PyshapeWarning]:

@@ -121,6 +121,8 @@ class Fit:
     def net_of_controls(self, rows: Rows) -> Array:
         """The response less the fitted effect of the centred controls."""
         design = self.design
+        if not design.sample.controls:
+            return design.responses[self.response, rows]
         recipe = np.zeros(design.full_width)
         recipe[: design.width] = -self.solution.coefficients[:, self.response]
         recipe[design.width + self.response] = 1

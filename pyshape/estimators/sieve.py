@@ -1,8 +1,9 @@
 """Choose the number of knots, and measure how far a spline misses the curve."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class Sieve:
 
     def doubled(self) -> "Sieve":
         """A knot between every two, so that the finer spline contains this one."""
-        return replace(self, knots=tuple(2 * count + 1 for count in self.knots))
+        return Sieve(self.degree, tuple(2 * count + 1 for count in self.knots), self.automatic)
 
 
 def read_sieve(degree: Any, knots: Any, sample: Sample) -> Sieve:
@@ -96,9 +97,15 @@ class Curve:
 
     sieve: Sieve
     fit: Fit
-    gridded: GriddedBasis
+    basis: TensorBasis
+    choose_grid: Callable[[], Grid]
     refined: bool = False
     """Whether knots were added because a coarser spline missed the curve."""
+
+    @cached_property
+    def gridded(self) -> GriddedBasis:
+        """Made on demand: a spline that is fitted only as a check never needs it."""
+        return GriddedBasis(self.basis, self.choose_grid())
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -122,7 +129,7 @@ class Misfit:
     """The finer fit less the given one, as coefficients of the finer basis."""
 
     def largest_on(self, grid: Grid) -> float:
-        return float(np.abs(self.finer.gridded.basis.on(grid) @ self.difference).max())
+        return float(np.abs(self.finer.basis.on(grid) @ self.difference).max())
 
     @property
     def is_evident(self) -> bool:
@@ -170,9 +177,9 @@ class SeriesModel:
         finer = self._finer(curve)
         if finer is None:
             return None
-        basis, loading = finer.gridded.basis, finer.fit.solution.loading
+        basis, loading = finer.basis, finer.fit.solution.loading
         # In these coordinates the coarser fit is an orthogonal projection of the finer.
-        nested = np.linalg.solve(loading, basis.coefficients_of(curve.gridded.basis))
+        nested = np.linalg.solve(loading, basis.coefficients_of(curve.basis))
         added = np.linalg.qr(nested, mode="complete")[0][:, nested.shape[1] :]
         excess = added.T @ finer.fit.solution.coordinates[: basis.size, -1]
         covariance = added.T @ finer.fit.score_covariance @ added
@@ -191,18 +198,18 @@ class SeriesModel:
     def _finer(self, curve: Curve) -> Curve | None:
         # The range stays as it is, even if the finer fit is one mean per value.
         ranges = zip(self.domain, curve.gridded.grid, strict=True)
-        domain = [replace(request, bounds=(axis[0], axis[-1])) for request, axis in ranges]
+        domain = [AxisRequest(r.count, r.points, (axis[0], axis[-1])) for r, axis in ranges]
         sieve = curve.sieve.doubled()
         while _affordable(sieve, self.sample):
             basis = sieve.basis(self.sample.x)
-            if basis.size > curve.gridded.basis.size:
+            if basis.size > curve.basis.size:
                 try:
                     finer = self._fit_basis(sieve, basis, domain)
                 except InputError:  # The finer spline spans a control, or all of the outcome.
                     return None
                 lone = self.sample.cluster and finer.fit.lone_cluster(finer.gridded.values)
                 return None if lone or finer.fit.solution.undetermined.size else finer
-            if all(spline.one_mean_per_value for spline in curve.gridded.basis.splines):
+            if all(spline.one_mean_per_value for spline in curve.basis.splines):
                 break
             sieve = sieve.doubled()  # The new knots all fell on heaps.
         return None
@@ -215,9 +222,9 @@ class SeriesModel:
         means = [spline.one_mean_per_value for spline in basis.splines]
         # A finer spline needs more points to be seen whole.
         points = max(self.grid_points, 2 * basis.size) if len(means) == 1 else self.grid_points
-        grid = choose_grid(self.sample.x, domain, means, points)
+        grid = partial(choose_grid, self.sample.x, domain, means, points)
         design = Design(self.sample, basis, absorb=self.absorb)
         fitted = fit(design, self.hc)
         if all(means) and self.hc >= 2:
             fitted = guarded(fitted)
-        return Curve(sieve, fitted, GriddedBasis(basis, grid))
+        return Curve(sieve, fitted, basis, grid)

@@ -11,7 +11,7 @@ def doubts_about_rejection(
     model: SeriesModel, curve: Curve, shape: Shape, margin: float, seed: int, alpha: float
 ) -> list[PyshapeWarning]:
     """``margin`` is how far the curve could move, in units of y, and still be rejected."""
-    if all(spline.one_mean_per_value for spline in curve.gridded.basis.splines):
+    if all(spline.one_mean_per_value for spline in curve.basis.splines):
         return []
     misfit = model.misfit(curve)
     if not (curve.refined or (misfit and misfit.is_evident)):

@@ -7,13 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import CACHED_CELLS, Array, blocks
+from pyshape.arrays import Array, blocks
 from pyshape.errors import InputError
 from pyshape.estimators.noise import Estimate
 from pyshape.inference.decision import Decision, decide, most_exceedances, upper_quantile
 from pyshape.shapes.geometry import Geometry
 
 _SECONDS_BEFORE_PROGRESS = 3
+# With quick functionals, fresh memory for a larger batch would cost more than the work.
+_LIGHT_BATCH = 42_000
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class WaldTest:
         count, size = len(self.deviations), self.centred.size
         slow = self.geometry.needs_solver or self.geometry.functional == "custom"
         if not slow and len(self.estimate.grid) == 1:
-            yield from blocks(count, size, cells=CACHED_CELLS)
+            yield from blocks(count, size, cells=_LIGHT_BATCH)
             return
         from tqdm import tqdm
 

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
@@ -192,6 +193,17 @@ def refuse_numbers_as_text(column: Column, other_remedy: str = "") -> None:
         "to numbers: check the decimal mark, the thousands separator and the codes for missing "
         f"values where the file is read.{other_remedy}"
     )
+
+
+def lookalike_labels(column: Column) -> tuple[str, str] | None:
+    """Two labels that differ only in case, spacing, Unicode form or a final full stop."""
+    seen: dict[str, str] = {}
+    for label in column.levels:
+        if isinstance(label, str):
+            plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
+            if seen.setdefault(plain, label) != label:
+                return seen[plain], label
+    return None
 
 
 def refuse_non_finite(column: Column) -> None:

@@ -19,8 +19,8 @@ regression_arguments <- function(...) {
   arguments <- own_arguments(..., caller = method)
   for (name in intersect(c("y", "x", "controls", "weights", "cluster", "by"), names(arguments))) {
     if (!is.null(arguments[[name]])) {
-      label <- short_name(eval(call("substitute", as.name(name)), sys.frame(method)), name)
-      arguments[[name]] <- as_columns(arguments[[name]], label)
+      typed <- eval(call("substitute", as.name(name)), sys.frame(method))
+      arguments[[name]] <- as_columns(arguments[[name]], short_name(typed, name))
     }
   }
   # Names on a vector say which regressor each entry is for, except on the points of a grid.
@@ -58,9 +58,11 @@ refuse_unknown <- function(known, ...) {
 }
 
 short_name <- function(expression, fallback = "column") {
-  is_code <- is.language(expression) || (is.character(expression) && length(expression) == 1)
-  text <- if (is_code) paste(as.character(as.expression(expression)), collapse = "") else fallback
-  if (nchar(text) > 60) fallback else text
+  if (is.name(expression) || (is.character(expression) && length(expression) == 1)) {
+    return(as.character(expression))
+  }
+  text <- if (is.call(expression)) deparse(expression, nlines = 2)
+  if (length(text) == 1 && nchar(text) <= 60) text else fallback
 }
 
 # A data frame, from a vector, a matrix or a list of columns.
