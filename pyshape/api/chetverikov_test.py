@@ -2,14 +2,8 @@
 
 from typing import Any
 
-from pyshape.api.calls import (
-    announce,
-    draw_warnings,
-    imposed_for_display,
-    make_result,
-    public,
-    regression_shape,
-)
+from pyshape.api.assemble import imposed_for_display, make_result
+from pyshape.api.calls import announce, draw_warnings, public, regression_shape
 from pyshape.api.series import read_model
 from pyshape.errors import InputError
 from pyshape.estimators.diagnostics import column_warnings

@@ -4,15 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.api.calls import (
-    announce,
-    draw_warnings,
-    grid_point,
-    imposed_for_display,
-    make_result,
-    public,
-    regression_shape,
-)
+from pyshape.api.assemble import grid_point, imposed_for_display, make_result
+from pyshape.api.calls import announce, draw_warnings, public, regression_shape
 from pyshape.api.series import curve_notes, curve_warnings, read_model
 from pyshape.arrays import Grid, grid_shape
 from pyshape.estimators.sieve import read_sieve

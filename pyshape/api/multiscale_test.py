@@ -4,15 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.api.calls import (
-    announce,
-    draw_warnings,
-    imposed_for_display,
-    make_result,
-    public,
-    regression_shape,
-    scoring_notes,
-)
+from pyshape.api.assemble import imposed_for_display, make_result, scoring_notes
+from pyshape.api.calls import announce, draw_warnings, public, regression_shape
 from pyshape.errors import InputError
 from pyshape.estimators.diagnostics import fit_warnings
 from pyshape.inference.multiscale import DEFAULT_HC, MultiscaleOutcome, multiscale

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from pyshape.api.calls import scoring_notes
+from pyshape.api.assemble import scoring_notes
 from pyshape.arrays import grid_shape
 from pyshape.errors import PyshapeWarning
 from pyshape.estimators.design import absorption_is_exact
 from pyshape.estimators.diagnostics import empty_regions, fit_warnings
 from pyshape.estimators.grids import COARSE_POINTS, DEFAULT_POINTS
+from pyshape.estimators.model import Curve, SeriesModel
 from pyshape.estimators.noise import Estimate
-from pyshape.estimators.sieve import Curve, SeriesModel
 from pyshape.inference.approximation import doubts_about_rejection
 from pyshape.inference.decision import Decision
 from pyshape.inference.wald import WaldTest, check_custom_shape

@@ -2,15 +2,8 @@
 
 from typing import Any
 
-from pyshape.api.calls import (
-    announce,
-    draw_warnings,
-    largest_gap,
-    make_result,
-    public,
-    regression_shape,
-    scoring_notes,
-)
+from pyshape.api.assemble import largest_gap, make_result, scoring_notes
+from pyshape.api.calls import announce, draw_warnings, public, regression_shape
 from pyshape.api.series import curve_notes, curve_warnings, read_model, wald_doubts, wald_on
 from pyshape.arrays import grid_shape
 from pyshape.errors import InputError

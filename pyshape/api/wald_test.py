@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from pyshape.api.calls import announce, draw_warnings, largest_gap, make_result, public
+from pyshape.api.assemble import largest_gap, make_result
+from pyshape.api.calls import announce, draw_warnings, public
 from pyshape.api.series import wald_on
 from pyshape.arrays import grid_shape
 from pyshape.errors import InputError

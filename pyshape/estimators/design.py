@@ -38,14 +38,9 @@ class Design:
         self.controls = [column for column in sample.controls if column is not self.absorbed]
         self.width = basis.size + sum(map(_width, self.controls))
         check_room(sample, basis.size, absorb)
-        self.control_means = np.array(
-            [
-                m
-                for c, means in zip(sample.controls, sample.control_means, strict=True)
-                if c is not self.absorbed
-                for m in means
-            ]
-        )
+        pairs = zip(sample.controls, sample.control_means, strict=True)
+        kept_means = [means for column, means in pairs if column is not self.absorbed]
+        self.control_means = np.concatenate([[], *kept_means])
         self.response_means = np.array([sample.mean(y) for y in self.responses])
         self.level_weights = None if self.absorbed is None else sample.totals(self.absorbed)
 
@@ -189,16 +184,14 @@ def check_room(sample: Sample, basis_size: int, absorb: bool = True) -> None:
     """Refuse a fit with more columns than the limit, or than the rows can bear."""
     controls = control_count(sample)
     absorbed = absorbed_control(sample) if absorb else None
+    absorbs = (
+        "Only one categorical control is absorbed." if absorb else "These options absorb none."
+    )
     refuse_above(
         MAX_COLUMNS,
         basis_size + controls - (0 if absorbed is None else _width(absorbed)),
         "columns in the regression",
-        "Use fewer `knots` or controls."
-        + (
-            " Only the largest categorical control is absorbed."
-            if absorb
-            else " These options absorb no fixed effects."
-        ),
+        f"Use fewer `knots` or controls. {absorbs}",
     )
     if sample.nobs < basis_size + controls + _SPARE_ROWS:
         raise InputError(

@@ -1,7 +1,7 @@
 """Tell a rejection that the curve causes from one that ripples in the spline may cause."""
 
 from pyshape.errors import ApproximationWarning, InputError, PyshapeWarning
-from pyshape.estimators.sieve import Curve, SeriesModel
+from pyshape.estimators.model import Curve, SeriesModel
 from pyshape.inference.multiscale import DEFAULT_HC, multiscale
 from pyshape.inputs.options import DEFAULT_DRAWS, Bootstrap, read_gamma
 from pyshape.shapes.shape import Shape

@@ -22,7 +22,8 @@ load_engine <- function() {
     # Only a preference: a Python that the user has chosen comes first.
     suppressWarnings(reticulate::use_python(own, required = FALSE))
   }
-  bridge <- tryCatch(reticulate::import("pyshape.bridge"), error = function(error) {
+  # reticulate would warn of passing over that preference.
+  bridge <- tryCatch(suppressWarnings(reticulate::import("pyshape.bridge")), error = function(error) {
     reason <- trimws(strsplit(conditionMessage(error), "\n")[[1]][1])
     fail_engine("The pyshape engine is missing or broken (", reason, ").")
   })
