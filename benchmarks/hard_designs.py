@@ -98,6 +98,20 @@ def measure(test: str, design: str, samples: int, folder: Path) -> Iterator[dict
             yield {"test": test, "design": design, "shape": shape, "samples": samples, **events}
 
 
+def warning_table(results: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for test in ("shape_test", "clr_test"):
+        own = results[results.test == test]
+        rough = own.design.isin(["kink", "step"])
+        for row in own[rough].itertuples():
+            shares = row.warned / row.samples, (row.rejected - row.warned) / row.samples
+            rows.append((test, row.design, row.shape, *shares))
+        rows.append(
+            (test, "others, at most", "", (own.warned / own.samples)[~rough].max(), None)
+        )
+    return pd.DataFrame(rows, columns=["test", "design", "shape", "with the warning", "without it"])
+
+
 def write_page(results: pd.DataFrame) -> None:
     rates = results.assign(rate=results.rejected / results.answered)
     rates["cell"] = [
@@ -118,19 +132,6 @@ def write_page(results: pd.DataFrame) -> None:
         "",
         *(f"**{whole[t]:.3f}**" if t in whole else "" for t in TESTS),
     ]
-    ours = rates[rates.test == "shape_test"]
-    shares = ours.assign(
-        warned=ours.warned / ours.samples, unwarned=(ours.rejected - ours.warned) / ours.samples
-    )
-    rough = shares.design.isin(["kink", "step"])
-    warned = shares[rough][["design", "shape", "warned", "unwarned"]].reset_index(drop=True)
-    warned.loc[len(warned)] = [
-        "every other design, at most",
-        "",
-        shares[~rough].warned.max(),
-        np.nan,
-    ]
-    warned.columns = ["design", "shape", "rejected with the warning", "rejected without it"]
     about = pd.DataFrame(
         [(n, d.description) for n, d in DESIGNS.items()], columns=["design", "data"]
     )
@@ -141,7 +142,7 @@ def write_page(results: pd.DataFrame) -> None:
         "samples": counts,
         "size": table(NULLS),
         "power": power,
-        "warning": warned,
+        "warning": warning_table(results),
     }
     fill("hard-designs.md", {name: markdown(frame) for name, frame in tables.items()})
 

@@ -30,6 +30,17 @@ def test_only_the_fan_sees_a_saddle(d):
     assert not clr_test(y, x, "concave", directions="axes", **options).reject
 
 
+def test_clr_warns_near_a_kink():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, 500)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pyshape.ApproximationWarning)
+        outcomes = 8 * np.maximum(x, 0) + rng.normal(size=(40, 500))
+        results = [clr_test(y, x, "convex", n_boot=199, rng=1) for y in outcomes]
+    assert sum(bool(result.warnings) for result in results) >= 5
+    assert sum(result.reject and not result.warnings for result in results) <= 4
+
+
 def test_clr_on_few_values_uses_differences_of_means(xy):
     x, y = (xy[0] // 2.5) ** 2, xy[1]
     result = clr_test(y, x, "increasing", hc=0, rng=1)

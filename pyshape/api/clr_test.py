@@ -86,7 +86,7 @@ def clr_test(
 
     found = curve_warnings(curve) + draw_warnings(outcome.decision)
     if outcome.decision.reject:
-        found += doubts_about_rejection(model, curve, null, 0.0, bootstrap.seed, alpha)
+        found += doubts_about_rejection(model, curve, null, None, bootstrap.seed, alpha)
     announce(found)
     count = f"{outcome.kept.sum():,} of {len(outcome.kept):,} inequalities"
     return make_result(

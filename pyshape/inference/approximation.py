@@ -2,23 +2,30 @@
 
 from pyshape.errors import ApproximationWarning, InputError, PyshapeWarning
 from pyshape.estimators.model import Curve, SeriesModel
+from pyshape.estimators.sieve import Sieve
 from pyshape.inference.multiscale import DEFAULT_HC, multiscale
 from pyshape.inputs.options import DEFAULT_DRAWS, Bootstrap, read_gamma
 from pyshape.shapes.shape import Shape
 
+_PLAINLY = 0.001
+
 
 def doubts_about_rejection(
-    model: SeriesModel, curve: Curve, shape: Shape, margin: float, seed: int, alpha: float
+    model: SeriesModel, curve: Curve, shape: Shape, margin: float | None, seed: int, alpha: float
 ) -> list[PyshapeWarning]:
-    """``margin`` is how far the curve could move, in units of y, and still be rejected."""
+    """``margin`` is how far the curve could move, in units of y, and still be rejected.
+
+    It is None for a test of derivatives, which the faintest ripples can sway. Such a test is
+    in doubt whenever the curve is plainly no polynomial.
+    """
     if all(spline.one_mean_per_value for spline in curve.basis.splines):
         return []
-    misfit = model.misfit(curve)
-    if not (curve.refined or (misfit and misfit.is_evident)):
+    misfit, checkable = model.misfit(curve), len(model.sample.x) == 1 and shape.is_basic
+    rough = curve.refined or (misfit and misfit.is_evident)
+    if not (rough or (margin is None and checkable and _needs_knots(model, curve))):
         return []
-    if misfit and margin > misfit.largest_on(curve.gridded.grid):
+    if misfit and margin is not None and margin > misfit.largest_on(curve.gridded.grid):
         return []
-    checkable = len(model.sample.x) == 1 and shape.is_basic
     # A second opinion needs less evidence; false rejections that it lets pass stay under 2 alpha.
     if checkable and _multiscale_rejects(model, curve, shape, seed, min(2 * alpha, 0.5)):
         return []
@@ -33,6 +40,11 @@ def doubts_about_rejection(
             + remedy
         )
     ]
+
+
+def _needs_knots(model: SeriesModel, curve: Curve) -> bool:
+    misfit = model.misfit(model.curve(Sieve(curve.sieve.degree, (0,))))
+    return misfit is not None and misfit.pvalue < _PLAINLY
 
 
 def _multiscale_rejects(
