@@ -51,7 +51,8 @@ def binstest_rejects(data: Data, shape: str) -> bool | None:
 
 def applies(test: str, design: str, shape: str) -> bool:
     if test == "chetverikov_test":
-        return shape == "increasing" and design not in ("clusters", "weighted")
+        # It refuses the first two, and would spend hours on the last.
+        return shape == "increasing" and design not in ("clusters", "weighted", "large")
     if test == "binstest":
         return "+" not in shape and design != "two"
     return test != "multiscale_test" or design != "two"
@@ -87,15 +88,17 @@ class Events:
 
 
 def measure(test: str, design: str, samples: int, folder: Path) -> Iterator[dict[str, object]]:
+    shapes = [shape for shape in DESIGNS[design].shapes if applies(test, design, shape)]
+    if not shapes:
+        return
     # The experiment is named after the design alone, so every test sees the same samples.
     experiment = Experiment(design, Events(design, test), samples, SEED)
     checkpoint = Checkpoint(folder / f"{test}-{design}.jsonl")
     checkpoint.begin({"seed": SEED})
     counts = count_events([experiment], checkpoint, progress=False)[design]
-    for shape in DESIGNS[design].shapes:
-        if applies(test, design, shape):
-            events = {e: counts[f"{shape} {e}"] for e in ("answered", "rejected", "warned")}
-            yield {"test": test, "design": design, "shape": shape, "samples": samples, **events}
+    for shape in shapes:
+        events = {event: counts[f"{shape} {event}"] for event in ("answered", "rejected", "warned")}
+        yield {"test": test, "design": design, "shape": shape, "samples": samples, **events}
 
 
 def warning_table(results: pd.DataFrame) -> pd.DataFrame:
@@ -106,9 +109,7 @@ def warning_table(results: pd.DataFrame) -> pd.DataFrame:
         for row in own[rough].itertuples():
             shares = row.warned / row.samples, (row.rejected - row.warned) / row.samples
             rows.append((test, row.design, row.shape, *shares))
-        rows.append(
-            (test, "others, at most", "", (own.warned / own.samples)[~rough].max(), None)
-        )
+        rows.append((test, "others, at most", "", (own.warned / own.samples)[~rough].max(), None))
     return pd.DataFrame(rows, columns=["test", "design", "shape", "with the warning", "without it"])
 
 
@@ -135,8 +136,8 @@ def write_page(results: pd.DataFrame) -> None:
     about = pd.DataFrame(
         [(n, d.description) for n, d in DESIGNS.items()], columns=["design", "data"]
     )
-    counts = results.groupby("test", sort=False).samples.agg(["max", "min"]).reset_index()
-    counts.columns = ["test", "samples", "samples of `large`"]
+    counts = results.pivot_table("samples", "test", "design")[["flat", "large"]].astype("Int64")
+    counts = counts.reset_index().set_axis(["test", "samples", "samples of `large`"], axis=1)
     tables = {
         "designs": about,
         "samples": counts,
