@@ -14,8 +14,23 @@ jobs <- list(
   chetverikov_test = function() chetverikov_test(d$y, cbind(d$x), "increasing", 3, multipliers()),
   wrapper = function() {
     pyshape::shape_test(y ~ x | w0 + w1 + w2 + w3 + w4, d, "increasing", seed = 1)
-  }
+  },
+  python = function() reticulate::py_run_string("call()")
 )
-repeats <- c(clr_test = 9, chetverikov_test = 1, wrapper = 41)[[arguments[3]]]
-seconds <- replicate(repeats, system.time(jobs[[arguments[3]]](), gcFirst = FALSE)[["elapsed"]])
-cat(median(seconds))
+timed <- arguments[3]
+if (timed == "wrapper") {
+  # Both run in this process, in turns, so that a drift in the machine's speed falls on both.
+  timed <- c("wrapper", "python")
+  invisible(jobs$wrapper())
+  reticulate::py_run_string(paste0(
+    "import pandas, pyshape; d = pandas.read_csv(r'", arguments[2], "'); call = lambda: ",
+    "pyshape.shape_test('y', 'x', 'increasing', data=d, controls=list(d)[:5], rng=1)"
+  ))
+}
+seconds <- function(job) {
+  start <- Sys.time()
+  job()
+  as.double(Sys.time() - start, units = "secs")
+}
+repeats <- c(clr_test = 9, chetverikov_test = 1, wrapper = 61)[[arguments[3]]]
+cat(apply(rbind(replicate(repeats, vapply(jobs[timed], seconds, 1))), 1, median))

@@ -118,9 +118,9 @@ def beside_qhull() -> Iterator[Row]:
     yield "1,999 draws, concave, 17 × 17 points, one core", "`ConvexHull` per draw", *times
 
 
-def seconds_in_r(*arguments: object) -> float:
+def seconds_in_r(*arguments: object) -> list[float]:
     command = ["Rscript", HERE / "performance.R", HERE.parent, *arguments]
-    return float(subprocess.check_output(list(map(str, command))))
+    return list(map(float, subprocess.check_output(list(map(str, command))).split()))
 
 
 def beside_r() -> Iterator[Row]:
@@ -131,20 +131,11 @@ def beside_r() -> Iterator[Row]:
         for name, n_boot in (("clr_test", 1999), ("chetverikov_test", 199)):
             ours = partial(getattr(pyshape, name), y, x, "increasing", n_boot=n_boot, rng=1)
             work = f"`{name}`, n = 1,000, {n_boot:,} draws"
-            yield work, "the reference R code", *medians(9, ours), seconds_in_r(path, name, n_boot)
+            yield work, "the reference R code", *medians(9, ours), *seconds_in_r(path, name, n_boot)
         y, x, w = data(100_000, 5)
-        frame = pd.DataFrame(w).add_prefix("w").assign(y=y, x=x)
-        frame.to_csv(path, index=False)
-        python = partial(
-            pyshape.shape_test, "y", "x", "increasing", data=frame, controls=list(frame)[:5], rng=1
-        )
+        pd.DataFrame(w).add_prefix("w").assign(y=y, x=x).to_csv(path, index=False)
         work = "a call from R, n = 100,000, 5 controls"
-        yield (
-            work,
-            "the same call in Python",
-            seconds_in_r(path, "wrapper", 1999),
-            *medians(41, python),
-        )
+        yield work, "the same call in Python", *seconds_in_r(path, "wrapper", 1999)
 
 
 def show(seconds: float) -> str:

@@ -83,7 +83,7 @@ def size_tables(cells: pd.DataFrame) -> str:
     parts = []
     for (shape, dim), group in sizes.assign(shown=shown).groupby(["shape", "dim"], sort=False):
         wide = group.pivot(index=KEYS[-4:], columns=["n", "case"], values="shown")
-        wide = wide[[(n, case) for n in group.n.unique() for case in NULL_CASES]].iloc[::-1]
+        wide = wide[[(n, case) for n in group.n.unique() for case in NULL_CASES]]
         wide.columns = [f"{case}, n = {n}" for n, case in wide.columns]
         parts.append(f"### {shape}, {REGRESSORS[dim]}\n\n{markdown(wide.reset_index())}")
     return "\n\n".join(parts)

@@ -32,7 +32,7 @@ def largest_gap(estimate: Estimate, restricted: Array, geometry: Geometry) -> Vi
     gaps = estimate.values - restricted
     sizes = geometry.norm.pointwise(gaps[None]).ravel()
     # Rearrangement swaps values, which ties gaps; rounding must not choose between them.
-    worst = int(np.flatnonzero(sizes >= (1 - 1e-6) * sizes.max())[-1])
+    worst = int((sizes >= (1 - 1e-6) * sizes.max()).nonzero()[0][-1])
     measure = "gap" if geometry.shape.slutsky else "above" if gaps.flat[worst] > 0 else "below"
     return Violation(grid_point(estimate.grid, worst), float(sizes[worst]), measure)
 

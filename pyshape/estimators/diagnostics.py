@@ -74,14 +74,15 @@ def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
     ends = [x.sorted.searchsorted(axis[[0, -1]]) for x, axis in zip(sample.x, grid, strict=True)]
     per_axis = int((min(stop - start for start, stop in ends) / _ROWS_PER_BOX) ** (1 / len(grid)))
     count = min(max(per_axis, 2), _MOST_BOXES_PER_AXIS[len(grid)])
-    boxes = [_boxes(axis, axis, count) for axis in grid]
     occupied = np.zeros((count + 2,) * len(grid), bool)
     for rows in blocks(sample.nobs, 8):
         pairs = zip(sample.x, grid, strict=True)
         occupied[tuple(_boxes(x.values[rows], axis, count) for x, axis in pairs)] = True
-        empty = ~occupied[np.ix_(*boxes)].ravel()
-        if not empty.any():
+        if occupied[(slice(1, -1),) * len(grid)].all():
             return []
+    empty = ~occupied[np.ix_(*(_boxes(axis, axis, count) for axis in grid))].ravel()
+    if not empty.any():
+        return []
     mesh = [points.ravel() for points in np.meshgrid(*grid, indexing="ij")]
     first = np.flatnonzero(empty)[0]
     place = ", ".join(f"{x.name} = {at[first]:.6g}" for x, at in zip(sample.x, mesh, strict=True))

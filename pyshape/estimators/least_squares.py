@@ -41,7 +41,14 @@ class Solution:
     @cached_property
     def canonical(self) -> Array:
         """Turns those coordinates to ones that do not depend on how the controls are coded."""
+        if self.well_conditioned:  # The same rotation, more cheaply.
+            return self.unloading @ np.linalg.cholesky(self.loading @ self.loading.T)
         return _turn(self.loading[self.loading.any(axis=1)])
+
+    @property
+    def unloading(self) -> Array:
+        """The inverse of ``loading``, if no basis function is undetermined."""
+        return self.coordinates[: len(self.loading), : len(self.loading)]
 
 
 class _Factors(NamedTuple):

@@ -110,23 +110,23 @@ class SeriesModel:
         finer = self._finer(curve)
         if finer is None:
             return None
-        basis, loading = finer.basis, finer.fit.solution.loading
+        basis, solution = finer.basis, finer.fit.solution
         # In these coordinates the coarser fit is an orthogonal projection of the finer.
-        nested = np.linalg.solve(loading, basis.coefficients_of(curve.basis))
+        nested = solution.unloading @ basis.coefficients_of(curve.basis)
         added = np.linalg.qr(nested, mode="complete")[0][:, nested.shape[1] :]
-        excess = added.T @ finer.fit.solution.coordinates[: basis.size, -1]
+        excess = added.T @ solution.coordinates[: basis.size, -1]
         covariance = added.T @ finer.fit.score_covariance @ added
         if finer.fit.extra_variances is not None:
-            through = np.linalg.solve(loading.T, added)
+            through = solution.unloading.T @ added
             covariance += through.T * finer.fit.extra_variances @ through
         variances, vectors = np.linalg.eigh(covariance)
         noisy = variances > 1e-14 * variances[-1]
-        wald = np.sum((excess @ vectors)[noisy] ** 2 / variances[noisy])
+        wald = (excess @ vectors)[noisy] ** 2 @ (1 / variances[noisy])
         count, units = len(excess), self.sample.n_units
         if units <= count:
             return None
         pvalue = fdtrc(count, units - count, wald * (units - count) / (count * (units - 1)))
-        return Misfit(finer, float(pvalue), loading @ added @ excess)
+        return Misfit(finer, float(pvalue), solution.loading @ (added @ excess))
 
     def _finer(self, curve: Curve) -> Curve | None:
         # The range stays as it is, even if the finer fit is one mean per value.

@@ -50,6 +50,8 @@ class Source:
         return columns
 
     def _split(self, value: Any, argument: str) -> list[Named]:
+        if type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind == "f":
+            return [(argument, value)]
         is_tuple_name = (
             isinstance(value, tuple) and all(map(np.isscalar, value)) and value in self.names
         )
