@@ -153,7 +153,7 @@ def fit_each(design: Design, hc: int) -> list[Fit]:
         rank = solution.loading.shape[1]
         covariances = np.zeros((len(design.responses), rank, rank))
         for block in units(design, solution, hc):
-            heavy += _heavy_units(block.ids, block.q[:rank])
+            heavy += _heavy_units(block, rank)
             for response, covariance in enumerate(covariances):
                 scores = block.scores(block.q[:rank], response)
                 covariance += scores @ scores.T
@@ -185,10 +185,13 @@ def _sparse_covariances(design: Design, solution: Solution, hc: int) -> Array | 
     return (whitener.T @ symmetric(meat) @ whitener)[None]
 
 
-def _heavy_units(ids: Array, q: Array) -> list[HeavyUnit]:
+def _heavy_units(block: Units, rank: int) -> list[HeavyUnit]:
     found = []
-    for unit in (np.einsum("kum,kum->u", q, q) > HIGH_LEVERAGE).nonzero()[0]:
-        directions, lengths, _ = np.linalg.svd(q[:, unit], full_matrices=False)
+    for unit in (block.leverage > HIGH_LEVERAGE).nonzero()[0]:
+        q = block.q[:rank, unit]
+        if np.vdot(q, q) <= HIGH_LEVERAGE:
+            continue
+        directions, lengths, _ = np.linalg.svd(q, full_matrices=False)
         if lengths[0] ** 2 > HIGH_LEVERAGE:
-            found.append(HeavyUnit(int(ids[unit]), float(lengths[0] ** 2), directions[:, 0]))
+            found.append(HeavyUnit(int(block.ids[unit]), float(lengths[0] ** 2), directions[:, 0]))
     return found

@@ -25,6 +25,9 @@ class Units:
     residuals: Array
     """Corrected, and scaled by the root weights: responses by units by rows of the unit."""
 
+    leverage: Array
+    """Each unit's squared coordinates, summed."""
+
     def scores(self, influence: Array, response: int) -> Array:
         """Each unit's sum of ``influence`` times residual."""
         residuals = self.residuals[response]
@@ -54,9 +57,10 @@ def units(design: Design, solution: Solution, hc: int) -> Iterator[Units]:
             q.reshape(len(q), len(ids), -1),
             residuals.reshape(len(residuals), len(ids), -1),
         )
+        block_of_units = Units(ids, rows, q, residuals, np.einsum("kum,kum->u", q, q))
         if POWERS[hc]:
-            residuals = _corrected(design, solution, rows, q, residuals, POWERS[hc])
-        yield Units(ids, rows, q, residuals * factor)
+            residuals = _corrected(design, solution, block_of_units, POWERS[hc])
+        yield Units(ids, rows, q, residuals * factor, block_of_units.leverage)
 
 
 def _unit_blocks(design: Design) -> Iterator[tuple[Array, Rows]]:
@@ -74,28 +78,25 @@ def _unit_blocks(design: Design) -> Iterator[tuple[Array, Rows]]:
             yield ids[part], order[starts[ids[part], None] + np.arange(size)].ravel()
 
 
-def _corrected(
-    design: Design, solution: Solution, rows: Rows, q: Array, residuals: Array, power: float
-) -> Array:
-    if design.absorbed is not None:
-        # The absorbed levels span the constant, so it must not be counted twice.
-        constant = solution.coordinates[:, : design.basis.size] @ design.basis.constant
-        q = q - np.multiply.outer(constant, np.tensordot(constant, q, 1)) / (constant @ constant)
+def _corrected(design: Design, solution: Solution, plain: Units, power: float) -> Array:
+    rows, q, residuals = plain.rows, plain.q, plain.residuals
     if q.shape[2] == 1:
-        return _corrected_rows(design, solution, rows, q, residuals, power)
+        return _corrected_rows(design, solution, plain, power)
     if design.absorbed is None:
         return _corrected_clusters(q, residuals, power)
+    # The absorbed levels span the constant, so it must not be counted twice.
+    constant = solution.coordinates[:, : design.basis.size] @ design.basis.constant
+    q = q - np.multiply.outer(constant, np.tensordot(constant, q, 1)) / (constant @ constant)
     q, residuals = (_without_level_leverage(design, rows, part) for part in (q, residuals))
     return _without_level_leverage(design, rows, _corrected_clusters(q, residuals, power))
 
 
-def _corrected_rows(
-    design: Design, solution: Solution, rows: Rows, q: Array, residuals: Array, power: float
-) -> Array:
-    slack = 1 - np.einsum("kum,kum->um", q, q)
+def _corrected_rows(design: Design, solution: Solution, plain: Units, power: float) -> Array:
+    rows, residuals, slack = plain.rows, plain.residuals, 1 - plain.leverage[:, None]
     if design.absorbed is not None and design.level_weights is not None:
-        shares = design.weights(rows) / design.level_weights[design.absorbed.values[rows]]
-        slack -= shares[:, None]
+        # The row's level takes the place of the constant.
+        extra = 1 / design.level_weights[design.absorbed.values[rows]] - 1 / design.sample.nobs
+        slack -= (design.weights(rows) * extra)[:, None]
     if slack.min() >= _FITTED_EXACTLY:
         return residuals / slack**power
     corrected = residuals * _inverse_power(slack, power)

@@ -34,7 +34,9 @@ class WaldTest:
         self.estimate, self.geometry = estimate, geometry
         self.rate, self.deviations = estimate.rate, estimate.deviations
         # Where φ ignores the level, removing it keeps a large one from costing digits.
-        self.level = estimate.values.mean() if geometry.shape.holds_constants else 0.0
+        self.level = (
+            estimate.values.sum() / estimate.values.size if geometry.shape.holds_constants else 0.0
+        )
         self.centred = estimate.values[None] - self.level
         self._kappas: dict[Tuning, float] = {}
         flat = self.deviations.ravel()
@@ -100,6 +102,8 @@ class WaldTest:
 
     @cached_property
     def _sizes(self) -> Array:
+        if self.geometry.norm.p == math.inf:  # It makes no temporary arrays.
+            return self.rate * self.geometry.norm(self.deviations)
         batches = blocks(len(self.deviations), self.centred.size)
         return self.rate * np.concatenate([self.geometry.norm(self.deviations[b]) for b in batches])
 

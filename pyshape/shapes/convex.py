@@ -1,5 +1,6 @@
 """Greatest convex minorants of a batch of functions on a grid."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -16,9 +17,9 @@ class Hull:
 
     def __init__(self, grid: Grid) -> None:
         grid = tuple(axis for axis in grid if len(axis) > 1) or grid[:1]
-        self.axes = [(axis - axis[0]) / (np.ptp(axis) or 1.0) for axis in grid]
+        self.axes = [(axis - axis[0]) / ((axis[-1] - axis[0]) or 1.0) for axis in grid]
         self.shape = np.array(grid_shape(grid))
-        self.size = int(self.shape.prod())
+        self.size = math.prod(grid_shape(grid))
 
     @cached_property
     def points(self) -> Array:
