@@ -1,4 +1,4 @@
-"""Array types and helpers that every room shares."""
+"""Array types and helpers that the whole package shares."""
 
 from collections.abc import Iterator
 from typing import Any, TypeAlias

@@ -1,1 +1,1 @@
-"""The only room that cleans and checks what users pass; it yields a `Sample`."""
+"""The only place that cleans and checks what users pass; it yields a `Sample`."""

@@ -23,7 +23,8 @@ load_engine <- function() {
     suppressWarnings(reticulate::use_python(own, required = FALSE))
   }
   # reticulate would warn of passing over that preference.
-  bridge <- tryCatch(suppressWarnings(reticulate::import("pyshape.bridge")), error = function(error) {
+  import <- function() suppressWarnings(reticulate::import("pyshape.bridge"))
+  bridge <- tryCatch(import(), error = function(error) {
     reason <- trimws(strsplit(conditionMessage(error), "\n")[[1]][1])
     fail_engine("The pyshape engine is missing or broken (", reason, ").")
   })
