@@ -37,3 +37,8 @@ def from_fortran(shape: tuple[int, ...]) -> Array:
 def for_kernel(values: Array) -> Array:
     """Contiguous and writable, because numba compiles again for every other kind of array."""
     return values if values.flags.c_contiguous and values.flags.writeable else values.copy()
+
+
+def between(values: Array, bounds: tuple[float, float]) -> Array:
+    """The values within the bounds, ends included."""
+    return values[(values >= bounds[0]) & (values <= bounds[1])]

@@ -109,6 +109,11 @@ class TensorBasis:
             columns = (columns[:, None] * spline.size + where).reshape(-1, len(points))
         return values, columns
 
+    @property
+    def is_means(self) -> bool:
+        """Whether it is one mean per combination of values, and so approximates nothing."""
+        return all(spline.one_mean_per_value for spline in self.splines)
+
     def on(self, grid: Grid) -> Array:
         """The basis at every grid point, points by functions."""
         return reduce(np.kron, [s.at(axis) for s, axis in zip(self.splines, grid, strict=True)])

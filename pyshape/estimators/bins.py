@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyshape.arrays import Array, distinct, for_kernel
+from pyshape.arrays import Array, between, distinct, for_kernel
 from pyshape.estimators.fit import Fit
 
 _MOST_BINS = 30
@@ -22,7 +22,7 @@ def binned_means(fit: Fit, low: float, high: float) -> Array:
     count = min(max(math.isqrt(len(inside)), 1), _MOST_BINS)
     starts = inside[len(inside) * np.arange(count) // count]
     if x.n_distinct <= min(2 * _MOST_VALUES_AS_BINS, len(x.values) / 5):
-        values = x.distinct[(x.distinct >= low) & (x.distinct <= high)]
+        values = between(x.distinct, (low, high))
         starts = values if len(values) <= _MOST_VALUES_AS_BINS else starts
     edges = np.concatenate([distinct(starts), [math.nextafter(high, math.inf)]])
     sums = np.zeros((3, len(edges) + 1))

@@ -37,7 +37,7 @@ class Design:
         self.absorbed = absorbed_control(sample) if absorb else None
         self.controls = [column for column in sample.controls if column is not self.absorbed]
         self.width = basis.size + sum(map(_width, self.controls))
-        check_room(sample, basis.size, absorb)
+        _check_room(sample, basis.size, absorb)
         pairs = zip(sample.controls, sample.control_means, strict=True)
         kept_means = [means for column, means in pairs if column is not self.absorbed]
         self.control_means = np.concatenate([[], *kept_means])
@@ -180,7 +180,7 @@ def control_count(sample: Sample) -> int:
     return sum(map(_width, sample.controls))
 
 
-def check_room(sample: Sample, basis_size: int, absorb: bool = True) -> None:
+def _check_room(sample: Sample, basis_size: int, absorb: bool) -> None:
     """Refuse a fit with more columns than the limit, or than the rows can bear."""
     controls = control_count(sample)
     absorbed = absorbed_control(sample) if absorb else None

@@ -87,8 +87,9 @@ class Fit:
     def lone_cluster(self, values: Array) -> str | None:
         """A cluster on which one of the values rests, so that its noise cannot be estimated."""
         cluster = self.design.sample.cluster
-        for unit, share in self.shares(values) if cluster else ():
-            assert cluster is not None
+        if cluster is None:
+            return None
+        for unit, share in self.shares(values):
             if share > _ALL_BUT_ALONE and np.count_nonzero(cluster.values == unit.id) > 1:
                 return str(cluster.levels[unit.id])
         return None
@@ -100,13 +101,17 @@ class Fit:
         scale = np.abs(contrasts).max() * np.abs(free).max(axis=0, initial=0)
         return bool((np.abs(contrasts @ free) <= 1e-7 * scale).all())
 
-    def require_determined(self, contrasts: Array) -> None:
-        if lone := self.lone_cluster(contrasts):
+    def require_testable(self, values: Array) -> None:
+        """Refuse values of the curve that the data do not determine, or give no noise for."""
+        if lone := self.lone_cluster(values):
             raise InputError(
                 f"Part of the tested curve rests on the cluster {lone!r} alone, so its noise "
                 "cannot be estimated. Narrow `region`, pool rare values, or do not cluster on "
                 "the regressor."
             )
+        self.require_determined(values)
+
+    def require_determined(self, contrasts: Array) -> None:
         if self.determines(contrasts):
             return
         absorbed = self.design.absorbed

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid
+from pyshape.arrays import Array, Grid, between
 from pyshape.errors import InputError
 from pyshape.inputs.domain import AxisRequest, check_grid_size
 from pyshape.inputs.sample import Regressor
@@ -38,7 +38,7 @@ def _axis(x: Regressor, request: AxisRequest, points: int, trim: float) -> Array
         low, high = np.quantile(x.distinct, [trim, 1 - trim])
     if request.count is None and x.n_distinct <= min(2.5 * points, len(x.values) / 5):
         # Between the values of a discrete regressor the spline is only interpolation.
-        inside = _between(x.distinct, (low, high))
+        inside = between(x.distinct, (low, high))
         if len(inside) >= 3:
             return inside
         if request.bounds is None:
@@ -50,9 +50,9 @@ def _axis(x: Regressor, request: AxisRequest, points: int, trim: float) -> Array
 
 
 def _observed_values(x: Regressor, request: AxisRequest) -> Array:
-    values = x.distinct if request.bounds is None else _between(x.distinct, request.bounds)
+    values = x.distinct if request.bounds is None else between(x.distinct, request.bounds)
     if request.points is not None:
-        values = _between(values, (request.points[0], request.points[-1]))
+        values = between(values, (request.points[0], request.points[-1]))
         if np.isin(request.points, values).all():
             return request.points
     if len(values) < 2:
@@ -61,7 +61,3 @@ def _observed_values(x: Regressor, request: AxisRequest) -> Array:
             "asked for. Widen `region` or `grid`."
         )
     return values
-
-
-def _between(values: Array, bounds: tuple[float, float]) -> Array:
-    return values[(values >= bounds[0]) & (values <= bounds[1])]

@@ -11,7 +11,7 @@ from scipy.special import fdtrc
 from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError
 from pyshape.estimators.basis import TensorBasis
-from pyshape.estimators.design import Design, check_room
+from pyshape.estimators.design import Design
 from pyshape.estimators.fit import Fit, fit
 from pyshape.estimators.grids import choose_grid
 from pyshape.estimators.series import GriddedBasis
@@ -142,7 +142,7 @@ class SeriesModel:
                     return None
                 lone = self.sample.cluster and finer.fit.lone_cluster(finer.gridded.values)
                 return None if lone or finer.fit.solution.undetermined.size else finer
-            if all(spline.one_mean_per_value for spline in curve.basis.splines):
+            if curve.basis.is_means:
                 break
             sieve = sieve.doubled()  # The new knots all fell on heaps.
         return None
@@ -151,13 +151,12 @@ class SeriesModel:
         return self._fit_basis(sieve, sieve.basis(self.sample.x), self.domain)
 
     def _fit_basis(self, sieve: Sieve, basis: TensorBasis, domain: Sequence[AxisRequest]) -> Curve:
-        check_room(self.sample, basis.size, self.absorb)
         means = [spline.one_mean_per_value for spline in basis.splines]
         # A finer spline needs more points to be seen whole.
         points = max(self.grid_points, 2 * basis.size) if len(means) == 1 else self.grid_points
         grid = partial(choose_grid, self.sample.x, domain, means, points)
         design = Design(self.sample, basis, absorb=self.absorb)
         fitted = fit(design, self.hc)
-        if all(means) and self.hc >= 2:
+        if basis.is_means and self.hc >= 2:
             fitted = guarded(fitted)
         return Curve(sieve, fitted, basis, grid)

@@ -38,7 +38,7 @@ class GriddedBasis:
 
     def estimate_from(self, fit: Fit, draws: Array) -> Estimate:
         """``draws`` are deviations of the basis coefficients."""
-        fit.require_determined(self.values)
+        fit.require_testable(self.values)
         shape, nobs = grid_shape(self.grid), fit.design.sample.nobs
         return Estimate(
             self.grid,

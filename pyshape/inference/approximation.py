@@ -18,7 +18,7 @@ def doubts_about_rejection(
     It is None for a test of derivatives, which the faintest ripples can sway. Such a test is
     in doubt whenever the curve is plainly no polynomial.
     """
-    if all(spline.one_mean_per_value for spline in curve.basis.splines):
+    if curve.basis.is_means:
         return []
     misfit, checkable = model.misfit(curve), len(model.sample.x) == 1 and shape.is_basic
     rough = curve.refined or (misfit and misfit.is_evident)

@@ -57,8 +57,7 @@ class ClrOutcome:
 def clr(inequalities: Inequalities, fit: Fit, draws: Array, alpha: float) -> ClrOutcome:
     """``draws`` are deviations of the basis coefficients."""
     rows = inequalities.rows
-    if not fit.determines(rows):
-        fit.require_determined(rows)
+    fit.require_determined(rows)
     # The level drops out of every derivative, so leave out its rounding too.
     coefficients = fit.coefficients
     estimates, errors = rows @ (coefficients - coefficients.mean()), fit.standard_errors(rows)

@@ -69,7 +69,7 @@ def multiscale(
     check_drawn_values(bootstrap.n_boot, len(centres) ** 2)
     fitted = fit(Design(sample, cells, absorb=absorption_is_exact(sample, hc)), hc)
     mean_rows = np.eye(cells.size)[columns]
-    fitted.require_determined(mean_rows)
+    fitted.require_testable(mean_rows)
     values, deviations = fitted.coefficients[columns], fitted.draws(bootstrap)[:, columns]
 
     windows = _windows(centres, cells.masses[cells.tested], shape)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like
 
-from pyshape.arrays import Array, Grid
+from pyshape.arrays import Array, Grid, between
 from pyshape.errors import InputError, suggestion
 from pyshape.inputs.columns import as_numbers, read_column
 from pyshape.inputs.options import by_name, finite_array, is_number, whole_number
@@ -62,7 +62,7 @@ def _read_axis(grid: Any, region: Any, x: Regressor) -> AxisRequest:
         return AxisRequest(count=whole_number(grid, "grid", 2), bounds=bounds)
     points = _inside_data(increasing_points(_on_scale(grid, "grid", x)), "grid", x)
     if bounds is not None:
-        points = points[(points >= bounds[0]) & (points <= bounds[1])]
+        points = between(points, bounds)
         if len(points) < 2:
             raise InputError(f"Fewer than two points of `grid` lie in `region` for {x.name!r}.")
     return AxisRequest(points=points)

@@ -123,9 +123,14 @@ def restricts_matrices(spec: Any) -> bool:
     return "slutsky" in _items(spec)
 
 
+def _word(text: str) -> str:
+    word = text.strip().lower()
+    return _SYNONYMS.get(word.replace("-", ""), word)
+
+
 def _items(spec: Any) -> Iterator[Any]:
     if isinstance(spec, str):
-        yield from (word.strip().lower() for word in spec.split("+"))
+        yield from map(_word, spec.split("+"))
     elif isinstance(spec, Mapping | Cone | CustomShape):
         yield spec
     elif isinstance(spec, list | tuple):
@@ -138,7 +143,6 @@ def _items(spec: Any) -> Iterator[Any]:
 
 
 def _with_word(shape: Shape, word: str) -> Shape:
-    word = _SYNONYMS.get(word.replace("-", ""), word)
     if DIRECTIONS.get(word):
         return _with_mapping(shape, dict.fromkeys(shape.axis_names, word))
     if word not in WORDS:
@@ -160,8 +164,7 @@ def _with_mapping(shape: Shape, mapping: Mapping[Any, Any]) -> Shape:
             axis = key
         else:
             raise InputError(f"`shape` names no regressor {key!r}. {suggestion(key, names)}")
-        word = "free" if value is None else str(value).strip().lower()
-        word = _SYNONYMS.get(word.replace("-", ""), word)
+        word = "free" if value is None else _word(str(value))
         if word not in DIRECTIONS:
             raise InputError(
                 f"`shape` gives {key!r} the direction {value!r}. {suggestion(word, DIRECTIONS)} "
