@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pyshape.api.about_sample import about_sample
 from pyshape.arrays import Array, Grid
 from pyshape.errors import PyshapeWarning
 from pyshape.estimators.bins import binned_means
@@ -55,7 +56,13 @@ def make_result(
             "x_axes": [Axis(name) for name in shape.axis_names],
         }
     else:
-        fields |= _about(fit.design.sample, shape)
+        sample = fit.design.sample
+        names = " and ".join(x.name for x in sample.x)
+        held = ", holding the controls fixed" if sample.controls else ""
+        fields |= about_sample(sample)
+        fields["hypothesis"] = (
+            f"The mean of {sample.y.name}, as a function of {names}, is {shape.in_words}{held}."
+        )
         fields["dropped_controls"] = fit.solution.dropped_controls
         if len(region) == 1 and "bins" not in fields:
             fields["bins"] = binned_means(fit, *region[0])
@@ -70,21 +77,6 @@ def make_result(
         warnings=tuple(map(str, found)),
         **fields,
     )
-
-
-def _about(sample: Sample, shape: Shape) -> dict[str, Any]:
-    names = " and ".join(x.name for x in sample.x)
-    held = ", holding the controls fixed" if sample.controls else ""
-    return {
-        "hypothesis": f"The mean of {sample.y.name}, as a function of {names}, is "
-        f"{shape.in_words}{held}.",
-        "y_name": sample.y.name,
-        "x_axes": [Axis(x.name, x.kind, tuple(map(str, x.levels))) for x in sample.x],
-        "n_clusters": None if sample.cluster is None else sample.n_units,
-        "weighted": sample.weights is not None,
-        "controls": [column.name for column in sample.controls],
-        "dropped_rows": sample.dropped,
-    }
 
 
 def scoring_notes(sample: Sample, shape: Shape) -> list[str]:

@@ -3,6 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -12,6 +13,9 @@ from pyshape.shapes.shape import Shape, read_shape
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+QUIET = ContextVar("QUIET", default=False)
+"""Keeps warnings in the result alone. Unlike a warnings filter, it is safe under threads."""
 
 
 def public(function: Callable[P, R]) -> Callable[P, R]:
@@ -31,7 +35,7 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
 
 def announce(found: Iterable[PyshapeWarning]) -> None:
     """Warn at the user's line: above this call, the public function and its wrapper."""
-    for warning in found:
+    for warning in () if QUIET.get() else found:
         warnings.warn(warning, stacklevel=4)
 
 

@@ -5,7 +5,6 @@ import numpy as np
 from pyshape.arrays import Array, Grid, blocks
 from pyshape.errors import EmptyRegionWarning, FewClustersWarning, LeverageWarning, PyshapeWarning
 from pyshape.estimators.fit import HIGH_LEVERAGE, Fit
-from pyshape.inputs.columns import lookalike_labels
 from pyshape.inputs.sample import Sample
 
 _FEW_CLUSTERS = 30
@@ -21,15 +20,7 @@ def fit_warnings(fit: Fit, tested: Array) -> list[PyshapeWarning]:
 
 
 def column_warnings(fit: Fit) -> list[PyshapeWarning]:
-    sample = fit.design.sample
-    return list(fit.solution.warnings) + [
-        PyshapeWarning(
-            f"{column.name!r} has the labels {pair[0]!r} and {pair[1]!r}, which count as different "
-            "groups. If they are the same, spell them alike."
-        )
-        for column in (*sample.controls, sample.cluster)
-        if column is not None and (pair := lookalike_labels(column))
-    ]
+    return [*fit.solution.warnings, *fit.design.sample.warnings]
 
 
 def _few_clusters(sample: Sample) -> list[PyshapeWarning]:

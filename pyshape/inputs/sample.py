@@ -8,8 +8,15 @@ import numpy as np
 import pandas as pd
 
 from pyshape.arrays import Array, distinct
-from pyshape.errors import InputError
-from pyshape.inputs.columns import Column, as_numbers, read_column, read_labels, refuse_non_finite
+from pyshape.errors import InputError, PyshapeWarning
+from pyshape.inputs.columns import (
+    Column,
+    as_numbers,
+    lookalike_labels,
+    read_column,
+    read_labels,
+    refuse_non_finite,
+)
 from pyshape.inputs.controls import Controls, read_controls
 from pyshape.inputs.source import Source
 from pyshape.limits import MAX_REGRESSORS, MIN_ROWS, refuse_above
@@ -59,6 +66,18 @@ class Sample:
     cluster: Column | None = None
     kept: Array | None = None
     dropped: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> list[PyshapeWarning]:
+        """Doubts about the columns themselves, which every test passes on."""
+        return [
+            PyshapeWarning(
+                f"{column.name!r} has the labels {pair[0]!r} and {pair[1]!r}, which count as "
+                "different groups. If they are the same, spell them alike."
+            )
+            for column in (*self.controls, self.cluster)
+            if column is not None and (pair := lookalike_labels(column))
+        ]
 
     @property
     def nobs(self) -> int:
