@@ -108,6 +108,13 @@ def test_format_1_still_opens():
     plt.close("all")
 
 
+def test_a_field_that_was_not_stored_takes_its_default():
+    stored = json.loads((STORED / "result-1.json").read_text())
+    del stored["notes"], stored["violation"], stored["dropped_rows"]
+    result = pyshape.ShapeTestResult.from_dict(stored)
+    assert (result.notes, result.violation, result.n_dropped) == ((), None, 0)
+
+
 def test_a_later_format_is_refused():
     with pytest.raises(pyshape.InputError, match="Upgrade"):
         pyshape.ShapeTestResult.from_dict({"format_version": 99})

@@ -17,17 +17,6 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _ARRAYS = ("draws", "estimate", "restricted", "band", "bins")
-_CONTAINERS = (
-    "settings",
-    "x_axes",
-    "region",
-    "controls",
-    "dropped_rows",
-    "dropped_controls",
-    "tables",
-    "notes",
-    "warnings",
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -116,7 +105,7 @@ class ShapeTestResult:
         stored.update(
             {name: _read_only(stored[name]) for name in _ARRAYS if stored[name] is not None}
         )
-        stored.update({name: _frozen(stored[name]) for name in _CONTAINERS})
+        stored.update({name: _frozen(stored[name]) for name in stored.keys() - {"grid", *_ARRAYS}})
 
     @property
     def n_dropped(self) -> int:
@@ -154,9 +143,10 @@ class ShapeTestResult:
                 f"This is not a result that this release can read: its format version is "
                 f"{stored.get('format_version')!r}, not {FORMAT_VERSION}. Upgrade pyshape."
             )
-        values = {spec.name: stored[spec.name] for spec in fields(cls)}
+        values = {spec.name: stored[spec.name] for spec in fields(cls) if spec.name in stored}
         values["x_axes"] = [Axis(**_frozen(axis)) for axis in values["x_axes"]]
-        values["violation"] = values["violation"] and Violation(**_frozen(values["violation"]))
+        if values.get("violation"):
+            values["violation"] = Violation(**_frozen(values["violation"]))
         return cls(**values)
 
     def to_frame(self, kind: str = "test") -> pd.DataFrame:
