@@ -12,7 +12,7 @@ from matplotlib.patches import Rectangle
 from pyshape.arrays import Array
 from pyshape.errors import InputError, suggestion
 from pyshape.results.parts import Axis
-from pyshape.results.result import ShapeTestResult
+from pyshape.results.record import Record
 from pyshape.results.text import format_pvalue, headline_intervals
 
 # Okabe and Ito's colours, with line styles that survive printing in grey.
@@ -20,7 +20,7 @@ _FIT, _RESTRICTED, _VIOLATION, _DATA = "#0072B2", "#009E73", "#D55E00", "0.35"
 _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-def plot(result: ShapeTestResult, kind: str, ax: Axes | None) -> Axes:
+def plot(result: Record, kind: str, ax: Axes | None) -> Axes:
     if kind not in ("fit", "bootstrap"):
         raise InputError(f"`kind` cannot be {kind!r}. {suggestion(kind, ['fit', 'bootstrap'])}")
     if kind == "fit" and len(result.x_axes) > 1:
@@ -34,7 +34,7 @@ def plot(result: ShapeTestResult, kind: str, ax: Axes | None) -> Axes:
     return ax
 
 
-def _title(result: ShapeTestResult) -> str:
+def _title(result: Record) -> str:
     verdict = "rejected" if result.reject else "not rejected"
     return (
         f"H0: {result.shape.replace('+', ' and ')}; {verdict} (p = {format_pvalue(result.pvalue)})"
@@ -51,12 +51,12 @@ def _label(target: PlotAxis, axis: Axis, points: Array) -> None:
         target.set_major_formatter(ConciseDateFormatter(locator))
 
 
-def _gaps(result: ShapeTestResult) -> Array:
+def _gaps(result: Record) -> Array:
     gaps = result.estimate - result.restricted
     return gaps if gaps.ndim == len(result.x_axes) else np.linalg.norm(gaps, axis=(-2, -1))
 
 
-def _curve(result: ShapeTestResult, ax: Axes) -> None:
+def _curve(result: Record, ax: Axes) -> None:
     x = result.grid
     _label(ax.xaxis, result.x_axes[0], x)
     if result.estimate.ndim > 1:
@@ -75,7 +75,7 @@ def _curve(result: ShapeTestResult, ax: Axes) -> None:
     _mark_failures(result, ax)
 
 
-def _mark_failures(result: ShapeTestResult, ax: Axes) -> None:
+def _mark_failures(result: Record, ax: Axes) -> None:
     spans = [(low, high) for _, low, high in headline_intervals(result)]
     label = "The shape fails in here"
     violation = result.violation
@@ -90,7 +90,7 @@ def _mark_failures(result: ShapeTestResult, ax: Axes) -> None:
         ax.plot(at, ends[0], "D", color=_VIOLATION, markersize=5, label="Worst violation")
 
 
-def _maps(result: ShapeTestResult, ax: Axes | None) -> Axes:
+def _maps(result: Record, ax: Axes | None) -> Axes:
     estimate, gaps, title = result.estimate, _gaps(result), _title(result)
     if len(result.x_axes) == 3:
         third = result.grid[2]
@@ -117,7 +117,7 @@ def _maps(result: ShapeTestResult, ax: Axes | None) -> Axes:
 
 
 def _map(
-    result: ShapeTestResult, ax: Axes, values: Array, label: str, colours: str, reach: float | None
+    result: Record, ax: Axes, values: Array, label: str, colours: str, reach: float | None
 ) -> None:
     x, y = result.grid[:2]
     if reach is None and min(values.shape) > 1:
@@ -138,7 +138,7 @@ def _map(
     ax.legend(fontsize="small")
 
 
-def _bootstrap(result: ShapeTestResult, ax: Axes) -> None:
+def _bootstrap(result: Record, ax: Axes) -> None:
     ax.hist(result.draws, bins=40, color=_FIT, alpha=0.5, label="Bootstrap draws")
     if np.isfinite(result.critical_value):
         label = f"{100 * result.alpha:g}% critical value"

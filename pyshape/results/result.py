@@ -1,26 +1,25 @@
 """The result that every test returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from pyshape.arrays import Array
 from pyshape.errors import InputError, suggestion
-from pyshape.results.parts import Axis, FrozenDict, Violation
+from pyshape.results.parts import Axis, Violation
+from pyshape.results.record import Record, frozen
 from pyshape.results.text import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMAT_VERSION = 1
-_ARRAYS = ("draws", "estimate", "restricted", "band", "bins")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ShapeTestResult:
+class ShapeTestResult(Record):
     """The outcome of a test. Print it to read it; it cannot be changed.
 
     Attributes
@@ -68,49 +67,6 @@ class ShapeTestResult:
     # Pickles name the class by this path, which will not change if the file moves.
     __module__ = "pyshape"
 
-    test: str
-    shape: str
-    hypothesis: str
-    statistic: float
-    pvalue: float
-    critical_value: float
-    reject: bool
-    alpha: float
-    draws: Array
-    nobs: int
-    settings: Mapping[str, Any]
-    y_name: str
-    x_axes: tuple[Axis, ...]
-    region: tuple[tuple[float, float], ...]
-    grid: Any
-    estimate: Array
-    restricted: Array
-    band: Array
-    bins: Array | None = None
-    kappa: float | None = None
-    violation: Violation | None = None
-    n_clusters: int | None = None
-    weighted: bool = False
-    controls: tuple[str, ...] = ()
-    dropped_rows: Mapping[str, int] = field(default_factory=dict)
-    dropped_controls: tuple[str, ...] = ()
-    tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        stored = vars(self)  # Writing here gets past the freeze, once.
-        axes = tuple(map(_read_only, self.grid if np.ndim(self.grid[0]) else [self.grid]))
-        stored["grid"] = axes[0] if len(axes) == 1 else axes
-        stored.update(
-            {name: _read_only(stored[name]) for name in _ARRAYS if stored[name] is not None}
-        )
-        stored.update({name: _frozen(stored[name]) for name in stored.keys() - {"grid", *_ARRAYS}})
-
-    @property
-    def n_dropped(self) -> int:
-        return sum(self.dropped_rows.values())
-
     @property
     def seed(self) -> int | None:
         """The ``rng`` that repeats this run."""
@@ -144,9 +100,9 @@ class ShapeTestResult:
                 f"{stored.get('format_version')!r}, not {FORMAT_VERSION}. Upgrade pyshape."
             )
         values = {spec.name: stored[spec.name] for spec in fields(cls) if spec.name in stored}
-        values["x_axes"] = [Axis(**_frozen(axis)) for axis in values["x_axes"]]
+        values["x_axes"] = [Axis(**frozen(axis)) for axis in values["x_axes"]]
         if values.get("violation"):
-            values["violation"] = Violation(**_frozen(values["violation"]))
+            values["violation"] = Violation(**frozen(values["violation"]))
         return cls(**values)
 
     def to_frame(self, kind: str = "test") -> pd.DataFrame:
@@ -195,20 +151,6 @@ class ShapeTestResult:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).from_dict, (self.to_dict(),)
-
-
-def _read_only(values: Any) -> Array:
-    array = np.array(values, dtype=float)
-    array.flags.writeable = False
-    return array
-
-
-def _frozen(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return FrozenDict({key: _frozen(item) for key, item in value.items()})
-    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
 
 
 def _plain(value: Any) -> Any:

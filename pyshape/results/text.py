@@ -3,12 +3,10 @@
 import html
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from pyshape.results.result import ShapeTestResult
+from pyshape.results.record import Record
 
 TITLES = {
     "shape_test": "Shape test (Fang, 2021)",
@@ -34,7 +32,7 @@ class Summary(str):
     rows: list[tuple[str, str]]
 
     @classmethod
-    def of(cls, result: "ShapeTestResult") -> "Summary":
+    def of(cls, result: Record) -> "Summary":
         heading, rows = TITLES[result.test], report(result)
         lines = [
             textwrap.fill(
@@ -65,7 +63,7 @@ class Summary(str):
         return f"{table}<caption {cell}><b>{self.heading}</b></caption>{body}</table>"
 
 
-def report(result: "ShapeTestResult") -> list[tuple[str, str]]:
+def report(result: Record) -> list[tuple[str, str]]:
     rows = [
         ("Hypothesis", result.hypothesis),
         ("Range tested", _ranges(result, result.region)),
@@ -86,7 +84,7 @@ def format_pvalue(pvalue: float) -> str:
     return f"{pvalue:.3f}" if pvalue >= 0.1 else f"{pvalue:.3g}"
 
 
-def _verdict(result: "ShapeTestResult") -> str:
+def _verdict(result: Record) -> str:
     evidence = f"at the {100 * result.alpha:g}% level (p = {format_pvalue(result.pvalue)})"
     if result.reject:
         floor = result.pvalue * (len(result.draws) + 1) < 1.5
@@ -99,19 +97,19 @@ def _verdict(result: "ShapeTestResult") -> str:
     )
 
 
-def _show(result: "ShapeTestResult", axis: int, value: float) -> str:
+def _show(result: Record, axis: int, value: float) -> str:
     low, high = result.region[axis]
     return result.x_axes[axis].show(value, high - low)
 
 
-def _ranges(result: "ShapeTestResult", ranges: Sequence[Sequence[float]]) -> str:
+def _ranges(result: Record, ranges: Sequence[Sequence[float]]) -> str:
     return " and ".join(
         f"{result.x_axes[axis].name} from {_show(result, axis, low)} to {_show(result, axis, high)}"
         for axis, (low, high) in enumerate(ranges)
     )
 
 
-def _violation(result: "ShapeTestResult") -> str:
+def _violation(result: Record) -> str:
     violation = result.violation
     if violation is None:
         return "None: the estimate has the shape on this range."
@@ -133,7 +131,7 @@ def _violation(result: "ShapeTestResult") -> str:
     )
 
 
-def _largest_reversal(result: "ShapeTestResult") -> str:
+def _largest_reversal(result: Record) -> str:
     if result.shape not in ("increasing", "decreasing") or result.estimate.ndim > 1:
         return ""
     rising = result.estimate if result.shape == "increasing" else -result.estimate
@@ -143,7 +141,7 @@ def _largest_reversal(result: "ShapeTestResult") -> str:
     return f" It {_FAILURES[result.shape]} by {rising[start] - rising[end]:.3g} between {between}."
 
 
-def headline_intervals(result: "ShapeTestResult") -> list[tuple[str, float, float]]:
+def headline_intervals(result: Record) -> list[tuple[str, float, float]]:
     """The strongest failing intervals that do not overlap, from left to right."""
     table = result.tables.get("intervals")
     chosen: list[tuple[str, float, float]] = []
@@ -155,7 +153,7 @@ def headline_intervals(result: "ShapeTestResult") -> list[tuple[str, float, floa
     return sorted(chosen[:_MOST_INTERVALS], key=lambda interval: interval[1])
 
 
-def _intervals(result: "ShapeTestResult") -> list[str]:
+def _intervals(result: Record) -> list[str]:
     if "intervals" not in result.tables or not result.reject:
         return []
     claims = [
@@ -169,12 +167,12 @@ def _intervals(result: "ShapeTestResult") -> list[str]:
     return [f"With {confidence}{' in all at once' * (len(claims) > 1)}: {'; '.join(claims)}."]
 
 
-def _statistic(result: "ShapeTestResult") -> str:
+def _statistic(result: Record) -> str:
     text = f"{result.statistic:.4g} (critical value {result.critical_value:.4g}"
     return text + (")" if result.kappa is None else f", kappa {result.kappa:.4g})")
 
 
-def _rows(result: "ShapeTestResult") -> str:
+def _rows(result: Record) -> str:
     text = f"{result.nobs:,} used"
     if result.n_clusters:
         text += f" in {result.n_clusters:,} clusters"
@@ -183,7 +181,7 @@ def _rows(result: "ShapeTestResult") -> str:
     return f"{text} ({reasons})" if reasons else text
 
 
-def _controls(result: "ShapeTestResult") -> str:
+def _controls(result: Record) -> str:
     rest = len(result.controls) - 12
     return ", ".join(result.controls[:12]) + (f" and {rest:,} more" if rest > 0 else "")
 

@@ -1,0 +1,74 @@
+"""The fields of a result, which its text and its plots read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.results.parts import Axis, FrozenDict, Violation
+
+_ARRAYS = ("draws", "estimate", "restricted", "band", "bins")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Record:
+    """See `ShapeTestResult`. A new field needs a default, which older stored results take."""
+
+    test: str
+    shape: str
+    hypothesis: str
+    statistic: float
+    pvalue: float
+    critical_value: float
+    reject: bool
+    alpha: float
+    draws: Array
+    nobs: int
+    settings: Mapping[str, Any]
+    y_name: str
+    x_axes: tuple[Axis, ...]
+    region: tuple[tuple[float, float], ...]
+    grid: Any
+    estimate: Array
+    restricted: Array
+    band: Array
+    bins: Array | None = None
+    kappa: float | None = None
+    violation: Violation | None = None
+    n_clusters: int | None = None
+    weighted: bool = False
+    controls: tuple[str, ...] = ()
+    dropped_rows: Mapping[str, int] = field(default_factory=dict)
+    dropped_controls: tuple[str, ...] = ()
+    tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        stored = vars(self)  # Writing here gets past the freeze, once.
+        axes = tuple(map(_read_only, self.grid if np.ndim(self.grid[0]) else [self.grid]))
+        stored["grid"] = axes[0] if len(axes) == 1 else axes
+        stored.update(
+            {name: _read_only(stored[name]) for name in _ARRAYS if stored[name] is not None}
+        )
+        stored.update({name: frozen(stored[name]) for name in stored.keys() - {"grid", *_ARRAYS}})
+
+    @property
+    def n_dropped(self) -> int:
+        return sum(self.dropped_rows.values())
+
+
+def _read_only(values: Any) -> Array:
+    array = np.array(values, dtype=float)
+    array.flags.writeable = False
+    return array
+
+
+def frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return FrozenDict({key: frozen(item) for key, item in value.items()})
+    return tuple(map(frozen, value)) if isinstance(value, list | tuple) else value
