@@ -11,7 +11,7 @@ from pandas.api.types import is_list_like
 from pyshape.arrays import Array, Grid, between
 from pyshape.errors import InputError, suggestion
 from pyshape.inputs.columns import as_numbers, read_column
-from pyshape.inputs.options import by_name, finite_array, is_number, whole_number
+from pyshape.inputs.options import finite_array, is_number, one_each, whole_number
 from pyshape.inputs.sample import Regressor
 from pyshape.limits import MAX_GRID_POINTS, MAX_REGRESSORS, refuse_above
 
@@ -26,8 +26,9 @@ class AxisRequest:
 
 
 def read_domain(grid: Any, region: Any, x: tuple[Regressor, ...]) -> tuple[AxisRequest, ...]:
-    grids = _by_regressor(grid, "grid", x)
-    regions = _by_regressor(region, "region", x)
+    names = [regressor.name for regressor in x]
+    grids = one_each(grid, "grid", names, nested=True)
+    regions = one_each(region, "region", names, nested=True)
     sizes = [
         len(g) if is_list_like(g) else int(g) if is_number(g) and 0 < g < 1e18 else 1 for g in grids
     ]
@@ -37,21 +38,6 @@ def read_domain(grid: Any, region: Any, x: tuple[Regressor, ...]) -> tuple[AxisR
 
 def check_grid_size(points: int) -> None:
     refuse_above(MAX_GRID_POINTS, points, "grid points", "Use a coarser `grid`.")
-
-
-def _by_regressor(value: Any, name: str, x: tuple[Regressor, ...]) -> list[Any]:
-    if not is_list_like(value):
-        return [value] * len(x)
-    if named := by_name(value, name, [regressor.name for regressor in x]):
-        return named
-    value = value if hasattr(value, "__len__") else list(value)
-    if len(x) == 1 and len(value) != 1:
-        return [value]
-    if len(value) != len(x):
-        raise InputError(
-            f"`{name}` has {len(value):,} entries, but needs one for each of {len(x)} regressors."
-        )
-    return list(value)
 
 
 def _read_axis(grid: Any, region: Any, x: Regressor) -> AxisRequest:

@@ -58,31 +58,33 @@ def choice(value: Any, name: str, choices: Sequence[str]) -> str:
     return value
 
 
-def by_name(value: Any, name: str, regressors: Sequence[str]) -> list[Any] | None:
-    """Each regressor's entry, or None for it, if the entries are labelled with names."""
+def per_regressor(value: Any, name: str, sample: Sample) -> list[Any]:
+    return one_each(value, name, [x.name for x in sample.x])
+
+
+def one_each(value: Any, name: str, regressors: Sequence[str], nested: bool = False) -> list[Any]:
+    """One entry for each regressor, from one for all, one for each, or some by name.
+
+    With ``nested``, an entry may itself be a sequence, which a lone regressor need not wrap.
+    """
     if isinstance(value, pd.Series) and any(label in regressors for label in value.index):
         value = value.to_dict()
-    if not isinstance(value, Mapping):
-        return None
-    entries = {str(key): entry for key, entry in value.items()}
-    for key in entries:
-        if key not in regressors:
+    if isinstance(value, Mapping):
+        named = {str(key): entry for key, entry in value.items()}
+        for key in sorted(named.keys() - set(regressors)):
             raise InputError(f"`{name}` names no regressor {key!r}. {suggestion(key, regressors)}")
-    return [entries.get(regressor) for regressor in regressors]
-
-
-def per_regressor(value: Any, name: str, sample: Sample) -> list[Any]:
-    """One entry for each regressor, from one entry for all or from one for each."""
-    count = len(sample.x)
+        return [named.get(regressor) for regressor in regressors]
     if not is_list_like(value):
-        return [value] * count
-    entries = by_name(value, name, [x.name for x in sample.x]) or list(value)
-    if isinstance(value, set) or len(entries) != count:
+        return [value] * len(regressors)
+    value = value if hasattr(value, "__len__") else list(value)
+    if nested and len(regressors) == 1 and len(value) != 1:
+        return [value]
+    if isinstance(value, set) or len(value) != len(regressors):
         raise InputError(
-            f"`{name}` must be one value, or one for each of the {count} regressor(s), "
-            f"not {value!r}."
+            f"`{name}` has {len(value):,} entries, but needs one for each of the "
+            f"{len(regressors)} regressor(s), in order or by name."
         )
-    return entries
+    return list(value)
 
 
 def finite_array(value: Any, name: str) -> Array:
