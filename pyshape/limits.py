@@ -9,7 +9,7 @@ MAX_GRID_POINTS = 20_000
 MAX_SOLVER_POINTS = 2_500
 MAX_DRAWS = 1_000_000
 MAX_DRAWN_VALUES = 100_000_000
-MIN_ROWS = 10
+MIN_ROWS = 9
 
 
 def refuse_above(limit: int, found: int, what: str, remedy: str) -> None:

@@ -195,6 +195,15 @@ def refuse_numbers_as_text(column: Column, other_remedy: str = "") -> None:
     )
 
 
+def show_label(level: object) -> str:
+    """A group's label as the user wrote it: 570, even where a missing value made it 570.0."""
+    if isinstance(level, tuple):
+        return ", ".join(map(show_label, level))
+    if isinstance(level, datetime.datetime):
+        return str(level).removesuffix(" 00:00:00")
+    return str(level).removesuffix(".0") if isinstance(level, float | np.floating) else str(level)
+
+
 def lookalike_labels(column: Column) -> tuple[str, str] | None:
     """Two labels that differ only in case, spacing, Unicode form or a final full stop."""
     seen: dict[str, str] = {}

@@ -45,6 +45,7 @@ class Record:
     tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    trimmed: bool = False
 
     def __post_init__(self) -> None:
         stored = vars(self)  # Writing here gets past the freeze, once.

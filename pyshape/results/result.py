@@ -40,6 +40,8 @@ class ShapeTestResult(Record):
         Every option as resolved. Pass ``settings["seed"]`` as ``rng`` to repeat the run.
     region : tuple of (float, float)
         The range tested on each regressor.
+    trimmed : bool
+        Whether that range leaves out the ends of the data by default, and not by request.
     grid : ndarray, or a tuple of them with several regressors
     estimate, restricted : ndarray
         The fit on the grid at the means of the controls, and that fit with the shape imposed.

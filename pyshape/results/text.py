@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pyshape.errors import and_list
 from pyshape.results.record import Record
 
 TITLES = {
@@ -21,6 +22,7 @@ _FAILURES = {
     "convex": "bends downward",
     "concave": "bends upward",
 }
+_TRIMMED = ", trimmed to the central part of the data; `region` changes it"
 _WIDTH, _LABEL_WIDTH = 88, 17
 _MOST_INTERVALS = 4
 
@@ -66,7 +68,7 @@ class Summary(str):
 def report(result: Record) -> list[tuple[str, str]]:
     rows = [
         ("Hypothesis", result.hypothesis),
-        ("Range tested", _ranges(result, result.region)),
+        ("Range tested", _ranges(result, result.region) + (_TRIMMED if result.trimmed else "")),
         ("Verdict", _verdict(result)),
         ("Worst violation", _violation(result)),
         *(("Fails", text) for text in _intervals(result)),
@@ -103,7 +105,7 @@ def _show(result: Record, axis: int, value: float) -> str:
 
 
 def _ranges(result: Record, ranges: Sequence[Sequence[float]]) -> str:
-    return " and ".join(
+    return and_list(
         f"{result.x_axes[axis].name} from {_show(result, axis, low)} to {_show(result, axis, high)}"
         for axis, (low, high) in enumerate(ranges)
     )
