@@ -1,21 +1,19 @@
 """How often each test rejects on data that the user simulates."""
 
-import hashlib
-import inspect
 import math
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pyshape
-from pyshape.errors import InputError, InputTypeError, PyshapeError, PyshapeWarning
+from pyshape.api.calls import QUIET
+from pyshape.errors import InputError, InputTypeError, PyshapeError
 from pyshape.inputs.options import choice, probability, read_seed, whole_number
 from pyshape.study.checkpoint import Checkpoint, PathLike
+from pyshape.study.fingerprint import fingerprint
 from pyshape.study.runner import Experiment, count_events
 
 _TESTS = ("shape_test", "clr_test", "chetverikov_test", "multiscale_test")
@@ -54,7 +52,8 @@ def rejection_rates(
     scheduler : str, optional
         The address of a Dask cluster to run on instead. Its workers need pyshape.
     checkpoint : path, optional
-        A file that records progress. Repeat the call to resume; other settings are refused.
+        A file that records progress. Repeat the call to resume. Other settings are refused,
+        and so is a change in your functions or in the values that they use.
     progress : bool
         Whether to show a progress bar.
 
@@ -79,24 +78,17 @@ def rejection_rates(
     samples, store = whole_number(samples, "samples", 1), Checkpoint(checkpoint)
     seed = read_seed((store.settings or {}).get("seed") if rng is None else rng)
     experiment = Experiment("own", events, samples, seed)
-    store.begin(
-        {
-            "study": "own",
-            "simulate": _fingerprint([simulate, events.arguments(experiment.generator(0))]),
-            "shape": _fingerprint(shape),
-            "tests": {label: _fingerprint(test) for label, test in events.tests.items()},
-            "samples": samples,
-            "alpha": events.alpha,
-            "seed": seed,
-        }
-    )
+    first = events.arguments(experiment.generator(0))
+    if checkpoint is not None:
+        described = events.fingerprints(first, store.settings)
+        store.begin({"study": "own", **described, "samples": samples, "seed": seed})
     counts = count_events([experiment], store, workers, scheduler, progress)["own"]
 
     rows = []
     for label in events.tests:
         answered = samples - counts[f"refused {label}"]
         if not answered:  # A mistake, not chance: let the test say what it is.
-            events.run(label, events.arguments(experiment.generator(0)), 0)
+            events.run(label, first, 0)
         rate = counts[f"rejected {label}"] / answered
         error = math.sqrt(rate * (1 - rate) / answered)
         rows.append((label, rate, error, answered, samples - answered, counts[f"warned {label}"]))
@@ -135,9 +127,22 @@ class _Events:
         raise InputTypeError("`simulate` must return (y, x), or a mapping with 'y' and 'x'.")
 
     def run(self, label: str, arguments: dict[str, Any], seed: int) -> Any:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", PyshapeWarning)
+        before = QUIET.set(True)
+        try:
             return self.tests[label](**arguments, shape=self.shape, alpha=self.alpha, rng=seed)
+        finally:
+            QUIET.reset(before)
+
+    def fingerprints(self, first: dict[str, Any], stored: dict[str, Any] | None) -> dict[str, Any]:
+        """What decides the rates, in the form that the ``stored`` settings have."""
+        deep = stored is None or "deep" in stored
+        return {
+            "simulate": fingerprint([self.simulate, first], deep),
+            "shape": fingerprint(self.shape, deep),
+            "tests": {label: fingerprint(test, deep) for label, test in self.tests.items()},
+            "alpha": self.alpha,
+            **({"deep": True} if deep else {}),
+        }
 
     def __call__(self, generator: np.random.Generator) -> Iterator[str]:
         arguments, seed = self.arguments(generator), int(generator.integers(2**62))
@@ -151,37 +156,3 @@ class _Events:
                 yield f"rejected {label}"
             if getattr(result, "warnings", ()):
                 yield f"warned {label}"
-
-
-def _fingerprint(value: Any) -> str:
-    return hashlib.sha256(_describe(value).encode()).hexdigest()[:16]
-
-
-def _describe(value: Any) -> str:
-    """Text that changes with the value, but not with the release of a library."""
-    if isinstance(value, partial):
-        return _describe([value.func, value.args, value.keywords])
-    if inspect.isfunction(value):
-        if value.__module__ and value.__module__.startswith("pyshape."):
-            return value.__name__
-        try:
-            source = inspect.getsource(value)
-        except OSError:
-            source = repr([c for c in value.__code__.co_consts if not inspect.iscode(c)])
-        used = inspect.getclosurevars(value)
-        captured = {**used.globals, **used.nonlocals}
-        plain = {k: v for k, v in captured.items() if isinstance(v, int | float | str | tuple)}
-        return source + _describe([value.__defaults__, plain])
-    if isinstance(value, pyshape.Cone | pyshape.CustomShape):
-        value = vars(value)
-    if hasattr(value, "columns"):
-        value = {name: value[name] for name in value.columns}
-    if isinstance(value, Mapping):
-        return _describe(sorted((str(key), _describe(item)) for key, item in value.items()))
-    if hasattr(value, "__array__"):
-        value = np.asarray(value).tolist()
-    if isinstance(value, list | tuple):
-        return "[" + ",".join(map(_describe, value)) + "]"
-    if isinstance(value, float):
-        return f"{value:.8g}"
-    return type(value).__name__ if callable(value) else str(value)
