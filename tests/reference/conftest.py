@@ -1,5 +1,7 @@
 """Live R through rpy2, and the data that both languages are given."""
 
+import os
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -17,7 +19,21 @@ Elsewhere, install R and rpy2, and run in R:
     install.packages(c("sandwich", "fdrtool", "lpSolve", "quadprog"))"""
 
 
+@contextmanager
+def _library_path_kept():
+    """rpy2 exports R's library path, under which a child Python may load another's libpython."""
+    names = ("LD_LIBRARY_PATH", "DYLD_FALLBACK_LIBRARY_PATH")
+    before = {name: os.environ[name] for name in names if name in os.environ}
+    try:
+        yield
+    finally:
+        for name in names:
+            os.environ.pop(name, None)
+        os.environ.update(before)
+
+
 @cache
+@_library_path_kept()
 def _start_r():
     """The reference functions, or None and what is missing: R cannot be started twice."""
     try:
