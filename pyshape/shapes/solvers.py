@@ -1,6 +1,7 @@
 """The nearest point of {h : matrix @ h >= 0}, for values scaled to order one."""
 
 import math
+from itertools import product
 
 import numpy as np
 from scipy import optimize, sparse
@@ -19,45 +20,69 @@ def nearest(values: Array, matrix: Array, weights: Array, p: float) -> Array:
     roots = np.sqrt(weights / weights.mean())
     scaled = matrix / roots
     scaled /= np.linalg.norm(scaled, axis=1, keepdims=True)
-    projection = _dual_least_squares(values * roots, scaled)
-    if projection is None:
-        projection = _quadratic_programme(values * roots, scaled)
-    return projection / roots
+    for solve in (_nonnegative_least_squares, _quadratic_programme, _bounded_least_squares):
+        projection = solve(values * roots, scaled)
+        if projection is not None:
+            return projection / roots
+    raise SolverError("The projection on the shape was not solved. Use a coarser `grid`.")
 
 
-def _dual_least_squares(values: Array, matrix: Array) -> Array | None:
-    """Remove the projection on the polar cone; None unless the optimality conditions hold."""
+def _nonnegative_least_squares(values: Array, matrix: Array) -> Array | None:
     try:
         multipliers, _ = optimize.nnls(matrix.T, -values, maxiter=30 * len(matrix))
-    except (RuntimeError, np.linalg.LinAlgError):
+    except np.linalg.LinAlgError:
         return None
+    except RuntimeError as error:
+        # Under R, Ctrl-C can arrive as a RuntimeError too, and must get through.
+        if "iterations" not in str(error):
+            raise
+        return None
+    return _checked_projection(values, matrix, multipliers)
+
+
+def _bounded_least_squares(values: Array, matrix: Array) -> Array | None:
+    """The same dual problem by a slower method, which also serves where cvxopt is absent."""
+    try:
+        solved = optimize.lsq_linear(
+            matrix.T, -values, (0, np.inf), method="bvls", tol=1e-15, max_iter=30 * len(matrix)
+        )
+    except np.linalg.LinAlgError:
+        return None
+    return _checked_projection(values, matrix, np.maximum(solved.x, 0))
+
+
+def _checked_projection(values: Array, matrix: Array, multipliers: Array) -> Array | None:
+    """Remove the projection on the polar cone; None unless the optimality conditions hold."""
     projection = values + matrix.T @ multipliers
     slack = matrix @ projection
     optimal = slack.min() >= -FEASIBLE / 10 and abs(slack @ multipliers) <= FEASIBLE
     return projection if optimal else None
 
 
-def _quadratic_programme(values: Array, matrix: Array) -> Array:
-    import cvxopt
+def _quadratic_programme(values: Array, matrix: Array) -> Array | None:
+    try:
+        import cvxopt
+    except ImportError:  # It is installed only where it has a wheel.
+        return None
 
     size, (rows, columns) = len(values), np.nonzero(matrix)
     identity = cvxopt.spmatrix(1.0, range(size), range(size))
     bounds = cvxopt.spmatrix(-matrix[rows, columns], rows.tolist(), columns.tolist(), matrix.shape)
-    for tolerance in (1e-12, 1e-10, 1e-8):
-        options = {"show_progress": False, "abstol": tolerance, "reltol": tolerance}
+    for feasibility, gap in product((FEASIBLE / 10, 10 * FEASIBLE), (1e-12, 1e-10, 1e-8)):
+        options = {"show_progress": False, "abstol": gap, "reltol": gap, "feastol": feasibility}
         try:
             solved = cvxopt.solvers.qp(
                 identity,
                 cvxopt.matrix(-values),
                 bounds,
                 cvxopt.matrix(np.zeros(len(matrix))),
-                options=options | {"feastol": FEASIBLE / 10},
+                options=options,
             )
         except (ArithmeticError, ValueError):
             continue
         if solved["status"] == "optimal":
             return np.array(solved["x"]).ravel()
-    raise SolverError("The projection on the shape was not solved. Use a coarser `grid`.")
+    return None
 
 
 def _linear_programme(values: Array, matrix: Array, weights: Array, p: float) -> Array:
