@@ -51,10 +51,24 @@ def _arguments(encoded: dict[str, Any]) -> dict[str, Any]:
     arguments = {name: _from_r(value) for name, value in (encoded or {}).items()}
     if "seed" in arguments:
         arguments["rng"] = int(arguments.pop("seed"))
+    if arguments.get("region") is not None:
+        arguments["region"] = _with_open_ends(arguments["region"])
     shape, cov = np.shape(arguments.get("estimate", 0)), arguments.get("cov")
     if cov is not None and np.shape(cov) == (np.prod(shape),) * 2:
         arguments["cov"] = cov[np.ix_(from_fortran(shape), from_fortran(shape))]
     return arguments
+
+
+def _with_open_ends(region: Any) -> Any:
+    """R's NA as None. A lone NA or date arrives as a column of one, since R has no scalars."""
+    if isinstance(region, dict):
+        return {name: _with_open_ends(entry) for name, entry in region.items()}
+    if isinstance(region, list):
+        return [_with_open_ends(entry) for entry in region]
+    if not isinstance(region, np.ndarray | pd.Series):
+        return region
+    ends = [None if pd.isna(end) is True else end for end in region.tolist()]
+    return ends[0] if len(ends) == 1 else ends
 
 
 def _from_r(value: Any) -> Any:
@@ -76,8 +90,12 @@ def _from_r(value: Any) -> Any:
     if kind == "number":
         return numbers
     if kind in ("date", "duration"):
-        spans = pd.to_timedelta(np.round(numbers * 86_400e6), unit="us")
-        return pd.Series(spans + pd.Timestamp(0).as_unit("us") if kind == "date" else spans)
+        # NumPy keeps microseconds, where pandas 2 would make nanoseconds, which end in 2262.
+        spans = np.round(numbers * 86_400e6).astype("timedelta64[us]")
+        return pd.Series(spans + np.datetime64(0, "us") if kind == "date" else spans)
+    if kind == "integer64":
+        integers = numbers.ravel().view(np.int64)
+        return pd.Series(pd.arrays.IntegerArray(integers, integers == np.iinfo(np.int64).min))
     codes = np.nan_to_num(numbers).astype(int) - 1
     if kind == "text":
         return pd.Series(np.array([*value["levels"], None], dtype=object)[codes], dtype=object)
@@ -93,9 +111,7 @@ def _to_r(value: Any) -> Any:
         return _result(value)
     if isinstance(value, pyshape.ShapeTable):
         plain = pd.DataFrame(value).assign(note=[_in_r_words(note) for note in value["note"]])
-        layout = tables.layout(plain)
-        printed = {"text": tables.text(*layout), "latex": tables.latex(*layout)}
-        return {"table": _to_r(plain), **printed, **value.attrs}
+        return {"table": _to_r(plain), "text": tables.text(*tables.layout(plain)), **value.attrs}
     if isinstance(value, pd.DataFrame):
         return {_KIND: "frame", "columns": {name: _column(value[name]) for name in value}}
     if isinstance(value, np.ndarray):
@@ -125,7 +141,7 @@ def _result(result: pyshape.ShapeTestResult) -> dict[str, Any]:
     return _to_r(
         stored
         | {
-            "tables": {name: getattr(result, name) for name in result.tables},
+            "tables": {name: pd.DataFrame(dict(table)) for name, table in result.tables.items()},
             "headline_intervals": [interval[1:] for interval in headline_intervals(result)],
             "warnings": [_in_r_words(text) for text in result.warnings],
             "method": summary.heading,

@@ -1,12 +1,9 @@
-# The arguments of the function that calls this, checked for unknown and missing ones.
-own_arguments <- function(..., caller = sys.parent()) {
-  formals <- formals(sys.function(caller))
-  known <- setdiff(names(formals), "...")
-  refuse_unknown(known, ...)
-  arguments <- mget(known, sys.frame(caller))
-  for (name in known[vapply(arguments, is.name, TRUE)]) {
-    fail("`", name, "` is missing.")
-  }
+# The arguments of the function running in `frame`, checked for unknown and missing ones.
+own_arguments <- function(frame = parent.frame()) {
+  known <- setdiff(names(formals(sys.function(position_of(frame)))), "...")
+  refuse_unknown(dot_names(frame), known)
+  arguments <- mget(known, frame)
+  refuse_missing(arguments)
   if ("shape" %in% known) {
     arguments["shape"] <- list(as_shape(arguments$shape))
   }
@@ -14,16 +11,23 @@ own_arguments <- function(..., caller = sys.parent()) {
 }
 
 # The same for a default method, with its data as named columns.
-regression_arguments <- function(...) {
-  method <- sys.parent()
-  arguments <- own_arguments(..., caller = method)
-  for (name in intersect(c("y", "x", "controls", "weights", "cluster", "by"), names(arguments))) {
-    if (!is.null(arguments[[name]])) {
-      typed <- eval(call("substitute", as.name(name)), sys.frame(method))
-      arguments[[name]] <- as_columns(arguments[[name]], short_name(typed, name))
-    }
+regression_arguments <- function(frame = parent.frame()) {
+  arguments <- own_arguments(frame)
+  given <- names(Filter(Negate(is.null), arguments))
+  for (name in intersect(c("y", "x", "controls", column_arguments), given)) {
+    typed <- as_typed(name, frame)
+    check_joined(name, typed, function(part) eval(part, where_written(name, frame)))
+    arguments[[name]] <- as_columns(arguments[[name]], short_name(typed, name))
   }
-  # Names on a vector say which regressor each entry is for, except on the points of a grid.
+  for (name in intersect(c("cluster", "by"), given)) {
+    check_rounded_ids(one_column(arguments[[name]], name), name)
+  }
+  check_labelled_codes(arguments$controls)
+  on_time_scales(with_named_entries(arguments))
+}
+
+# Names on a vector say which regressor each entry is for, except on the points of a grid.
+with_named_entries <- function(arguments) {
   for (name in intersect(c("degree", "knots", "bandwidth", "grid"), names(arguments))) {
     labels <- names(arguments[[name]])
     if (length(labels) && (name != "grid" || any(labels %in% names(arguments$x)))) {
@@ -33,28 +37,56 @@ regression_arguments <- function(...) {
   arguments
 }
 
-# What to dispatch on when there is no `y`, as in f(data = d, formula = y ~ x).
-named_formula <- function(..., formula = NULL) {
-  formula
+# The body of a default method: the engine's test `name`, on the arguments of its caller.
+run_test <- function(name, frame = parent.frame()) {
+  keeping_doubts({
+    arguments <- regression_arguments(frame)
+    new_test(call_engine(name, arguments), arguments$x)
+  })
 }
 
-refuse_unknown <- function(known, ...) {
-  if (!...length()) {
+dot_names <- function(frame) {
+  dots <- as.list(eval(quote(substitute(list(...))), frame))[-1]
+  if (is.null(names(dots))) character(length(dots)) else names(dots)
+}
+
+refuse_missing <- function(arguments) {
+  for (name in names(Filter(is.name, arguments))) {
+    fail("`", name, "` is missing.")
+  }
+}
+
+refuse_unknown <- function(unknown, known) {
+  if (!length(unknown)) {
     return(invisible())
   }
-  name <- c(names(substitute(list(...)))[-1], "")[1]
+  name <- unknown[1]
   if (!nzchar(name)) {
     fail("There are too many unnamed arguments. Give options by name.")
   }
-  known <- c(known, "data", "subset", "na.action")
+  known <- c(known, if ("y" %in% known) c("data", "subset", "na.action"))
   distances <- utils::adist(name, known)
-  nearest <- if (name == "rng") "seed" else known[distances == min(distances) & distances <= 2]
-  hint <- if (name %in% nearest) {
-    " It goes with a formula."
-  } else if (length(nearest)) {
-    paste0(" Did you mean `", nearest[1], "`?")
+  nearest <- known[distances == min(distances) & distances <= 2]
+  hint <- switch(name,
+    rng = "Did you mean `seed`?",
+    counts = "Repeat each row that many times first: data[rep(seq_len(nrow(data)), counts), ].",
+    fixed_effects = "Put factors among the controls, as in y ~ x | z + factor(firm).",
+    design = survey_advice,
+    by = "To test group by group, use shape_table().",
+    if (name %in% nearest) "It goes with a formula."
+  )
+  if (is.null(hint) && length(nearest)) {
+    hint <- paste0("Did you mean `", nearest[1], "`?")
   }
-  fail("There is no argument `", name, "` here.", hint)
+  fail(paste(c(paste0("There is no argument `", name, "` here."), hint), collapse = " "))
+}
+
+one_column <- function(value, name) {
+  several_names <- is.character(value) && length(value) %in% 2:3 && name != "subset"
+  if (is.list(value) && !inherits(value, "POSIXlt")) {
+    return(if (length(value) == 1) one_column(value[[1]], name) else refuse_several(name))
+  }
+  if (NCOL(value) > 1 || several_names) refuse_several(name) else value
 }
 
 short_name <- function(expression, fallback = "column") {

@@ -16,7 +16,7 @@
 #' chetverikov_test(foodexp ~ income, load_engel(), "increasing", seed = 1)
 #' @export
 chetverikov_test <- function(y, ...) {
-  UseMethod("chetverikov_test", if (missing(y)) named_formula(...) else y)
+  UseMethod("chetverikov_test", dispatch_on(y, ...))
 }
 
 #' @rdname chetverikov_test
@@ -24,7 +24,7 @@ chetverikov_test <- function(y, ...) {
 chetverikov_test.formula <- function(
     formula, data = NULL, shape, ..., weights, cluster, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
-  with_formula(chetverikov_test.default, match.call(), formula, data, na.action, shape = shape, ...)
+  with_formula(chetverikov_test.default)
 }
 
 #' @rdname chetverikov_test
@@ -33,6 +33,5 @@ chetverikov_test.default <- function(
     y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
     selection = "one-step", variance = "residual", region = NULL, gamma = 0.01,
     multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
-  arguments <- regression_arguments(...)
-  new_test(call_engine("chetverikov_test", arguments))
+  run_test("chetverikov_test")
 }

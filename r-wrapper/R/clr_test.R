@@ -14,7 +14,7 @@
 #' head(result$kept)
 #' @export
 clr_test <- function(y, ...) {
-  UseMethod("clr_test", if (missing(y)) named_formula(...) else y)
+  UseMethod("clr_test", dispatch_on(y, ...))
 }
 
 #' @rdname clr_test
@@ -22,7 +22,7 @@ clr_test <- function(y, ...) {
 clr_test.formula <- function(
     formula, data = NULL, shape, ..., weights, cluster, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
-  with_formula(clr_test.default, match.call(), formula, data, na.action, shape = shape, ...)
+  with_formula(clr_test.default)
 }
 
 #' @rdname clr_test
@@ -31,6 +31,5 @@ clr_test.default <- function(
     y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
     degree = NULL, knots = "auto", grid = NULL, region = NULL, directions = "fan", hc = 3,
     multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
-  arguments <- regression_arguments(...)
-  new_test(call_engine("clr_test", arguments))
+  run_test("clr_test")
 }

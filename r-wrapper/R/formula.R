@@ -1,124 +1,76 @@
-# Run a default method on the columns of `y ~ regressors | controls`. `call` is the formula
-# method's own, from which weights, cluster, by and subset are evaluated in `data`.
-with_formula <- function(method, call, formula, data, na_action, ...) {
-  data <- checked_data(data)
-  known <- c(names(formals(method)), "")
-  if (!all(names(substitute(list(...))) %in% known)) {
-    unknown <- as.list(substitute(list(...)))[-1]
-    do.call(refuse_unknown, c(list(known), unknown[!names(unknown) %in% known]))
-  }
-  given <- as_input_error(list(...))
-  extras <- lapply(
-    as.list(call)[intersect(c("weights", "cluster", "by", "subset"), names(call))],
-    function(expression) as_input_error(extra_column(expression, data, environment(formula)))
-  )
-  reserved <- unlist(lapply(as.list(call)[c("weights", "cluster", "by")], function(expression) {
-    if (is.character(expression)) expression else all.vars(expression)
-  }))
-  parts <- formula_parts(formula, data, reserved)
-  frame <- as_input_error(model_frame(parts$whole, data, extras))
-  complete <- apply_na_action(frame, na_action)
-  frame <- complete$frame
-  extra <- function(name) {
-    column <- frame[[paste0("(", name, ")")]]
-    if (!is.null(column)) as_columns(column, sub("^~", "", short_name(call[[name]])))
-  }
-  arguments <- list(
-    y = as_columns(frame[[1]], names(frame)[1]),
-    x = regressor_columns(parts$regressors, frame),
-    controls = as_input_error(control_columns(parts$controls, frame)),
-    weights = extra("weights"), cluster = extra("cluster"), by = extra("by")
-  )
-  for (name in intersect(names(given), c("y", "x", "controls"))) {
+# The body of every formula method: run the default `method` on the columns of the formula
+# `y ~ regressors | controls`, with the other arguments of the function that calls this.
+with_formula <- function(method) {
+  frame <- parent.frame()
+  caller <- parent.frame(2)
+  keeping_doubts({
+    read <- as_input_error(read_formula_call(method, frame, caller))
+    result <- do.call(method, read$arguments, quote = TRUE)
+    if (inherits(result, "htest")) {
+      result$data.name <- deparse1(read$formula)
+      result$na.action <- read$omitted
+    }
+    result
+  })
+}
+
+read_formula_call <- function(method, frame, caller) {
+  known <- names(formals(method))
+  own <- setdiff(names(frame), "...")
+  supplied <- Filter(function(name) !eval(call("missing", as.name(name)), frame), own)
+  refuse_unknown(setdiff(dot_names(frame), known), known)
+  options <- c(mget(intersect(own, c("shape", "shapes")), frame), eval(quote(list(...)), frame))
+  for (name in intersect(names(options), c("y", "x", "controls"))) {
     fail("`", name, "` belongs in the formula: y ~ regressors | controls.")
   }
-  result <- do.call(method, c(Filter(Negate(is.null), arguments), given), quote = TRUE)
-  if (inherits(result, "htest")) {
-    result$data.name <- deparse1(formula)
-    result$na.action <- complete$omitted
-  }
-  result
+  given <- formula_and_data(frame$formula, frame$data, caller)
+  refuse_missing(options)
+
+  per_row <- stats::setNames(nm = intersect(c(column_arguments, "subset"), supplied))
+  extras <- lapply(per_row, read_argument, frame, given$data, given$formula)
+  extras <- Filter(function(extra) !is.null(extra$value), extras)
+  named <- lapply(extras[names(extras) != "subset"], function(extra) all.vars(extra$expression))
+  parts <- formula_parts(given$formula, setdiff(names(given$data), unlist(named)))
+  extras <- with_groups(extras, given$data, "by" %in% known)
+
+  complete <- apply_na_action(model_frame(parts, given$data, extras), frame$na.action)
+  columns <- model_columns(parts, with_trials_as_rows(complete$frame), extras)
+  list(arguments = c(columns, options), formula = given$formula, omitted = complete$omitted)
 }
 
-checked_data <- function(data) {
-  if (!is.null(data) && !is.list(data) && !is.environment(data)) {
-    fail("`data` must be a data frame, not ", class(data)[1], ". Name the shape: shape = \"...\".")
+# dplyr's groups are the `by` of a function that has one.
+with_groups <- function(extras, data, takes_by) {
+  groups <- group_names(data)
+  if (!length(groups) || identical(all.vars(extras$by$expression), groups)) {
+    return(extras)
   }
-  if (is.list(data)) {
-    labelled <- vapply(data, inherits, TRUE, "haven_labelled")
-    if (any(labelled)) {
-      data <- as.list(data)
-      data[labelled] <- lapply(data[labelled], without_labels)
+  if (takes_by && is.null(extras$by)) {
+    columns <- lapply(as.list(data)[groups], as_groups)
+    value <- if (length(groups) == 1) {
+      columns[[1]]
+    } else {
+      interaction(columns, sep = ", ", lex.order = TRUE, drop = TRUE)
     }
+    return(c(extras, list(by = list(expression = toString(groups), value = value))))
   }
-  data
+  doubt(
+    "`data` is grouped by ", toString(groups), ", but the groups are pooled here. ",
+    "To test each, use shape_table() without `by`; to pool them, ungroup() the data."
+  )
+  extras
 }
 
-as_input_error <- function(code) {
-  tryCatch(code, error = function(error) fail(conditionMessage(error)))
-}
-
-extra_column <- function(expression, data, environment) {
-  value <- eval(expression, data, environment)
-  if (inherits(value, "formula")) {
-    if (length(attr(stats::terms(value), "variables")) != 2) {
-      stop("`", deparse1(value), "` must name one variable. Combine several with interaction().")
-    }
-    return(eval(value[[2]], data, environment(value)))
+model_columns <- function(parts, frame, extras) {
+  columns <- list(
+    y = as_columns(frame[[1]], names(frame)[1]),
+    x = regressor_columns(parts$regressors, frame),
+    controls = control_columns(parts$controls, frame)
+  )
+  for (name in intersect(column_arguments, names(extras))) {
+    label <- short_name(extras[[name]]$expression, name)
+    columns[[name]] <- as_columns(frame[[paste0("(", name, ")")]], label)
   }
-  if (is.character(value) && length(value) == 1) get(value, as.environment(data)) else value
-}
-
-formula_parts <- function(formula, data, reserved) {
-  if (length(formula) != 3) {
-    fail("The formula needs an outcome: y ~ regressors | controls.")
-  }
-  is_bar <- function(side) is.call(side) && identical(side[[1]], as.name("|"))
-  right <- formula[[3]]
-  regressors <- if (is_bar(right)) right[[2]] else right
-  if (is_bar(regressors) || "." %in% all.vars(regressors)) {
-    fail("Write the formula as y ~ regressors | controls, with one bar, and name the regressors.")
-  }
-  others <- setdiff(names(data), c(all.vars(formula[[2]]), all.vars(regressors), reserved))
-  one_sided <- function(side, columns = NULL) {
-    as_input_error(stats::terms(eval(call("~", side)), data = columns, simplify = TRUE))
-  }
-  dot <- as_columns(as.list(stats::setNames(nm = others)), "")
-  controls <- one_sided(if (is_bar(right)) right[[3]] else 1, dot)
-  regressors <- one_sided(regressors)
-  everything <- c(variables(regressors), variables(controls))
-  if (any(vapply(everything, is_bar, TRUE))) {
-    fail("The formula cannot have random effects. Use a factor as a control, or `cluster`.")
-  }
-  if (length(c(attr(controls, "offset"), attr(regressors, "offset")))) {
-    fail("The formula cannot have an offset. Subtract it from the outcome.")
-  }
-  whole <- formula
-  whole[[3]] <- Reduce(function(sum, variable) call("+", sum, variable), everything, 1)
-  list(whole = whole, regressors = regressors, controls = controls)
-}
-
-variables <- function(terms) {
-  as.list(attr(terms, "variables"))[-1]
-}
-
-model_frame <- function(formula, data, extras) {
-  fixed <- list(formula = formula, data = data, na.action = stats::na.pass)
-  do.call(stats::model.frame, c(fixed, extras))
-}
-
-# Where the action drops just the incomplete rows, the engine drops them, so that it can say why.
-apply_na_action <- function(frame, na_action) {
-  if (!anyNA(frame, recursive = TRUE) || is.null(na_action)) {
-    return(list(frame = frame))
-  }
-  kept <- as_input_error(match.fun(na_action)(frame))
-  omitted <- attr(kept, "na.action")
-  if (!inherits(omitted, c("omit", "exclude"))) {
-    attr(kept, "terms") <- attr(frame, "terms")
-    frame <- kept
-  }
-  list(frame = frame, omitted = omitted)
+  columns
 }
 
 frame_columns <- function(wanted, frame) {
@@ -128,14 +80,31 @@ frame_columns <- function(wanted, frame) {
 
 regressor_columns <- function(terms, frame) {
   order <- attr(terms, "order")
-  if (!length(order) || any(order > 1) || length(order) != length(variables(terms))) {
-    fail("Before the bar, list one to three regressors joined by +. They interact freely.")
+  if (!length(order) %in% 1:3 || any(order > 1) || length(order) != length(variables(terms))) {
+    fail(
+      "Before the bar, list one to three regressors joined by +. They interact freely, and ",
+      "arithmetic needs I(). Controls go after the bar: y ~ x | a + b."
+    )
   }
   columns <- frame_columns(variables(terms), frame)
   if (any(vapply(columns, NCOL, 1L) > 1)) {
     fail("Before the bar, give each regressor itself, not a basis such as poly(x, 2).")
   }
+  for (name in names(Filter(is_unordered, columns))) {
+    fail(
+      "The regressor '", name, "' has categories with no order. Controls go after the bar, as in ",
+      "y ~ x | ", name, ". To test a shape across its levels, use ordered(), with them in order."
+    )
+  }
   columns
+}
+
+# Text with digits in front may be dates, or numbers that were misread. The engine tells which.
+is_unordered <- function(column) {
+  if (is.factor(column)) {
+    return(!is.ordered(column))
+  }
+  is.character(column) && !any(grepl("^\\W*[0-9]", unique(column)))
 }
 
 # droplevels() also drops a factor's contrasts, so it is used only where it must be.
@@ -157,7 +126,8 @@ control_columns <- function(terms, frame) {
     rest <- stats::reformulate(attr(terms, "term.labels")[!lone])
     factors <- vapply(frame, is.factor, TRUE)
     frame[factors] <- lapply(frame[factors], without_unused_levels)
+    frame[!factors] <- lapply(frame[!factors], as_plain_numbers)
     result <- c(result, as.data.frame(stats::model.matrix(rest, frame)[, -1, drop = FALSE]))
   }
-  list2DF(as.list(result))
+  list2DF(lapply(result, months_as_years))
 }

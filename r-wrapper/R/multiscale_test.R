@@ -15,7 +15,7 @@
 #' plot(result)
 #' @export
 multiscale_test <- function(y, ...) {
-  UseMethod("multiscale_test", if (missing(y)) named_formula(...) else y)
+  UseMethod("multiscale_test", dispatch_on(y, ...))
 }
 
 #' @rdname multiscale_test
@@ -23,7 +23,7 @@ multiscale_test <- function(y, ...) {
 multiscale_test.formula <- function(
     formula, data = NULL, shape, ..., weights, cluster, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
-  with_formula(multiscale_test.default, match.call(), formula, data, na.action, shape = shape, ...)
+  with_formula(multiscale_test.default)
 }
 
 #' @rdname multiscale_test
@@ -32,6 +32,5 @@ multiscale_test.default <- function(
     y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
     region = NULL, hc = 3, gamma = NULL,
     multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
-  arguments <- regression_arguments(...)
-  new_test(call_engine("multiscale_test", arguments))
+  run_test("multiscale_test")
 }

@@ -8,13 +8,16 @@
 #' * `statistic`, `p.value`, `critical_value`, `reject`, `alpha`, `draws`, `kappa`.
 #' * `nobs`, `n_dropped`, `n_clusters`, `dropped_rows` (by reason), `dropped_controls`.
 #' * `grid` (a list, with several regressors), `region`, `estimate`, `restricted`, and the uniform
-#'   band's `lower` and `upper`. Dates are days since 1970-01-01.
+#'   band's `lower` and `upper`.
 #' * `violation`: where the shape fails most (`location`, `size`, `measure`, `window`), or `NULL`.
 #' * `kept` from [clr_test()], and `intervals` from [multiscale_test()].
 #' * `settings`: every option as resolved, the `seed` among them. `notes` and `warnings`.
 #'
+#' Data frames give dates and durations in the regressor's class, and months and quarters as dates.
+#' In `grid`, `region` and `violation` they are days, from 1970-01-01. Slopes are per day.
+#'
 #' @param x,object A result.
-#' @param ... Not used.
+#' @param ... Passed on by `as.data.frame()`. The other methods take none, and warn of any.
 #' @return `summary()` returns an object that prints; the others are described above.
 #' @examplesIf engine_available()
 #' result <- shape_test(foodexp ~ income, load_engel(), "concave", seed = 1)
@@ -25,7 +28,7 @@
 #' @name pyshape_test
 NULL
 
-new_test <- function(reply) {
+new_test <- function(reply, x = NULL) {
   half <- seq_along(reply$estimate) * 2
   side <- function(positions) structure(reply$band[positions], dim = dim(reply$estimate))
   names <- vapply(reply$x_axes, function(axis) axis$name, "")
@@ -51,7 +54,21 @@ new_test <- function(reply) {
     lapply(reply[c("controls", "dropped_controls", "notes", "warnings")], as.character),
     reply$tables
   )
-  structure(result, class = c("pyshape_test", "htest"))
+  for (j in seq_along(x)) {
+    result$x_axes[[j]]$prototype <- time_prototype(x[[j]])
+  }
+  structure(with_dated_tables(result), class = c("pyshape_test", "htest"))
+}
+
+with_dated_tables <- function(result) {
+  for (end in intersect(c("low", "high"), names(result$intervals))) {
+    result$intervals[[end]] <- from_days(result$intervals[[end]], result, 1)
+  }
+  # In `kept`, a column for each regressor follows the name of the inequality.
+  for (j in seq_along(result$x_axes)[!is.null(result$kept)]) {
+    result$kept[[1 + j]] <- from_days(result$kept[[1 + j]], result, j)
+  }
+  result
 }
 
 write_report <- function(heading, report) {
@@ -65,6 +82,7 @@ write_report <- function(heading, report) {
 #' @rdname pyshape_test
 #' @export
 print.pyshape_test <- function(x, ...) {
+  chkDots(...)
   write_report(x$method, x$report[names(x$report) != "Settings"])
   invisible(x)
 }
@@ -72,17 +90,19 @@ print.pyshape_test <- function(x, ...) {
 #' @rdname pyshape_test
 #' @export
 summary.pyshape_test <- function(object, ...) {
+  chkDots(...)
   structure(unclass(object), class = "summary.pyshape_test")
 }
 
 #' @export
-print.summary.pyshape_test <- function(x, ...) {
+print.summary.pyshape_test <- function(x, digits = 3, ...) {
+  chkDots(...)
   write_report(x$method, x$report)
   titles <- c(kept = "Inequalities kept", intervals = "Intervals on which the shape fails")
   for (name in names(titles)) {
     if (NROW(x[[name]])) {
       writeLines(c("", sprintf("%s (%d; all are in $%s)", titles[[name]], nrow(x[[name]]), name)))
-      print(utils::head(x[[name]]), digits = 3, row.names = FALSE)
+      print(utils::head(x[[name]]), digits = digits, row.names = FALSE)
     }
   }
   invisible(x)
@@ -91,6 +111,7 @@ print.summary.pyshape_test <- function(x, ...) {
 #' @rdname pyshape_test
 #' @export
 tidy.pyshape_test <- function(x, ...) {
+  chkDots(...)
   data.frame(
     shape = x$shape, statistic = unname(x$statistic), critical_value = x$critical_value,
     p.value = x$p.value, reject = x$reject, method = x$method
@@ -100,6 +121,7 @@ tidy.pyshape_test <- function(x, ...) {
 #' @rdname pyshape_test
 #' @export
 glance.pyshape_test <- function(x, ...) {
+  chkDots(...)
   or_na <- function(value) if (is.null(value)) NA else value
   data.frame(
     statistic = unname(x$statistic), p.value = x$p.value, alpha = x$alpha, nobs = x$nobs,
@@ -112,12 +134,16 @@ glance.pyshape_test <- function(x, ...) {
 #' @export
 as.data.frame.pyshape_test <- function(x, ...) {
   axes <- grid_axes(x)
+  axes[] <- Map(from_days, axes, list(x), seq_along(axes))
   if (length(dim(x$estimate)) > length(axes)) {
     entries <- seq_len(rev(dim(x$estimate))[1])
     axes <- c(axes, list(row = entries, column = entries))
   }
   curves <- lapply(x[c("estimate", "lower", "upper", "restricted")], as.vector)
-  list2DF(c(expand.grid(axes, KEEP.OUT.ATTRS = FALSE), curves))
+  points <- Map(`[`, axes, expand.grid(lapply(unname(axes), seq_along)))
+  # The curves keep their names; a regressor named "lower" gives way.
+  names(points) <- rev(make.unique(rev(c(names(points), names(curves)))))[seq_along(points)]
+  as.data.frame(list2DF(c(points, curves)), ...)
 }
 
 grid_axes <- function(result) {

@@ -5,24 +5,26 @@
 #'
 #' @inheritParams shape_test
 #' @param shapes A character vector or a list of shapes.
-#' @param by Groups to test one by one, after the pooled sample, which is labelled "All".
+#' @param by Groups to test one by one, after the pooled sample, which is labelled "All". By
+#'   default the groups of `data`, if dplyr has grouped it. Value labels name the groups.
 #' @param knots One sieve per entry; in a list, an entry may give a count for each regressor.
 #' @param gamma A vector or list of values, each as in [shape_test()].
 #' @param multipliers `"gaussian"`, `"rademacher"` or `"mammen"`.
-#' @param object A table.
+#' @param x As in [shape_test()]; for `tidy()`, a table.
+#' @param object A table, or some of its rows.
 #' @return A data frame with a row per test, which prints with a column per shape. Warnings go in
 #'   its `note`, and so does the reason where a group cannot be tested. `toLatex()` gives a
-#'   booktabs table. A table that you have changed prints as a plain data frame.
+#'   booktabs table, and `tidy()` the plain data frame, as which a changed table prints.
 #' @examplesIf engine_available()
 #' table <- shape_table(
 #'   log(wage) ~ experience | education, load_cps1988(), c("increasing", "concave"),
 #'   by = smsa, knots = c(3, 5), seed = 1
 #' )
 #' table
-#' toLatex(table)
+#' toLatex(table[table$knots == 3, ], caption = "Wage profiles", digits = 2)
 #' @export
 shape_table <- function(y, ...) {
-  UseMethod("shape_table", if (missing(y)) named_formula(...) else y)
+  UseMethod("shape_table", dispatch_on(y, ...))
 }
 
 #' @rdname shape_table
@@ -30,7 +32,7 @@ shape_table <- function(y, ...) {
 shape_table.formula <- function(
     formula, data = NULL, shapes, ..., by, weights, cluster, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
-  with_formula(shape_table.default, match.call(), formula, data, na.action, shapes = shapes, ...)
+  with_formula(shape_table.default)
 }
 
 #' @rdname shape_table
@@ -40,13 +42,13 @@ shape_table.default <- function(
     knots = "auto", grid = NULL, region = NULL, norm = "sup", functional = "auto", hc = 3,
     standardize = TRUE, gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05,
     seed = NULL) {
-  arguments <- regression_arguments(...)
+  arguments <- regression_arguments()
   if (inherits(shapes, "pyshape_shape") || (is.character(shapes) && !is.null(names(shapes)))) {
     shapes <- list(shapes)
   }
   arguments$shapes <- lapply(unname(shapes), as_shape)
-  if (is.logical(arguments$by[[1]])) {
-    arguments$by <- as_columns(lapply(arguments$by, factor), "by")
+  if (!is.null(arguments$by)) {
+    arguments$by <- as_columns(lapply(arguments$by, as_groups), "by")
   }
   # c("1/n", 0.01) and c("auto", 5) arrive as text.
   for (name in c("knots", "gamma")) {
@@ -61,30 +63,24 @@ shape_table.default <- function(
   structure(
     table,
     class = c("pyshape_table", "data.frame"), format_version = reply$format_version,
-    seed = reply$seed, printed = list(of = c(table), text = reply$text, latex = reply$latex)
+    seed = reply$seed, printed = list(of = c(table), text = reply$text)
   )
-}
-
-# The engine's layout, unless the table has been changed since.
-printed <- function(table) {
-  if (identical(c(table), attr(table, "printed")$of)) attr(table, "printed")
 }
 
 #' @export
 print.pyshape_table <- function(x, ...) {
-  if (is.null(printed(x))) {
+  # The engine's layout serves only the table as it was made, and takes no options.
+  printed <- attr(x, "printed")
+  if (...length() || !identical(c(x), printed$of)) {
     return(NextMethod())
   }
-  writeLines(printed(x)$text)
+  writeLines(printed$text)
   invisible(x)
 }
 
 #' @rdname shape_table
-#' @importFrom utils toLatex
 #' @export
-toLatex.pyshape_table <- function(object, ...) {
-  if (is.null(printed(object))) {
-    fail("This table was changed after shape_table() made it. Export it as any data frame.")
-  }
-  structure(strsplit(printed(object)$latex, "\n")[[1]], class = "Latex")
+tidy.pyshape_table <- function(x, ...) {
+  chkDots(...)
+  list2DF(c(x))
 }

@@ -4,9 +4,19 @@
 #' linear controls fixed, has a shape on the tested range (Fang, 2021). A small p-value is
 #' evidence against the shape; a large one does not prove it.
 #'
-#' @param formula `outcome ~ regressors | controls`. Join several regressors with `+`. The
-#'   controls are optional, and are written as in [lm()].
-#' @param data A data frame.
+#' @section The formula:
+#' Controls are written as in [lm()]. A term that would be lost, such as `z^2` without `I()`, is
+#' refused, and so is an interaction with a regressor; any other control that is computed from a
+#' regressor draws a warning. The outcome may be a factor with two levels, whose second counts as 1,
+#' or `cbind(successes, failures)`, whose trials count as independent rows unless you cluster them.
+#'
+#' `weights`, `cluster`, `by` and `subset` are evaluated in `data`, then where you wrote them, and
+#' last in the formula's environment. Each may also be a column's name as a string, or a one-sided
+#' formula, which is how a function of your own can pass one on.
+#'
+#' @param formula `outcome ~ regressors | controls`, or a string that holds it. Join several
+#'   regressors with `+`. The controls are optional.
+#' @param data A data frame. It may come first, as in `data |> shape_test(y ~ x, "convex")`.
 #' @param shape `"increasing"`, `"decreasing"`, `"convex"`, `"concave"`, `"nonnegative"`,
 #'   `"supermodular"` or `"submodular"`, joined with `+`; or a [cone()] or [custom_shape()].
 #'   A direction holds for every regressor, unless it is named: `c(price = "decreasing",
@@ -16,8 +26,8 @@
 #'   `cluster = firm` or `cluster = ~firm`.
 #' @param subset,na.action As in [lm()]. Rows with missing values are dropped and counted.
 #' @param y The outcome.
-#' @param x A vector, or a matrix or data frame of up to three regressors: numbers, dates or
-#'   ordered factors. Labelled columns count by their values, as in [lm()].
+#' @param x A vector, or a matrix or data frame of up to three regressors: numbers, ordered
+#'   factors, dates, times or durations. Labelled columns count by their values, as in [lm()].
 #' @param controls A vector, matrix or data frame. Factors and text become fixed effects.
 #' @param estimator `"series"` (B-splines), or `"kernel"` (local linear, one or two regressors).
 #' @param degree The spline's degree: by default 3 with one regressor, and 2 with several.
@@ -27,7 +37,8 @@
 #' @param grid The number of points per axis, or the points themselves (a list, with several
 #'   regressors).
 #' @param region `c(low, high)`, or a list with one per regressor: fit on all rows, but test only
-#'   here. By default the 5% to 95% quantiles, or 10% to 90% with several regressors.
+#'   here. By default the 5% to 95% quantiles, or 10% to 90% with several regressors. `NA` or
+#'   `Inf` leaves an end open. For dates, give dates.
 #' @param norm `"sup"`, 1 or 2 for the distance functional; any p of at least 1 for the operator.
 #' @param functional `"distance"` to the shape, or `"operator"`, the gap to the convex minorant or
 #'   concave majorant. `"auto"` is the operator for pure curvature, and otherwise the distance.
@@ -52,14 +63,14 @@
 #' shape_test(cars$dist, cars$speed, "increasing+convex")
 #' @export
 shape_test <- function(y, ...) {
-  UseMethod("shape_test", if (missing(y)) named_formula(...) else y)
+  UseMethod("shape_test", dispatch_on(y, ...))
 }
 
 #' @rdname shape_test
 #' @export
 shape_test.formula <- function(formula, data = NULL, shape, ..., weights, cluster, subset,
                                na.action = getOption("na.action")) { # nolint: object_name_linter.
-  with_formula(shape_test.default, match.call(), formula, data, na.action, shape = shape, ...)
+  with_formula(shape_test.default)
 }
 
 #' @rdname shape_test
@@ -69,6 +80,5 @@ shape_test.default <- function(y, x, shape, ..., controls = NULL, weights = NULL
                                bandwidth = "auto", grid = NULL, region = NULL, norm = "sup",
                                functional = "auto", hc = 3, standardize = TRUE, gamma = NULL,
                                multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
-  arguments <- regression_arguments(...)
-  new_test(call_engine("shape_test", arguments))
+  run_test("shape_test")
 }

@@ -35,7 +35,10 @@ encode_frame <- function(frame) {
 }
 
 encode_column <- function(column) {
-  column <- without_labels(column)
+  column <- from_integer64(without_labels(column))
+  if (inherits(column, "integer64")) {
+    return(pack(unclass(column), "integer64"))
+  }
   if (is.character(column)) {
     levels <- unique(column[!is.na(column)])
     return(pack(match(column, levels), "text", levels))
@@ -45,38 +48,13 @@ encode_column <- function(column) {
     levels[is.na(levels)] <- "<NA>"
     return(pack(as.integer(column), if (is.ordered(column)) "ordered" else "category", levels))
   }
-  if (inherits(column, c("Date", "POSIXt"))) {
-    return(pack(days_by_the_clock(column), "date"))
-  }
-  if (inherits(column, "difftime")) {
-    return(pack(as.double(column, units = "days"), "duration"))
+  if (!is.null(time_kind(column))) {
+    return(pack(as_days(column), time_kind(column)))
   }
   if (!is.numeric(column) && !is.logical(column)) {
     fail("Data and options must be numbers, text, factors or dates, not ", class(column)[1], ".")
   }
   pack(column, "number")
-}
-
-days_by_the_clock <- function(times) {
-  if (inherits(times, "Date")) {
-    return(as.double(times))
-  }
-  local <- as.POSIXlt(times)
-  as.double(as.Date(local)) + (3600 * local$hour + 60 * local$min + local$sec) / 86400
-}
-
-# Labelled columns count by their values, as in lm(); declared missing values are missing.
-without_labels <- function(column) {
-  if (!inherits(column, "haven_labelled")) {
-    return(column)
-  }
-  values <- as.vector(unclass(column))
-  range <- attr(column, "na_range")
-  values[values %in% attr(column, "na_values")] <- NA
-  if (!is.null(range)) {
-    values[values >= range[1] & values <= range[2]] <- NA
-  }
-  values
 }
 
 pack <- function(numbers, kind, levels = character()) {

@@ -22,11 +22,43 @@
 wald_test <- function(estimate, shape, ..., grid, nobs, deviations = NULL, cov = NULL, rate = NULL,
                       c = NULL, norm = "sup", functional = "auto", standardize = TRUE,
                       gamma = NULL, n_boot = 1999, alpha = 0.05, seed = NULL) {
-  arguments <- own_arguments(...)
+  refuse_model(if (!missing(estimate)) estimate)
+  arguments <- own_arguments()
+  check_against_grid(estimate, if (is.list(grid)) grid else list(grid))
   for (labels in list(rownames(cov), colnames(cov), colnames(deviations))) {
     if (setequal(labels, names(estimate)) && !identical(labels, names(estimate))) {
       fail("`estimate` and its `cov` or `deviations` order their names differently. Align them.")
     }
   }
   new_test(call_engine("wald_test", arguments))
+}
+
+# Names on an estimate must not show that it is laid out otherwise than the grid.
+check_against_grid <- function(estimate, axes) {
+  labels <- if (is.null(dim(estimate))) list(names(estimate)) else dimnames(estimate)
+  named <- names(labels)[seq_along(axes)]
+  if (any(match(named, names(axes), incomparables = "") != seq_along(named), na.rm = TRUE)) {
+    fail(
+      "`estimate` has the axes ", toString(named), ", but `grid` has ", toString(names(axes)),
+      ". Put them in one order, as with aperm()."
+    )
+  }
+  for (j in seq_len(min(length(axes), length(labels)))) {
+    if (is_shuffled(labels[[j]], axes[[j]])) {
+      fail(
+        "The names of `estimate` (", toString(labels[[j]], width = 60), ") give the points of ",
+        "`grid` in another order. Sort it, or unname() it if the names mean something else."
+      )
+    }
+  }
+}
+
+# Names such as "factor(dose)0.5" end in their point.
+is_shuffled <- function(labels, points) {
+  if (!is.numeric(points) || length(labels) != length(points)) {
+    return(FALSE)
+  }
+  ends <- sub("^.*?(-?[0-9]*[.]?[0-9]+(e[-+][0-9]+)?)$", "\\1", labels, perl = TRUE)
+  numbers <- suppressWarnings(as.double(ends))
+  !anyNA(numbers) && is.unsorted(numbers) && isTRUE(all.equal(sort(numbers), as.double(points)))
 }

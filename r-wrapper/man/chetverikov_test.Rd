@@ -42,10 +42,10 @@ chetverikov_test(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}. Join several regressors with \code{+}. The
-controls are optional, and are written as in \code{\link[=lm]{lm()}}.}
+\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
+regressors with \code{+}. The controls are optional.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
 \item{shape}{\code{"increasing"} or \code{"decreasing"}, for all regressors or, by name, for each.}
 
@@ -53,8 +53,8 @@ controls are optional, and are written as in \code{\link[=lm]{lm()}}.}
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
-\item{x}{A vector, or a matrix or data frame of up to three regressors: numbers, dates or
-ordered factors. Labelled columns count by their values, as in \code{\link[=lm]{lm()}}.}
+\item{x}{A vector, or a matrix or data frame of up to three regressors: numbers, ordered
+factors, dates, times or durations. Labelled columns count by their values, as in \code{\link[=lm]{lm()}}.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
 

@@ -44,10 +44,10 @@ clr_test(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}. Join several regressors with \code{+}. The
-controls are optional, and are written as in \code{\link[=lm]{lm()}}.}
+\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
+regressors with \code{+}. The controls are optional.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
 \item{shape}{Directions, curvature or both, as in \code{\link[=shape_test]{shape_test()}}.}
 
@@ -58,8 +58,8 @@ controls are optional, and are written as in \code{\link[=lm]{lm()}}.}
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
-\item{x}{A vector, or a matrix or data frame of up to three regressors: numbers, dates or
-ordered factors. Labelled columns count by their values, as in \code{\link[=lm]{lm()}}.}
+\item{x}{A vector, or a matrix or data frame of up to three regressors: numbers, ordered
+factors, dates, times or durations. Labelled columns count by their values, as in \code{\link[=lm]{lm()}}.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
 
@@ -72,7 +72,8 @@ the sample, and adds knots while the data show that the spline misses the curve.
 regressors).}
 
 \item{region}{\code{c(low, high)}, or a list with one per regressor: fit on all rows, but test only
-here. By default the 5\% to 95\% quantiles, or 10\% to 90\% with several regressors.}
+here. By default the 5\% to 95\% quantiles, or 10\% to 90\% with several regressors. \code{NA} or
+\code{Inf} leaves an end open. For dates, give dates.}
 
 \item{directions}{With several regressors, where second derivatives are taken: along a \code{"fan"}
 of directions, or only along the \code{"axes"}, which misses saddles.}

@@ -41,10 +41,10 @@ multiscale_test(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}. Join several regressors with \code{+}. The
-controls are optional, and are written as in \code{\link[=lm]{lm()}}.}
+\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
+regressors with \code{+}. The controls are optional.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
 \item{shape}{A direction, a curvature, or both, such as \code{"increasing+concave"}.}
 

@@ -11,7 +11,9 @@
 
 \item{kind}{\code{"fit"}, or \code{"bootstrap"} for the draws with the statistic and the critical value.}
 
-\item{...}{Graphical parameters, such as \code{main}, \code{xlab} or \code{ylim}.}
+\item{...}{Graphical parameters, such as \code{main}, \code{xlab} or \code{ylim}. With one regressor, \code{col},
+\code{lty}, \code{lwd} and \code{type} style the estimate, and \code{pch} and \code{cex} the binned data. In maps, \code{col}
+is the palette.}
 }
 \value{
 \code{x}, invisibly.

@@ -22,7 +22,7 @@
 \arguments{
 \item{x, object}{A result.}
 
-\item{...}{Not used.}
+\item{...}{Passed on by \code{as.data.frame()}. The other methods take none, and warn of any.}
 }
 \value{
 \code{summary()} returns an object that prints; the others are described above.
@@ -38,11 +38,14 @@ settings and tables. \code{tidy()} and \code{glance()} give one row, and \code{a
 \item \code{statistic}, \code{p.value}, \code{critical_value}, \code{reject}, \code{alpha}, \code{draws}, \code{kappa}.
 \item \code{nobs}, \code{n_dropped}, \code{n_clusters}, \code{dropped_rows} (by reason), \code{dropped_controls}.
 \item \code{grid} (a list, with several regressors), \code{region}, \code{estimate}, \code{restricted}, and the uniform
-band's \code{lower} and \code{upper}. Dates are days since 1970-01-01.
+band's \code{lower} and \code{upper}.
 \item \code{violation}: where the shape fails most (\code{location}, \code{size}, \code{measure}, \code{window}), or \code{NULL}.
 \item \code{kept} from \code{\link[=clr_test]{clr_test()}}, and \code{intervals} from \code{\link[=multiscale_test]{multiscale_test()}}.
 \item \code{settings}: every option as resolved, the \code{seed} among them. \code{notes} and \code{warnings}.
 }
+
+Data frames give dates and durations in the regressor's class, and months and quarters as dates.
+In \code{grid}, \code{region} and \code{violation} they are days, from 1970-01-01. Slopes are per day.
 }
 
 \examples{

@@ -49,10 +49,10 @@ shape_test(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}. Join several regressors with \code{+}. The
-controls are optional, and are written as in \code{\link[=lm]{lm()}}.}
+\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
+regressors with \code{+}. The controls are optional.}
 
-\item{data}{A data frame.}
+\item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
 \item{shape}{\code{"increasing"}, \code{"decreasing"}, \code{"convex"}, \code{"concave"}, \code{"nonnegative"},
 \code{"supermodular"} or \code{"submodular"}, joined with \code{+}; or a \code{\link[=cone]{cone()}} or \code{\link[=custom_shape]{custom_shape()}}.
@@ -65,8 +65,8 @@ A direction holds for every regressor, unless it is named: \code{c(price = "decr
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
-\item{x}{A vector, or a matrix or data frame of up to three regressors: numbers, dates or
-ordered factors. Labelled columns count by their values, as in \code{\link[=lm]{lm()}}.}
+\item{x}{A vector, or a matrix or data frame of up to three regressors: numbers, ordered
+factors, dates, times or durations. Labelled columns count by their values, as in \code{\link[=lm]{lm()}}.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
 
@@ -83,7 +83,8 @@ the sample, and adds knots while the data show that the spline misses the curve.
 regressors).}
 
 \item{region}{\code{c(low, high)}, or a list with one per regressor: fit on all rows, but test only
-here. By default the 5\% to 95\% quantiles, or 10\% to 90\% with several regressors.}
+here. By default the 5\% to 95\% quantiles, or 10\% to 90\% with several regressors. \code{NA} or
+\code{Inf} leaves an end open. For dates, give dates.}
 
 \item{norm}{\code{"sup"}, 1 or 2 for the distance functional; any p of at least 1 for the operator.}
 
@@ -115,6 +116,18 @@ Tests whether the mean of the outcome, as a function of one to three regressors 
 linear controls fixed, has a shape on the tested range (Fang, 2021). A small p-value is
 evidence against the shape; a large one does not prove it.
 }
+\section{The formula}{
+
+Controls are written as in \code{\link[=lm]{lm()}}. A term that would be lost, such as \code{z^2} without \code{I()}, is
+refused, and so is an interaction with a regressor; any other control that is computed from a
+regressor draws a warning. The outcome may be a factor with two levels, whose second counts as 1,
+or \code{cbind(successes, failures)}, whose trials count as independent rows unless you cluster them.
+
+\code{weights}, \code{cluster}, \code{by} and \code{subset} are evaluated in \code{data}, then where you wrote them, and
+last in the formula's environment. Each may also be a column's name as a string, or a one-sided
+formula, which is how a function of your own can pass one on.
+}
+
 \examples{
 \dontshow{if (engine_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 cps <- load_cps1988()

@@ -85,7 +85,6 @@ test_that("set.seed() repeats a run, and a seed leaves the stream alone", {
 })
 
 test_that("mistakes are classed errors in R's words", {
-  refused <- function(code, message) expect_error(code, message, class = "pyshape_input_error")
   refused(quick(y ~ x, d, knot = 3), "Did you mean `knots`")
   refused(quick(y ~ x, d, weight = w), "Did you mean `weights`")
   refused(quick(y ~ x, d, shape = NA), "`shape` must be")

@@ -55,7 +55,7 @@ test_that("the defaults are Python's", {
   }
 })
 
-test_that("a table gives Python's p-values, and prints and exports", {
+test_that("a table gives Python's p-values, and prints", {
   table <- shape_table(
     y ~ x, d, c("increasing", "convex"),
     by = region, knots = c(2, 3), gamma = c("1/n", 0.01), n_boot = 99, seed = 1
@@ -65,9 +65,7 @@ test_that("a table gives Python's p-values, and prints and exports", {
     "gamma=['1/n', 0.01], n_boot=99, rng=1).pvalue"
   )))
   expect_output(print(table), "increasing +convex")
-  expect_match(toLatex(table)[1], "begin{tabular}", fixed = TRUE)
   expect_output(print(table[1:2, ]), "p.value")
-  expect_error(toLatex(table[1:2, ]), class = "pyshape_input_error")
 })
 
 test_that("the operators agree with R's own", {

@@ -42,3 +42,52 @@ test_that("format 1 still opens", {
   on.exit(grDevices::dev.off())
   expect_identical(plot(result), result)
 })
+
+test_that("a dated result of format 1 keeps its numbers, and gives a curve in dates", {
+  result <- readRDS(test_path("dated-result-1.rds"))
+  expect_output(print(summary(result)), "18372 +18619")
+  expect_identical(as.data.frame(result)$day, .Date(result$grid))
+})
+
+test_that("a regressor may share its name with a column of the output", {
+  d$lower <- d$x
+  d$estimate <- d$z
+  result <- clr_test(y ~ lower + estimate, d, "increasing", grid = 4, seed = 1)
+  expected <- clr_test(y ~ x + z, d, "increasing", grid = 4, seed = 1)
+  curve <- as.data.frame(result)
+  expect_identical(unname(curve), unname(as.data.frame(expected)))
+  expect_identical(curve$lower, as.vector(result$lower))
+  expect_false(anyDuplicated(names(curve)) > 0)
+  expect_identical(unname(result$kept[-1]), unname(expected$kept[-1]))
+})
+
+test_that("a method says so when it has no use for an argument", {
+  result <- quick(y ~ x, d, grid = 3)
+  for (method in list(print, summary, tidy, glance)) {
+    expect_warning(capture.output(method(result, conf.int = TRUE)), "conf.int")
+  }
+  expect_identical(rownames(as.data.frame(result, row.names = letters[1:3])), letters[1:3])
+})
+
+test_that("plots honour graphical parameters", {
+  drawn <- function(...) {
+    grDevices::pdf(path <- tempfile(), compress = FALSE, useKerning = FALSE)
+    plot(...)
+    grDevices::dev.off()
+    grep("Date", readLines(path, warn = FALSE), value = TRUE, invert = TRUE, useBytes = TRUE)
+  }
+  has <- function(page, text) any(grepl(text, page, fixed = TRUE, useBytes = TRUE))
+  d$wait <- as.difftime(10 * d$x, units = "mins")
+  curve <- quick(y ~ wait, d)
+  plain <- drawn(curve)
+  expect_true(has(plain, "wait \\(mins\\)") && has(plain, "(80)"))
+  expect_false(has(plain, "1.000 0.000 0.000 SCN"))
+  expect_true(has(drawn(curve, col = "red"), "1.000 0.000 0.000 SCN"))
+  expect_false(has(drawn(curve, xaxt = "n"), "(80)"))
+  expect_true(has(drawn(curve, xlim = c(0, 200)), "(150)"))
+  for (style in list(list(lty = 3), list(lwd = 5), list(pch = "+"), list(cex = 2))) {
+    expect_false(identical(do.call(drawn, c(list(curve), style)), plain))
+  }
+  maps <- drawn(quick(y ~ x + z, d), main = "Mine")
+  expect_true(has(maps, "(Mine)") && has(maps, "(Estimate minus") && !has(maps, "H0"))
+})

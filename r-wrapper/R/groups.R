@@ -1,0 +1,83 @@
+# factor(), paste() and interaction() tell doubles apart by their first 15 digits.
+check_merged_ids <- function(expression, value, columns) {
+  if (!is.factor(value) && !is.character(value)) {
+    return(invisible())
+  }
+  for (name in names(Filter(function(column) is.double(column) && !is.object(column), columns))) {
+    ids <- unique(columns[[name]][which(abs(columns[[name]]) >= 1e15)])
+    if (anyDuplicated(as.character(ids)) && length(unique(value)) < length(ids)) {
+      doubt(
+        "`", deparse1(expression), "` may merge values of '", name, "' that agree in their first ",
+        "15 digits. Read such ids as text."
+      )
+    }
+  }
+}
+
+# A double holds every whole number only up to 2^53, so longer ids were rounded when they were read.
+check_rounded_ids <- function(column, name) {
+  rounded <- is.double(column) && !inherits(column, "integer64")
+  if (rounded && any(abs(unclass(column)) > 2^53, na.rm = TRUE)) {
+    doubt("`", name, "` has ids too long for a number, so some may have merged. Read them as text.")
+  }
+}
+
+# `a + b` lists two variables in a formula, but in an argument it adds them.
+check_joined <- function(name, expression, evaluate) {
+  if (!name %in% c("cluster", "by", "controls") || !joins_variables(expression)) {
+    return(invisible())
+  }
+  parts <- lapply(operands(expression, joining), evaluate)
+  columns <- Filter(function(part) length(part) > 1, parts)
+  if (length(columns) < 2 || (is_call_to(expression, ":") && all(vapply(parts, is.factor, TRUE)))) {
+    return(invisible())
+  }
+  arithmetic <- paste0("`", name, " = ", deparse1(expression), "` does arithmetic on its columns")
+  keep <- " If arithmetic is meant, wrap it in I()."
+  if (name == "controls") {
+    return(doubt(arithmetic, ", and gives one control. List several with data.frame().", keep))
+  }
+  value <- tryCatch(suppressWarnings(evaluate(expression)), error = function(error) NULL)
+  if (length(unique(value)) != sum(!duplicated(do.call(cbind, columns)))) {
+    refuse_several(name, paste0(" ", arithmetic, ".", keep))
+  }
+  doubt(arithmetic, ", and gives one group for each combination of them.", keep)
+}
+
+joining <- c("+", "*", ":")
+
+# Not so `100 * firm + year`, which is plainly meant as arithmetic.
+joins_variables <- function(expression) {
+  parts <- operands(expression, joining)
+  computed <- function(part) is.numeric(part) || is_call_to(part, c("-", "/", "^", "%/%", "%%"))
+  length(parts) > 1 && !any(vapply(parts, computed, TRUE))
+}
+
+refuse_several <- function(name, detail = "") {
+  remedy <- switch(name,
+    cluster = paste(
+      " Two-way clustering is not available: cluster by the coarser variable, or by each",
+      "combination with interaction(a, b)."
+    ),
+    by = " For each combination of several, use interaction(a, b)."
+  )
+  fail("`", name, "` must be one variable.", remedy, detail)
+}
+
+# Labelled columns give groups by their labels, in the order of their values.
+as_groups <- function(column) {
+  labels <- value_labels(column)
+  if (is.null(labels)) {
+    return(if (is.logical(column)) factor(column) else column)
+  }
+  column <- as.vector(without_labels(column))
+  values <- sort(unique(column), method = "radix")
+  shown <- names(labels)[match(values, labels)]
+  shown[is.na(shown)] <- vapply(values[is.na(shown)], format, "", digits = 17, scientific = FALSE)
+  structure(match(column, values), levels = make.unique(shown), class = "factor")
+}
+
+# The columns by which dplyr::group_by() has grouped the data.
+group_names <- function(data) {
+  if (inherits(data, "grouped_df")) setdiff(names(attr(data, "groups")), ".rows")
+}

@@ -1,0 +1,85 @@
+# The rows that `subset` keeps, of every variable in the formula and every column in `extras`.
+model_frame <- function(parts, data, extras) {
+  terms <- parts$whole
+  value <- function(variable) evaluate(variable, data, environment(terms))
+  columns <- lapply(variables(terms), function(variable) checked_lag(variable, value(variable)))
+  columns <- c(columns, Map(one_column, lapply(extras, `[[`, "value"), names(extras)))
+  columns <- lapply(columns, frame_ready)
+  rows <- NROW(columns[[1]])
+  check_subset(columns$subset, rows)
+  check_overlap(parts$regressors, parts$controls, function(variable) {
+    isTRUE(try(NROW(value(variable)) == rows, silent = TRUE))
+  })
+
+  # Given these, model.frame() only checks the lengths, names the rows and takes the subset.
+  in_formula <- seq_along(variables(terms))
+  attr(terms, "predvars") <- as.call(c(list, unname(columns[in_formula])))
+  fixed <- list(formula = terms, data = data, na.action = stats::na.pass)
+  frame <- do.call(stats::model.frame, c(fixed, columns[-in_formula]))
+  check_meaning(parts, frame)
+  with_labels_of(columns, frame)
+}
+
+checked_lag <- function(variable, value) {
+  if ("lag" %in% all.names(variable) && !is.null(stats::tsp(value))) {
+    fail(
+      "`", deparse1(variable), "` uses stats::lag(), which leaves each value in its row. Use ",
+      "dplyr::lag(), or make the lagged column first."
+    )
+  }
+  value
+}
+
+check_subset <- function(subset, rows) {
+  indicator <- is.numeric(subset) && length(subset) == rows && all(subset %in% c(0, 1, NA))
+  if (indicator || is.factor(subset)) {
+    fail("`subset` would be read as row numbers. Give a condition, such as treated == 1.")
+  }
+}
+
+# Where the action drops just the incomplete rows, the engine drops them, so that it can say why.
+apply_na_action <- function(frame, na_action) {
+  if (!anyNA(frame, recursive = TRUE) || is.null(na_action)) {
+    return(list(frame = frame))
+  }
+  kept <- match.fun(na_action)(frame)
+  omitted <- attr(kept, "na.action")
+  if (!identical(as.vector(omitted), which(!stats::complete.cases(frame)))) {
+    attr(kept, "terms") <- attr(frame, "terms")
+    frame <- kept
+  }
+  list(frame = frame, omitted = omitted)
+}
+
+# cbind(successes, failures) means what it does in glm(): so many independent rows of 1 and of 0.
+with_trials_as_rows <- function(frame) {
+  counts <- frame[[1]]
+  if (NCOL(counts) == 1) {
+    return(frame)
+  }
+  if (!are_counts(counts) || ncol(counts) != 2) {
+    fail("The outcome must be one column, or cbind(successes, failures) in whole numbers.")
+  }
+  if (sum(counts, na.rm = TRUE) > 1e7) {
+    fail("There are over ten million trials. Make the share the outcome, with `weights` = trials.")
+  }
+  unknown <- !stats::complete.cases(counts)
+  counts[unknown, ] <- rep(1:0, each = sum(unknown))
+  frame[[1]] <- ifelse(unknown, NA, 1)
+  trials <- with_labels_of(frame, frame[rep(seq_len(nrow(frame)), rowSums(counts)), ])
+  trials[[1]] <- trials[[1]] * rep(rep(1:0, nrow(frame)), t(counts))
+  names(trials)[1] <- paste("share of", c(Filter(nzchar, colnames(counts)[1]), "successes")[1])
+  trials
+}
+
+are_counts <- function(values) {
+  is.numeric(values) && !is.object(values) && all(is.na(values) | values >= 0 & values %% 1 == 0)
+}
+
+# Taking rows loses the value labels.
+with_labels_of <- function(columns, frame) {
+  for (j in seq_along(frame)) {
+    attr(frame[[j]], "labels") <- value_labels(columns[[j]])
+  }
+  frame
+}

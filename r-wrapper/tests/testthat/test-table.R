@@ -1,0 +1,50 @@
+d <- example_data()
+
+test_that("a table of format 1 opens, prints and exports whole, without Python", {
+  stored <- function(ending) normalizePath(test_path(paste0("table-1.", ending)))
+  output <- in_fresh_r(c(
+    "library(pyshape, warn.conflicts = FALSE)",
+    sprintf("table <- readRDS(%s)", deparse(stored("rds"))),
+    "print(table); print(toLatex(table)); writeLines(format(isNamespaceLoaded('reticulate')))"
+  ))
+  expected <- c(readLines(stored("txt")), readLines(stored("tex")), "FALSE")
+  expect_identical(strsplit(output, "\n")[[1]], expected)
+
+  table <- readRDS(stored("rds"))
+  expect_identical(class(tidy(table)), "data.frame")
+  expect_identical(as.list(tidy(table)), c(table))
+  expect_identical(dim(tidy(table)), c(40L, 11L))
+})
+
+test_that("any of a table's rows export as in Python", {
+  d$kind <- ifelse(d$z > 0, "[a] & b_c", "\\{50%}~^<|>*$#")
+  d$kind[1:3] <- "few"
+  table <- shape_table(
+    y ~ x, d, c("increasing", "convex"),
+    by = kind, knots = c(2, 3), gamma = c(0.0001, 0.01), n_boot = 99, seed = 1
+  )
+  python <- paste(
+    "pyshape.ShapeTable(pyshape.shape_table('y', 'x', ['increasing', 'convex'], by='kind', data=d,",
+    "knots=[2, 3], gamma=[0.0001, 0.01], n_boot=99, rng=1).iloc[[%s]]).to_latex().splitlines()"
+  )
+  for (rows in list(1:32, c(30, 2, 11, 9), 5)) {
+    expected <- from_python(sprintf(python, toString(rows - 1)), d)
+    expect_identical(unclass(toLatex(table[rows, ])), expected)
+  }
+})
+
+test_that("toLatex() and print() honour their options, or refuse them", {
+  table <- quick_table(y ~ x, d, by = region)
+  table$p.value <- c(0.126, 0.004, NA, 1)
+  lines <- toLatex(table, caption = "50% off", label = "tab:a_b", digits = 2)
+  expect_identical(lines[3:4], c("\\caption{50\\% off}", "\\label{tab:a_b}"))
+  cells <- sub(".* & (\\S+).*", "\\1", grep("auto", lines, value = TRUE))
+  expect_identical(cells, c("0.13", "\\textless{}0.01", "-", "1.00"))
+  expect_identical(toLatex(table, caption = I("$p$"))[3], "\\caption{$p$}")
+  refused(toLatex(table, digit = 2), "Did you mean `digits`")
+  refused(toLatex(table, digits = 0), "`digits`")
+  refused(toLatex(table, label = "a"), "needs a caption")
+  refused(toLatex(table[1:3]), "lacks")
+  refused(toLatex(rbind(table, table)), "at most one")
+  expect_output(print(quick_table(y ~ x, d), digits = 2), "critical_value")
+})
