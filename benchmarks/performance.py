@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import io
-import math
 import os
 import platform
 import re
@@ -28,10 +27,11 @@ from scipy.spatial import ConvexHull
 
 import pyshape
 from pyshape.arrays import Array
-from pyshape.estimators.basis import Spline, TensorBasis
-from pyshape.estimators.noise import Estimate
+from pyshape.estimators.splines.basis import Spline, TensorBasis
+from pyshape.inference.estimate import Estimate
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.null import Null
 from pyshape.shapes.shape import read_shape
 
 HERE = Path(__file__).resolve().parent
@@ -84,7 +84,7 @@ def beside_programmes() -> Iterator[Row]:
     grid = (np.linspace(-0.9, 0.9, 37),)
     noise = spline_noise(grid, 3, 2000)
     estimate = Estimate(grid, noise[0], noise[1:], 1.0, 1000)
-    geometry = Geometry(read_shape("increasing", ["x"]), grid, math.inf, "distance")
+    geometry = Geometry(Null(read_shape("increasing", ["x"])), grid)
     test, tuning = WaldTest(estimate, geometry), Tuning(0.01)
     shifted = noise[1:] + test.kappa(tuning) * test.restricted
     unit, ones = np.eye(37), np.ones((37, 1))

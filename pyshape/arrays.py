@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 Grid: TypeAlias = tuple[Array, ...]
 """The points on each axis; values on a grid have one array axis per entry."""
+Rows: TypeAlias = slice | Array
 
 _BLOCK_CELLS = 1 << 17
 
@@ -42,3 +43,15 @@ def for_kernel(values: Array) -> Array:
 def between(values: Array, bounds: tuple[float, float]) -> Array:
     """The values within the bounds, ends included."""
     return values[(values >= bounds[0]) & (values <= bounds[1])]
+
+
+def equal_count_starts(ordered: Array, count: int) -> Array:
+    """The first value in each of ``count`` equal runs of a sorted array."""
+    return ordered[len(ordered) * np.arange(count) // count]
+
+
+def divided_differences(rows: Array, points: Array, order: int) -> Array:
+    """What stands in for a derivative, down the rows, when there are only the points."""
+    for step in range(1, order + 1):
+        rows = step * np.diff(rows, axis=0) / (points[step:] - points[:-step])[:, None]
+    return rows

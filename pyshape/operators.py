@@ -6,24 +6,27 @@ or a mapping from names to them. Without it the points are evenly spaced and ``v
 function, so a batch needs a ``grid``.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from pyshape.api.types import NormName, Points, ShapeLike
 from pyshape.arrays import Array, grid_shape
 from pyshape.errors import InputError
 from pyshape.inputs.domain import read_grid
 from pyshape.inputs.options import finite_array
-from pyshape.shapes.geometry import Geometry, resolve_functional
-from pyshape.shapes.norms import read_norm
+from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.null import read_null
 from pyshape.shapes.shape import read_shape, restricts_matrices
 
 __all__ = ["distance", "gcm", "lcm", "project", "rearrange"]
 
 
-def rearrange(values: Any, shape: Any = "increasing", *, grid: Any = None) -> Array:
+def rearrange(
+    values: ArrayLike, shape: ShapeLike = "increasing", *, grid: Points | None = None
+) -> Array:
     """Make values monotone by sorting along each axis, averaged over the orders of the axes.
 
     Parameters
@@ -49,7 +52,7 @@ def rearrange(values: Any, shape: Any = "increasing", *, grid: Any = None) -> Ar
     return given.unbatched(given.geometry.impose(given.batch))
 
 
-def gcm(values: Any, *, grid: Any = None) -> Array:
+def gcm(values: ArrayLike, *, grid: Points | None = None) -> Array:
     """The greatest convex minorant: the highest jointly convex function below the values.
 
     Parameters
@@ -70,7 +73,7 @@ def gcm(values: Any, *, grid: Any = None) -> Array:
     return given.unbatched(given.geometry.impose(given.batch))
 
 
-def lcm(values: Any, *, grid: Any = None) -> Array:
+def lcm(values: ArrayLike, *, grid: Points | None = None) -> Array:
     """The least concave majorant: the lowest jointly concave function above the values.
 
     Parameters
@@ -91,7 +94,7 @@ def lcm(values: Any, *, grid: Any = None) -> Array:
     return given.unbatched(given.geometry.impose(given.batch))
 
 
-def project(values: Any, shape: Any, *, grid: Any = None) -> Array:
+def project(values: ArrayLike, shape: ShapeLike, *, grid: Points | None = None) -> Array:
     """The nearest function with the shape, in the L2 norm by the trapezoid rule.
 
     Parameters
@@ -114,7 +117,9 @@ def project(values: Any, shape: Any, *, grid: Any = None) -> Array:
     return given.unbatched(given.geometry.project(given.batch))
 
 
-def distance(values: Any, shape: Any, *, grid: Any = None, norm: str | float = "sup") -> Any:
+def distance(
+    values: ArrayLike, shape: ShapeLike, *, grid: Points | None = None, norm: NormName = "sup"
+) -> Any:
     """The distance to the nearest function with the shape.
 
     Parameters
@@ -135,7 +140,7 @@ def distance(values: Any, shape: Any, *, grid: Any = None, norm: str | float = "
     >>> distance([0, 3, 1, 4], "increasing")
     1.0
     """
-    given = _read(values, shape, grid, read_norm(norm))
+    given = _read(values, shape, grid, norm)
     distances = given.geometry.phi(given.batch)
     return distances if given.is_batch else float(distances[0])
 
@@ -150,7 +155,7 @@ class _Given:
         return result + 0.0 if self.is_batch else result[0] + 0.0  # Adding turns -0 into 0.
 
 
-def _read(values: Any, spec: Any, grid: Any, p: float = math.inf) -> _Given:
+def _read(values: ArrayLike, spec: Any, grid: Any, norm: NormName = "sup") -> _Given:
     array = finite_array(values, "values")
     matrix_axes = 2 * restricts_matrices(spec)
     points = array.shape[: array.ndim - matrix_axes]
@@ -165,6 +170,6 @@ def _read(values: Any, spec: Any, grid: Any, p: float = math.inf) -> _Given:
     shape = read_shape(spec, names)
     if shape.custom:
         raise InputError("A custom shape brings its own functions. Call them directly.")
-    geometry = Geometry(shape, axes, p, resolve_functional(shape, p, "distance"))
+    geometry = Geometry(read_null(shape, norm, "distance"), axes)
     is_batch = len(points) > len(axes)
     return _Given(geometry, array if is_batch else array[None], is_batch)

@@ -68,12 +68,13 @@ def test_chetverikov_works_in_blocks(large):
     assert peak_bytes(lambda: pyshape.chetverikov_test(y, x, "increasing", n_boot=329)) < 0.7e9
 
 
-ROOMS = ["inputs", "estimators", "shapes", "inference", "results", "api", "study"]
+ROOMS = ["inputs", "dependence", "estimators", "shapes", "inference", "results", "api", "study"]
 MAY_IMPORT = {
     "inputs": [],
-    "estimators": ["inputs"],
+    "dependence": ["inputs"],
+    "estimators": ["inputs", "dependence"],
     "shapes": [],
-    "inference": ["inputs", "estimators", "shapes"],
+    "inference": ["inputs", "dependence", "estimators", "shapes"],
     "results": [],
     "api": ROOMS[:-1],
 }
@@ -82,7 +83,7 @@ MAY_IMPORT = {
 @pytest.mark.parametrize("room", MAY_IMPORT)
 def test_imports_point_backwards(room):
     source = "".join(
-        path.read_text() for path in Path(pyshape.__file__).with_name(room).glob("*.py")
+        path.read_text() for path in Path(pyshape.__file__).with_name(room).rglob("*.py")
     )
     imported = set(re.findall(r"from pyshape\.(\w+)", source)) & set(ROOMS)
     assert imported <= {room, *MAY_IMPORT[room]}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pyshape
-from pyshape.estimators import design
+from pyshape.estimators.regression import design
 
 TESTS = {
     "series": (pyshape.shape_test, {"shape": "increasing+concave"}),

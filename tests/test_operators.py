@@ -13,7 +13,8 @@ from scipy.spatial import ConvexHull
 import pyshape
 from pyshape import operators
 from pyshape.shapes import solvers
-from pyshape.shapes.geometry import Geometry, resolve_functional
+from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.null import read_null
 from pyshape.shapes.shape import read_shape
 
 SIZES = [(9,), (4, 5), (3, 3, 3)]
@@ -150,10 +151,8 @@ def test_functional_and_operator_have_the_required_properties(
 ):
     rng = np.random.default_rng(seed)
     shape = read_shape(spec, "abc"[: len(size)])
-    geometry = Geometry(
-        shape, tuple(make_grid(size, rng)), p, resolve_functional(shape, p, functional)
-    )
-    f, g = rng.normal(size=(2, *size, *[2, 2] * shape.slutsky))
+    geometry = Geometry(read_null(shape, p, functional), tuple(make_grid(size, rng)))
+    f, g = rng.normal(size=(2, *size, *[2, 2] * (spec == "slutsky")))
     f = np.round(f) if tied else f
     imposed = geometry.impose(f[None])
     at_f, at_g, at_sum, scaled, at_member = geometry.phi(
@@ -200,14 +199,6 @@ def test_slutsky_projection_keeps_the_symmetric_negative_part():
     projected = operators.project(matrices, "slutsky", grid=[0, 1])
     assert projected == pytest.approx(np.array([[[0, 0], [0, -3]], [[-1, 0], [0, -1]]]))
     assert operators.distance(matrices, "slutsky", grid=[0, 1]) == pytest.approx(3)
-
-
-def test_the_fallback_solver_agrees_and_is_silent(monkeypatch, capfd):
-    values = np.random.default_rng(5).normal(size=(4, 4))
-    expected = operators.project(values, "supermodular+increasing")
-    monkeypatch.setattr(solvers, "_dual_least_squares", lambda *_: None)
-    assert operators.project(values, "supermodular+increasing") == pytest.approx(expected, abs=1e-5)
-    assert capfd.readouterr() == ("", "")
 
 
 def test_a_failed_solver_is_an_error(monkeypatch):

@@ -6,22 +6,21 @@ from typing import Any
 import numpy as np
 
 from pyshape.api.about_sample import about_sample
-from pyshape.arrays import Array, Grid
-from pyshape.errors import PyshapeWarning
-from pyshape.estimators.bins import binned_means
-from pyshape.estimators.fit import Fit
-from pyshape.estimators.noise import Estimate
+from pyshape.api.calls import issue_warnings
+from pyshape.api.request import Request
+from pyshape.arrays import Grid
+from pyshape.errors import PyshapeWarning, and_list
+from pyshape.estimators.binned_means import binned_means
+from pyshape.estimators.fitted import Fitted
 from pyshape.inference.band import uniform_band
 from pyshape.inference.decision import Decision
-from pyshape.inputs.sample import Sample
-from pyshape.results.parts import Axis, Violation
+from pyshape.inference.estimate import Estimate
+from pyshape.inference.wald import Tuning, WaldTest
+from pyshape.results.parts import Violation
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.null import Null
 from pyshape.shapes.shape import Shape
-
-
-def imposed_for_display(shape: Shape, estimate: Estimate) -> Array:
-    return Geometry(shape, estimate.grid, np.inf, "distance").impose(estimate.values[None])[0]
 
 
 def grid_point(grid: Grid, flat_index: int) -> tuple[float, ...]:
@@ -29,13 +28,18 @@ def grid_point(grid: Grid, flat_index: int) -> tuple[float, ...]:
     return tuple(float(axis[i]) for axis, i in zip(grid, position, strict=True))
 
 
-def largest_gap(estimate: Estimate, restricted: Array, geometry: Geometry) -> Violation:
-    gaps = estimate.values - restricted
-    sizes = geometry.norm.pointwise(gaps[None]).ravel()
+def wald_fields(test: WaldTest, tuning: Tuning) -> dict[str, Any]:
+    violation = _largest_gap(test) if test.statistic else None
+    return {"restricted": test.restricted, "kappa": test.kappa(tuning), "violation": violation}
+
+
+def _largest_gap(test: WaldTest) -> Violation:
+    gaps, grid = test.estimate.values - test.restricted, test.estimate.grid
+    sizes = test.geometry.norm.pointwise(gaps[None]).ravel()
     # Rearrangement swaps values, which ties gaps; rounding must not choose between them.
     worst = int((sizes >= (1 - 1e-6) * sizes.max()).nonzero()[0][-1])
-    measure = "gap" if geometry.shape.slutsky else "above" if gaps.flat[worst] > 0 else "below"
-    return Violation(grid_point(estimate.grid, worst), float(sizes[worst]), measure)
+    measure = "gap" if gaps.ndim > len(grid) else "above" if gaps.flat[worst] > 0 else "below"
+    return Violation(grid_point(grid, worst), float(sizes[worst]), measure)
 
 
 def make_result(
@@ -44,28 +48,13 @@ def make_result(
     decision: Decision,
     estimate: Estimate,
     found: Sequence[PyshapeWarning],
-    fit: Fit | None = None,
     **fields: Any,
 ) -> ShapeTestResult:
-    """Gather a result. ``fit`` is the regression behind the estimate, if it is ours."""
-    region = fields.setdefault("region", [(axis[0], axis[-1]) for axis in estimate.grid])
-    if fit is None:
-        fields |= {
-            "hypothesis": f"The estimated function is {shape.in_words}.",
-            "y_name": "value",
-            "x_axes": [Axis(name) for name in shape.axis_names],
-        }
-    else:
-        sample = fit.design.sample
-        names = " and ".join(x.name for x in sample.x)
-        held = ", holding the controls fixed" if sample.controls else ""
-        fields |= about_sample(sample)
-        fields["hypothesis"] = (
-            f"The mean of {sample.y.name}, as a function of {names}, is {shape.in_words}{held}."
-        )
-        fields["dropped_controls"] = fit.solution.dropped_controls
-        if len(region) == 1 and "bins" not in fields:
-            fields["bins"] = binned_means(fit, *region[0])
+    """Gather a result, and issue its warnings."""
+    issue_warnings(found := [*found, *decision.warnings])
+    if "restricted" not in fields:
+        fields["restricted"] = Geometry(Null(shape), estimate.grid).impose(estimate.values[None])[0]
+    fields.setdefault("region", [(axis[0], axis[-1]) for axis in estimate.grid])
     return ShapeTestResult(
         test=test,
         shape=shape.label,
@@ -79,9 +68,29 @@ def make_result(
     )
 
 
-def scoring_notes(sample: Sample, shape: Shape) -> list[str]:
-    return [
-        f"Curvature takes the levels of {x.name} as equally spaced."
-        for x in sample.x
-        if x.kind == "ordered" and shape.curvature
-    ]
+def fit_fields(request: Request, fitted: Fitted, **own: Any) -> dict[str, Any]:
+    """The fields that describe the data and the fit, joined with a test's ``own``."""
+    sample, shape = fitted.sample, request.shape
+    names = and_list(x.name for x in sample.x)
+    held = ", holding the controls fixed" if sample.controls else ""
+    scored = [x.name for x in sample.x if x.kind == "ordered" and shape.curvature]
+    notes = [f"Curvature takes the levels of {name} as equally spaced." for name in scored]
+    region = own.get("region") or [(axis[0], axis[-1]) for axis in fitted.grid]
+    if len(region) == 1 and "bins" not in own:
+        own["bins"] = binned_means(fitted, *region[0])
+    axes = zip(request.fit_options.domain, region, sample.x, strict=True)
+    return (
+        about_sample(sample)
+        | own
+        | {
+            "hypothesis": f"The {fitted.estimand} of {sample.y.name}, as a function of {names}, is "
+            f"{shape.in_words}{held}.",
+            "trimmed": any(
+                asked.bounds is None and asked.points is None and ends != (x.low, x.high)
+                for asked, ends, x in axes
+            ),
+            "dropped_controls": fitted.dropped_controls,
+            "notes": [*notes, *own.get("notes", ())],
+            "settings": own["settings"] | request.bootstrap.settings,
+        }
+    )

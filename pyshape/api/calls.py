@@ -2,14 +2,12 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
-from pyshape.errors import InputError, InputTypeError, PyshapeWarning, suggestion
-from pyshape.inference.decision import Decision, most_exceedances
-from pyshape.shapes.shape import Shape, read_shape
+from pyshape.errors import InputTypeError, PyshapeWarning, suggestion
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -33,25 +31,7 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
     return checked
 
 
-def announce(found: Iterable[PyshapeWarning]) -> None:
-    """Warn at the user's line: above this call, the public function and its wrapper."""
+def issue_warnings(found: Iterable[PyshapeWarning]) -> None:
+    """Warn at the user's line: above this call, `make_result`, the test and its wrapper."""
     for warning in () if QUIET.get() else found:
-        warnings.warn(warning, stacklevel=4)
-
-
-def regression_shape(spec: Any, names: Sequence[str]) -> Shape:
-    shape = read_shape(spec, names)
-    if shape.slutsky:
-        raise InputError("'slutsky' restricts matrices. Estimate them, and use `wald_test`.")
-    return shape
-
-
-def draw_warnings(decision: Decision) -> list[PyshapeWarning]:
-    if most_exceedances(len(decision.draws), decision.alpha) >= 0:
-        return []
-    return [
-        PyshapeWarning(
-            f"With {len(decision.draws):,} draws no p-value can be as small as `alpha`, "
-            f"{decision.alpha:g}, so the test can never reject. Raise `n_boot`."
-        )
-    ]
+        warnings.warn(warning, stacklevel=5)

@@ -1,39 +1,43 @@
 """`chetverikov_test`: monotonicity, from pairs of rows in windows."""
 
-from typing import Any
+from typing import get_args
 
-from pyshape.api.assemble import imposed_for_display, make_result
-from pyshape.api.calls import announce, draw_warnings, public, regression_shape
-from pyshape.api.series import read_model
+from numpy.typing import ArrayLike
+
+from pyshape.api import types
+from pyshape.api.assemble import fit_fields, make_result
+from pyshape.api.calls import public
+from pyshape.api.request import Request
 from pyshape.errors import InputError
-from pyshape.estimators.diagnostics import column_warnings
-from pyshape.estimators.sieve import read_sieve
-from pyshape.estimators.variances import ESTIMATORS
-from pyshape.inference.chetverikov import SELECTIONS, chetverikov
-from pyshape.inputs.options import Bootstrap, choice, probability, read_bootstrap
-from pyshape.inputs.sample import read_dataset
+from pyshape.estimators.series import fit_series
+from pyshape.inference.chetverikov.test import Rule, chetverikov
+from pyshape.inference.chetverikov.variances import Variance
+from pyshape.inference.estimate import Drawn
+from pyshape.inputs import options
+from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.parts import Violation
 from pyshape.results.result import ShapeTestResult
+from pyshape.shapes.restrictions.monotone import Monotone
 
 
 @public
 def chetverikov_test(
-    y: Any,
-    x: Any,
-    shape: Any,
+    y: types.Column,
+    x: types.Columns,
+    shape: types.ShapeLike,
     *,
-    data: Any = None,
-    controls: Any = None,
+    data: types.Frame | None = None,
+    controls: types.Columns | None = None,
     weights: None = None,
     cluster: None = None,
-    selection: str = "one-step",
-    variance: str = "residual",
-    region: Any = None,
+    selection: Rule = "one-step",
+    variance: Variance = "residual",
+    region: types.Region | None = None,
     gamma: float = 0.01,
-    multipliers: Any = "gaussian",
-    n_boot: int = 1999,
+    multipliers: types.Law | ArrayLike = "gaussian",
+    n_boot: int = DEFAULT_DRAWS,
     alpha: float = 0.05,
-    rng: Any = None,
+    rng: types.Seed | None = None,
 ) -> ShapeTestResult:
     """Test monotonicity by comparing pairs of rows in windows of every width (Chetverikov, 2019).
 
@@ -76,50 +80,39 @@ def chetverikov_test(
             raise InputError(
                 f"`chetverikov_test` cannot honour `{name}`. Use `multiscale_test` or `shape_test`."
             )
-    dataset = read_dataset(y, x, data, controls)
-    null = regression_shape(shape, dataset.x_names)
-    if null.curvature or not null.is_basic or len(dataset.x) > 2:
+    request = Request(locals())
+    sample, null, bootstrap = request.sample, request.shape, request.bootstrap
+    if not null.only(Monotone) or len(sample.x) > 2:
         raise InputError(
             "`chetverikov_test` tests only monotonicity, in one or two regressors, not "
-            f"{null.label!r} in {len(dataset.x)}. Use `shape_test`."
+            f"{null.label!r} in {len(sample.x)}. Use `shape_test`."
         )
-    sample = dataset.sample()
-    selection = choice(selection, "selection", SELECTIONS)
-    variance, gamma = choice(variance, "variance", ESTIMATORS), probability(gamma, "gamma")
-    alpha, bootstrap = probability(alpha, "alpha"), read_bootstrap(multipliers, n_boot, rng, sample)
-    model = read_model(sample, None, region, hc=3, absorb=False)
+    options.choice(selection, "selection", get_args(Rule))
+    options.choice(variance, "variance", get_args(Variance))
+    gamma = options.probability(gamma, "gamma")
 
-    curve = model.curve(read_sieve(None, "auto", sample))
-    bounds = [
-        axis.bounds or (r.low, r.high) for axis, r in zip(model.domain, sample.x, strict=True)
-    ]
+    fitted = fit_series(sample, request.fit_options, absorb=False)
+    fit, axes = fitted.spline.regression, zip(request.fit_options.domain, sample.x, strict=True)
+    bounds = [axis.bounds or (regressor.low, regressor.high) for axis, regressor in axes]
     decision, worst, kept = chetverikov(
-        curve.fit, bounds, null.directions, variance, selection, gamma, bootstrap, alpha
+        fit, bounds, null.directions, variance, selection, gamma, bootstrap, request.alpha
     )
 
-    announce(found := column_warnings(curve.fit) + draw_warnings(decision))
-    shown = curve.gridded.estimate(curve.fit, Bootstrap(999, bootstrap.seed))
+    # The spline is only shown, so doubts about its grid and its leverage do not apply.
+    found = [*sample.warnings, *fit.solution.warnings]
+    shown = Drawn(fitted, options.Bootstrap(999, bootstrap.seed)).estimate
     violation = Violation(
         tuple(worst.centre.tolist()),
         abs(worst.slope),
         f"slope in {null.axis_names[worst.axis]}",
         tuple(map(tuple, worst.bounds.tolist())),
     )
-    return make_result(
-        "chetverikov_test",
-        null,
-        decision,
-        shown,
-        found,
-        curve.fit,
+    fields = fit_fields(
+        request,
+        fitted,
         region=bounds,
-        restricted=imposed_for_display(null, shown),
         violation=violation if decision.statistic > 0 else None,
         notes=[f"{kept.sum():,} of {len(kept):,} windows were kept for the critical value."],
-        settings={
-            "selection": selection,
-            "variance": variance,
-            "gamma": gamma,
-            **bootstrap.settings,
-        },
+        settings={"selection": selection, "variance": variance, "gamma": gamma},
     )
+    return make_result("chetverikov_test", null, decision, shown, found, **fields)

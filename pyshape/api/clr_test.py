@@ -1,42 +1,45 @@
 """`clr_test`: signs of derivatives, as intersection bounds."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pyshape.api.assemble import grid_point, imposed_for_display, make_result
-from pyshape.api.calls import announce, draw_warnings, public, regression_shape
-from pyshape.api.series import curve_notes, curve_warnings, read_model
+from pyshape.api import types
+from pyshape.api.assemble import fit_fields, grid_point, make_result
+from pyshape.api.calls import public
+from pyshape.api.request import Request
 from pyshape.arrays import Grid, grid_shape
-from pyshape.estimators.sieve import read_sieve
+from pyshape.estimators.series import fit_series
 from pyshape.inference.approximation import doubts_about_rejection
 from pyshape.inference.clr import ClrOutcome, Inequalities, clr
-from pyshape.inputs.options import choice, probability, read_bootstrap
-from pyshape.inputs.sample import read_dataset
+from pyshape.inference.estimate import Drawn
+from pyshape.inputs import options
+from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.parts import Violation
 from pyshape.results.result import ShapeTestResult
 
 
 @public
 def clr_test(
-    y: Any,
-    x: Any,
-    shape: Any,
+    y: types.Column,
+    x: types.Columns,
+    shape: types.ShapeLike,
     *,
-    data: Any = None,
-    controls: Any = None,
-    weights: Any = None,
-    cluster: Any = None,
-    degree: Any = None,
-    knots: Any = "auto",
-    grid: Any = None,
-    region: Any = None,
-    directions: str = "fan",
-    hc: int = 3,
-    multipliers: Any = "gaussian",
-    n_boot: int = 1999,
+    data: types.Frame | None = None,
+    controls: types.Columns | None = None,
+    weights: types.Column | None = None,
+    cluster: types.Column | None = None,
+    degree: types.Counts | None = None,
+    knots: types.Knots = "auto",
+    grid: types.Points | None = None,
+    region: types.Region | None = None,
+    directions: Literal["fan", "axes"] = "fan",
+    hc: types.Correction = 3,
+    multipliers: types.Law | ArrayLike = "gaussian",
+    n_boot: int = DEFAULT_DRAWS,
     alpha: float = 0.05,
-    rng: Any = None,
+    rng: types.Seed | None = None,
 ) -> ShapeTestResult:
     """Test a shape by the signs of a spline's derivatives (Chernozhukov, Lee and Rosen, 2013).
 
@@ -69,44 +72,30 @@ def clr_test(
     >>> result.reject, list(result.kept.columns)
     (True, ['inequality', 'income', 'estimate', 'std_error'])
     """
-    dataset = read_dataset(y, x, data, controls, weights, cluster)
-    null = regression_shape(shape, dataset.x_names)
+    request = Request(locals())
+    null = request.shape
     null.require_basic("clr_test")
-    sample = dataset.sample()
-    fan = choice(directions, "directions", ("fan", "axes")) == "fan"
-    alpha, bootstrap = probability(alpha, "alpha"), read_bootstrap(multipliers, n_boot, rng, sample)
-    model = read_model(sample, grid, region, hc)
+    fan = options.choice(directions, "directions", ("fan", "axes")) == "fan"
 
-    curve = model.curve(read_sieve(degree, knots, sample))
-    null.check_points(grid_shape(curve.gridded.grid))
-    inequalities = Inequalities.of(null, curve.gridded, fan, bootstrap.n_boot)
-    draws = curve.fit.draws(bootstrap)
-    estimate = curve.gridded.estimate_from(curve.fit, draws)
-    outcome = clr(inequalities, curve.fit, draws, alpha)
+    fitted = fit_series(request.sample, request.fit_options)
+    null.check_points(grid_shape(fitted.grid))
+    inequalities = Inequalities.of(null, fitted.spline, fan, request.bootstrap.n_boot)
+    drawn = Drawn(fitted, request.bootstrap)
+    outcome = clr(inequalities, fitted.spline, drawn.coefficient_draws, request.alpha)
 
-    found = curve_warnings(curve) + draw_warnings(outcome.decision)
+    found = drawn.warnings
     if outcome.decision.reject:
-        found += doubts_about_rejection(model, curve, null, None, bootstrap.seed, alpha)
-    announce(found)
+        found += doubts_about_rejection(drawn, null, None, request.alpha)
     count = f"{outcome.kept.sum():,} of {len(outcome.kept):,} inequalities"
-    return make_result(
-        "clr_test",
-        null,
-        outcome.decision,
-        estimate,
-        found,
-        curve.fit,
-        restricted=imposed_for_display(null, estimate),
-        violation=_violation(outcome, inequalities, estimate.grid),
-        tables={"kept": _kept(outcome, inequalities, estimate.grid, null.axis_names)},
-        notes=[f"{count} were kept for the critical value.", *curve_notes(curve, null)],
-        settings={
-            **curve.settings,
-            "grid": grid_shape(estimate.grid),
-            "directions": directions,
-            **bootstrap.settings,
-        },
+    fields = fit_fields(
+        request,
+        fitted,
+        violation=_violation(outcome, inequalities, fitted.grid),
+        tables={"kept": _kept(outcome, inequalities, fitted.grid, null.axis_names)},
+        notes=[f"{count} were kept for the critical value.", *fitted.notes],
+        settings={**fitted.settings, "grid": grid_shape(fitted.grid), "directions": directions},
     )
+    return make_result("clr_test", null, outcome.decision, drawn.estimate, found, **fields)
 
 
 def _violation(outcome: ClrOutcome, inequalities: Inequalities, grid: Grid) -> Violation | None:

@@ -3,15 +3,17 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pyshape.api.assemble import imposed_for_display, make_result, scoring_notes
-from pyshape.api.calls import announce, draw_warnings, public, regression_shape
+from pyshape.api import types
+from pyshape.api.assemble import fit_fields, make_result
+from pyshape.api.calls import public
+from pyshape.api.request import Request
 from pyshape.errors import InputError
-from pyshape.estimators.diagnostics import fit_warnings
-from pyshape.inference.multiscale import DEFAULT_HC, MultiscaleOutcome, multiscale
-from pyshape.inputs.domain import read_domain
-from pyshape.inputs.options import probability, read_bootstrap, read_gamma, whole_number
-from pyshape.inputs.sample import read_dataset
+from pyshape.estimators.cell_means import fit_cell_means
+from pyshape.inference.estimate import Drawn
+from pyshape.inference.multiscale.test import MultiscaleOutcome, multiscale
+from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.parts import Violation
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.shape import Shape
@@ -19,21 +21,21 @@ from pyshape.shapes.shape import Shape
 
 @public
 def multiscale_test(
-    y: Any,
-    x: Any,
-    shape: Any,
+    y: types.Column,
+    x: types.Columns,
+    shape: types.ShapeLike,
     *,
-    data: Any = None,
-    controls: Any = None,
-    weights: Any = None,
-    cluster: Any = None,
-    region: Any = None,
-    hc: int = DEFAULT_HC,
-    gamma: float | str | None = None,
-    multipliers: Any = "gaussian",
-    n_boot: int = 1999,
+    data: types.Frame | None = None,
+    controls: types.Columns | None = None,
+    weights: types.Column | None = None,
+    cluster: types.Column | None = None,
+    region: types.Region | None = None,
+    hc: types.Correction = 3,
+    gamma: types.Gamma | None = None,
+    multipliers: types.Law | ArrayLike = "gaussian",
+    n_boot: int = DEFAULT_DRAWS,
     alpha: float = 0.05,
-    rng: Any = None,
+    rng: types.Seed | None = None,
 ) -> ShapeTestResult:
     """Test a shape in one regressor with no smoothing, and say where it fails.
 
@@ -64,45 +66,31 @@ def multiscale_test(
     >>> result.reject, bool(result.intervals.low.min() > 15)
     (True, True)
     """
-    dataset = read_dataset(y, x, data, controls, weights, cluster)
-    if len(dataset.x) > 1:
+    request = Request(locals())
+    if (count := len(request.sample.x)) > 1:
         raise InputError(
-            f"`multiscale_test` takes one regressor, not {len(dataset.x)}. Use `shape_test`, or "
+            f"`multiscale_test` takes one regressor, not {count}. Use `shape_test`, or "
             "make the others controls."
         )
-    null = regression_shape(shape, dataset.x_names)
+    null = request.shape
     null.require_basic("multiscale_test")
-    sample = dataset.sample()
-    (axis,) = read_domain(None, region, sample.x)
-    hc, gamma = whole_number(hc, "hc", 0, 3), read_gamma(gamma, sample.nobs)
-    alpha, bootstrap = probability(alpha, "alpha"), read_bootstrap(multipliers, n_boot, rng, sample)
 
-    outcome = multiscale(sample, null, axis.bounds, hc, bootstrap, gamma, alpha)
+    fitted = fit_cell_means(request.sample, request.fit_options)
+    drawn = Drawn(fitted, request.bootstrap)
+    outcome = multiscale(fitted, drawn.estimate, null, request.tuning, request.alpha)
 
-    announce(
-        found := fit_warnings(outcome.fit, outcome.mean_rows) + draw_warnings(outcome.decision)
-    )
-    return make_result(
-        "multiscale_test",
-        null,
-        outcome.decision,
-        outcome.means,
-        found,
-        outcome.fit,
+    decision = outcome.decision
+    fields = fit_fields(
+        request,
+        fitted,
         region=[(outcome.bounds.min(), outcome.bounds.max())],
         bins=None,
-        restricted=imposed_for_display(null, outcome.means),
         kappa=outcome.kappa,
-        violation=_violation(outcome, null) if outcome.decision.statistic else None,
+        violation=_violation(outcome, null) if decision.statistic else None,
         tables={"intervals": _intervals(outcome, null)},
-        notes=scoring_notes(sample, null),
-        settings={
-            "cells": len(outcome.means.values),
-            "hc": hc,
-            "gamma": gamma,
-            **bootstrap.settings,
-        },
+        settings={**fitted.settings, "gamma": request.tuning.gamma},
     )
+    return make_result("multiscale_test", null, decision, drawn.estimate, drawn.warnings, **fields)
 
 
 def _violation(outcome: MultiscaleOutcome, shape: Shape) -> Violation:
@@ -116,9 +104,9 @@ def _violation(outcome: MultiscaleOutcome, shape: Shape) -> Violation:
 
 
 def _intervals(outcome: MultiscaleOutcome, shape: Shape) -> dict[str, Any]:
-    failing = outcome.failing
+    failing, parts = outcome.failing, shape.parts()
     return {
-        "shape": [shape.parts[0 if order == 1 else -1] for order in outcome.windows.order[failing]],
+        "shape": [parts[0 if order == 1 else -1] for order in outcome.windows.order[failing]],
         "low": outcome.bounds[failing, 0],
         "high": outcome.bounds[failing, 1],
         "estimate": outcome.derivatives[failing],

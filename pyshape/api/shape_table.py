@@ -1,55 +1,57 @@
 """`shape_table`: many tests in one table."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 from pandas.api.types import is_list_like
 
-from pyshape.api.calls import draw_warnings, public, regression_shape
-from pyshape.api.series import curve_warnings, read_model, wald_doubts, wald_on
+from pyshape.api import types
+from pyshape.api.calls import public
+from pyshape.api.pipeline import fit_and_draw, judge
+from pyshape.api.request import Request, read_columns
 from pyshape.arrays import Array
 from pyshape.errors import InputError
-from pyshape.estimators.sieve import read_sieve
-from pyshape.inference.wald import Tuning
+from pyshape.estimators.splines.sieve import read_sieve
+from pyshape.inference.estimate import Drawn
 from pyshape.inputs import options
-from pyshape.inputs.sample import Dataset, read_dataset
+from pyshape.inputs.columns import show_label
+from pyshape.inputs.options import DEFAULT_DRAWS
+from pyshape.inputs.sample import Dataset
 from pyshape.results.result import FORMAT_VERSION
 from pyshape.results.table import ShapeTable
-from pyshape.shapes.geometry import needs_solver, resolve_functional
-from pyshape.shapes.norms import read_norm
-from pyshape.shapes.shape import Shape
+from pyshape.shapes.null import read_null
 
 _COLUMNS = "group shape knots gamma nobs n_dropped statistic critical_value pvalue reject note"
 
 
 @public
 def shape_table(
-    y: Any,
-    x: Any,
-    shapes: Any,
+    y: types.Column,
+    x: types.Columns,
+    shapes: types.ShapeLike | Sequence[types.ShapeLike],
     *,
-    by: Any = None,
-    data: Any = None,
-    controls: Any = None,
-    weights: Any = None,
-    cluster: Any = None,
-    degree: Any = None,
-    knots: Any = "auto",
-    grid: Any = None,
-    region: Any = None,
-    norm: str | float = "sup",
-    functional: str = "auto",
-    hc: int = 3,
+    by: types.Column | None = None,
+    data: types.Frame | None = None,
+    controls: types.Columns | None = None,
+    weights: types.Column | None = None,
+    cluster: types.Column | None = None,
+    degree: types.Counts | None = None,
+    knots: types.Knots | Sequence[types.Knots] = "auto",
+    grid: types.Points | None = None,
+    region: types.Region | None = None,
+    norm: types.NormName = "sup",
+    functional: types.Functional = "auto",
+    hc: types.Correction = 3,
     standardize: bool = True,
-    gamma: Any = None,
-    multipliers: str = "gaussian",
-    n_boot: int = 1999,
+    gamma: types.Gamma | Sequence[types.Gamma | None] | None = None,
+    multipliers: types.Law = "gaussian",
+    n_boot: int = DEFAULT_DRAWS,
     alpha: float = 0.05,
-    rng: Any = None,
+    rng: types.Seed | None = None,
 ) -> ShapeTable:
     """Run `shape_test` for every shape, group, number of knots and γ, and tabulate it.
 
@@ -88,41 +90,46 @@ def shape_table(
     >>> len(table), list(table.group.unique())
     (12, ['All', 'no', 'yes'])
     """
-    dataset = read_dataset(y, x, data, controls, weights, cluster, by)
-    p = read_norm(norm)
-    nulls = [regression_shape(shape, dataset.x_names) for shape in _entries(shapes, "shapes")]
-    if len({null.label for null in nulls}) < len(set(nulls)):
-        raise InputError("Two of `shapes` have the same name. Give each of your own a `name`.")
+    arguments = dict(locals(), gamma=None, rng=(seed := options.read_seed(rng)))
     options.choice(multipliers, "multipliers", options.LAWS)
-    plan = _Plan(
-        functionals={null: resolve_functional(null, p, functional) for null in nulls},
-        gammas=_entries(gamma, "gamma"),
-        fit_options=(degree, grid, region, hc),
-        p=p,
-        standardize=options.flag(standardize, "standardize"),
-        bootstrap=options.Bootstrap(
-            options.read_n_boot(n_boot), options.read_seed(rng), multipliers
-        ),
-        alpha=options.probability(alpha, "alpha"),
+    dataset, sieves, gammas = (
+        read_columns(arguments),
+        _entries(knots, "knots"),
+        _entries(gamma, "gamma"),
     )
     # A mistake in the options shows on the pooled sample, and is an error, not a note.
-    pooled, sieves = dataset.sample(), _entries(knots, "knots")
-    read_model(pooled, grid, region, hc)
-    for count, rule in product(sieves, plan.gammas):
-        read_sieve(degree, count, pooled)
-        options.read_gamma(rule, pooled.nobs)
+    pooled = Request(arguments, dataset.sample())
+    for count, rule in product(sieves, gammas):
+        read_sieve(degree, count, pooled.sample)
+        pooled.read_tuning(rule)
+    listed = dict.fromkeys(map(pooled.read_shape, _entries(shapes, "shapes")))
+    if len({shape.label for shape in listed}) < len(listed):
+        raise InputError("Two of `shapes` have the same name. Give each of your own a `name`.")
+    nulls = [read_null(shape, norm, functional) for shape in listed]
 
-    rows = [
-        {"group": group, "knots": _knots_label(count), **row}
-        for group, members in _groups(dataset)
-        for count in sieves
-        for row in plan.rows(dataset, members, count)
-    ]
+    def fit(members: Array | None, count: Any, coarse: bool) -> tuple[Request, Drawn]:
+        request = Request(arguments | {"knots": count}, dataset.sample(members))
+        return request, fit_and_draw(request, coarse)
+
+    rows: list[dict[str, Any]] = []
+    for group, members, count in ((*group, k) for group in _groups(dataset) for k in sieves):
+        nobs, n_dropped = dataset.count(members)
+        about = {"group": group, "knots": _knots_label(count), "nobs": nobs, "n_dropped": n_dropped}
+        fit_once = cache(partial(fit, members, count))
+        for null, rule in product(nulls, gammas):
+            row = about | {"shape": null.shape.label, "gamma": rule or "0.01/log(n)"}
+            try:
+                request, drawn = fit_once(null.needs_solver)
+                _, decision, found = judge(drawn, null, request.read_tuning(rule), request.alpha)
+                row |= vars(decision) | {"note": " ".join(map(str, found + decision.warnings))}
+            except InputError as error:
+                row |= {"pvalue": np.nan, "note": str(error)}
+            rows.append(row)
     if all(math.isnan(row["pvalue"]) for row in rows):
         raise InputError(rows[0]["note"])
     table = ShapeTable(rows, columns=_COLUMNS.split())
     table["reject"] = table["reject"].astype("boolean")
-    table.attrs = {"format_version": FORMAT_VERSION, "seed": plan.bootstrap.seed}
+    table.attrs = {"format_version": FORMAT_VERSION, "seed": seed}
     return table
 
 
@@ -142,68 +149,8 @@ def _knots_label(count: Any) -> int | str:
 
 
 def _groups(dataset: Dataset) -> Iterator[tuple[str, Array | None]]:
-    labels = (
-        []
-        if dataset.by is None
-        else [
-            str(level).removesuffix(".0" * isinstance(level, float)) for level in dataset.by.levels
-        ]
-    )
+    labels = [] if dataset.by is None else list(map(show_label, dataset.by.levels))
     yield "All" + " (pooled)" * ("All" in labels), None
     for code, label in enumerate(labels):
         assert dataset.by is not None
         yield label, dataset.by.values == code
-
-
-@dataclass(frozen=True)
-class _Plan:
-    functionals: dict[Shape, str]
-    gammas: list[Any]
-    fit_options: tuple[Any, ...]
-    p: float
-    standardize: bool
-    bootstrap: options.Bootstrap
-    alpha: float
-
-    def rows(self, dataset: Dataset, members: Array | None, knots: Any) -> Iterator[dict[str, Any]]:
-        nobs, n_dropped = dataset.count(members)
-        fits: dict[bool, Any] = {}
-        for null in self.functionals:
-            try:
-                outcomes = self._test(dataset, members, knots, null, fits)
-            except InputError as error:
-                outcomes = [{"pvalue": np.nan, "note": str(error)}] * len(self.gammas)
-            for rule, outcome in zip(self.gammas, outcomes, strict=True):
-                label = "0.01/log(n)" if rule is None else rule
-                yield {
-                    "shape": null.label,
-                    "gamma": label,
-                    "nobs": nobs,
-                    "n_dropped": n_dropped,
-                } | outcome
-
-    def _test(
-        self,
-        dataset: Dataset,
-        members: Array | None,
-        knots: Any,
-        null: Shape,
-        fits: dict[bool, Any],
-    ) -> list[dict[str, Any]]:
-        functional = self.functionals[null]
-        coarse = needs_solver(null, self.p, functional)
-        if coarse not in fits:
-            degree, grid, region, hc = self.fit_options
-            model = read_model(dataset.sample(members), grid, region, hc, coarse)
-            curve = model.curve(read_sieve(degree, knots, model.sample))
-            estimate = curve.gridded.estimate(curve.fit, self.bootstrap)
-            fits[coarse] = model, curve, estimate, curve_warnings(curve)
-        model, curve, estimate, found = fits[coarse]
-        test, outcomes = wald_on(estimate, null, self.p, functional), []
-        for rule in self.gammas:
-            tuning = Tuning(options.read_gamma(rule, estimate.nobs), self.standardize)
-            decision = test.run(tuning, self.alpha)
-            doubts = wald_doubts(model, curve, test, decision, self.bootstrap.seed)
-            note = " ".join(map(str, found + draw_warnings(decision) + doubts))
-            outcomes.append(vars(decision) | {"note": note})
-        return outcomes

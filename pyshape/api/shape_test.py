@@ -1,47 +1,45 @@
 """`shape_test`: the main test, on a regression curve."""
 
-from typing import Any
+from typing import Literal
 
-from pyshape.api.assemble import largest_gap, make_result, scoring_notes
-from pyshape.api.calls import announce, draw_warnings, public, regression_shape
-from pyshape.api.series import curve_notes, curve_warnings, read_model, wald_doubts, wald_on
+from numpy.typing import ArrayLike
+
+from pyshape.api import types
+from pyshape.api.assemble import fit_fields, make_result, wald_fields
+from pyshape.api.calls import public
+from pyshape.api.pipeline import fit_and_draw, judge
+from pyshape.api.request import Request
 from pyshape.arrays import grid_shape
-from pyshape.errors import InputError
-from pyshape.estimators.local_linear import LocalLinear, read_bandwidth
-from pyshape.estimators.sieve import read_sieve
-from pyshape.inference.wald import Tuning
-from pyshape.inputs.options import choice, flag, probability, read_bootstrap, read_gamma
-from pyshape.inputs.sample import read_dataset
+from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.result import ShapeTestResult
-from pyshape.shapes.geometry import needs_solver, resolve_functional
-from pyshape.shapes.norms import norm_label, read_norm
+from pyshape.shapes.null import read_null
 
 
 @public
 def shape_test(
-    y: Any,
-    x: Any,
-    shape: Any,
+    y: types.Column,
+    x: types.Columns,
+    shape: types.ShapeLike,
     *,
-    data: Any = None,
-    controls: Any = None,
-    weights: Any = None,
-    cluster: Any = None,
-    estimator: str = "series",
-    degree: Any = None,
-    knots: Any = "auto",
-    bandwidth: Any = "auto",
-    grid: Any = None,
-    region: Any = None,
-    norm: str | float = "sup",
-    functional: str = "auto",
-    hc: int = 3,
+    data: types.Frame | None = None,
+    controls: types.Columns | None = None,
+    weights: types.Column | None = None,
+    cluster: types.Column | None = None,
+    estimator: Literal["series", "kernel"] = "series",
+    degree: types.Counts | None = None,
+    knots: types.Knots = "auto",
+    bandwidth: types.Bandwidth = "auto",
+    grid: types.Points | None = None,
+    region: types.Region | None = None,
+    norm: types.NormName = "sup",
+    functional: types.Functional = "auto",
+    hc: types.Correction = 3,
     standardize: bool = True,
-    gamma: float | str | None = None,
-    multipliers: Any = "gaussian",
-    n_boot: int = 1999,
+    gamma: types.Gamma | None = None,
+    multipliers: types.Law | ArrayLike = "gaussian",
+    n_boot: int = DEFAULT_DRAWS,
     alpha: float = 0.05,
-    rng: Any = None,
+    rng: types.Seed | None = None,
 ) -> ShapeTestResult:
     """Test whether the mean of ``y`` has a shape as a function of ``x`` (Fang, 2021).
 
@@ -123,64 +121,14 @@ def shape_test(
     >>> result.reject
     True
     """
-    dataset = read_dataset(y, x, data, controls, weights, cluster)
-    null, p = regression_shape(shape, dataset.x_names), read_norm(norm)
-    functional = resolve_functional(null, p, functional)
-    sample = dataset.sample()
-    tuning = Tuning(read_gamma(gamma, sample.nobs), flag(standardize, "standardize"))
-    alpha, bootstrap = probability(alpha, "alpha"), read_bootstrap(multipliers, n_boot, rng, sample)
-    series = _is_series(estimator, degree, knots, bandwidth)
-    widths = None if series else read_bandwidth(bandwidth, sample)
-    model = read_model(sample, grid, region, hc, needs_solver(null, p, functional), absorb=series)
+    request = Request(locals())
+    null = read_null(request.shape, norm, functional)
+    drawn = fit_and_draw(request, coarse=null.needs_solver)
+    test, decision, found = judge(drawn, null, request.tuning, request.alpha)
 
-    curve = model.curve(read_sieve(degree, knots, sample))
-    if series:
-        if null.curvature and curve.basis.size == 2 < len(curve.gridded.values):
-            raise InputError("A straight line has no curvature. Raise `degree` or `knots`.")
-        estimate = curve.gridded.estimate(curve.fit, bootstrap)
-        settings, notes = curve.settings, curve_notes(curve, null)
-    else:
-        smoother = LocalLinear.fitted(curve.fit, curve.gridded.grid, widths)
-        estimate = smoother.estimate(bootstrap)
-        settings, notes = smoother.settings, scoring_notes(sample, null)
-    test = wald_on(estimate, null, p, functional)
-    decision = test.run(tuning, alpha)
-
-    found = curve_warnings(curve) + draw_warnings(decision)
-    if series:
-        found += wald_doubts(model, curve, test, decision, bootstrap.seed)
-    announce(found)
-    return make_result(
-        "shape_test",
-        null,
-        decision,
-        estimate,
-        found,
-        curve.fit,
-        restricted=test.restricted,
-        kappa=test.kappa(tuning),
-        violation=largest_gap(estimate, test.restricted, test.geometry) if test.statistic else None,
-        notes=notes,
-        settings={
-            "estimator": estimator,
-            **settings,
-            "grid": grid_shape(estimate.grid),
-            "norm": norm_label(p),
-            "functional": functional,
-            "standardize": tuning.standardize,
-            "gamma": tuning.gamma,
-            **bootstrap.settings,
-        },
-    )
-
-
-def _is_series(estimator: Any, degree: Any, knots: Any, bandwidth: Any) -> bool:
-    def is_auto(value: Any) -> bool:
-        return isinstance(value, str) and value == "auto"
-
-    series = choice(estimator, "estimator", ("series", "kernel")) == "series"
-    if series and not is_auto(bandwidth):
-        raise InputError("`bandwidth` belongs to the kernel `estimator`; the series has `knots`.")
-    if not series and not (degree is None and is_auto(knots)):
-        raise InputError("`degree` and `knots` belong to the series `estimator`, not the kernel.")
-    return series
+    fitted, tuning = drawn.fitted, request.tuning
+    settings = {"estimator": estimator, **fitted.settings, "grid": grid_shape(fitted.grid)}
+    settings |= {**null.settings, "standardize": tuning.standardize, "gamma": tuning.gamma}
+    fields = fit_fields(request, fitted, notes=fitted.notes, settings=settings)
+    fields |= wald_fields(test, tuning)
+    return make_result("shape_test", null.shape, decision, drawn.estimate, found, **fields)

@@ -3,41 +3,46 @@
 import math
 from typing import Any
 
-from pyshape.api.assemble import largest_gap, make_result
-from pyshape.api.calls import announce, draw_warnings, public
-from pyshape.api.series import wald_on
+from numpy.typing import ArrayLike
+
+from pyshape.api import types
+from pyshape.api.assemble import make_result, wald_fields
+from pyshape.api.calls import public
 from pyshape.arrays import grid_shape
+from pyshape.dependence.multipliers import gaussian_draws
 from pyshape.errors import InputError
-from pyshape.estimators.noise import Estimate, gaussian_draws
-from pyshape.inference.wald import Tuning
+from pyshape.inference.estimate import Estimate
+from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs import options
 from pyshape.inputs.domain import read_grid
 from pyshape.inputs.estimates import check_labels, read_covariance, read_deviations, read_values
+from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.limits import check_drawn_values
+from pyshape.results.parts import Axis
 from pyshape.results.result import ShapeTestResult
-from pyshape.shapes.geometry import resolve_functional
-from pyshape.shapes.norms import norm_label, read_norm
-from pyshape.shapes.shape import read_shape
+from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.null import read_null
+from pyshape.shapes.shape import read_shape, restricts_matrices
 
 
 @public
 def wald_test(
-    estimate: Any,
-    shape: Any,
+    estimate: ArrayLike,
+    shape: types.ShapeLike,
     *,
-    grid: Any,
+    grid: types.Points,
     nobs: int,
-    deviations: Any = None,
-    cov: Any = None,
+    deviations: ArrayLike | None = None,
+    cov: ArrayLike | None = None,
     rate: float | None = None,
     c: float | None = None,
-    norm: str | float = "sup",
-    functional: str = "auto",
+    norm: types.NormName = "sup",
+    functional: types.Functional = "auto",
     standardize: bool = True,
-    gamma: float | str | None = None,
-    n_boot: int = 1999,
+    gamma: types.Gamma | None = None,
+    n_boot: int = DEFAULT_DRAWS,
     alpha: float = 0.05,
-    rng: Any = None,
+    rng: types.Seed | None = None,
 ) -> ShapeTestResult:
     """Test the shape of a function that you estimated yourself (Fang, 2021).
 
@@ -83,9 +88,8 @@ def wald_test(
     True
     """
     names, axes = read_grid(grid, least=1)
-    null, p = read_shape(shape, names), read_norm(norm)
-    functional = resolve_functional(null, p, functional)
-    values = read_values(estimate, grid_shape(axes), matrices=bool(null.slutsky))
+    null = read_null(read_shape(shape, names), norm, functional)
+    values = read_values(estimate, grid_shape(axes), matrices=restricts_matrices(shape))
     nobs, alpha = options.whole_number(nobs, "nobs", 2), options.probability(alpha, "alpha")
     rate = math.sqrt(nobs) if rate is None else options.positive_number(rate, "rate")
     tuning = Tuning(
@@ -106,25 +110,14 @@ def wald_test(
         draws = gaussian_draws(read_covariance(cov, values), bootstrap).reshape(-1, *values.shape)
         drawn = {"n_boot": bootstrap.n_boot, "seed": bootstrap.seed}
 
-    given = Estimate(axes, values, draws, rate, nobs)
-    test = wald_on(given, null, p, functional)
+    null.shape.check_points(grid_shape(axes))
+    test = WaldTest(Estimate(axes, values, draws, rate, nobs), Geometry(null, axes))
     decision = test.run(tuning, alpha)
 
-    announce(found := draw_warnings(decision))
-    return make_result(
-        "wald_test",
-        null,
-        decision,
-        given,
-        found,
-        restricted=test.restricted,
-        kappa=test.kappa(tuning),
-        violation=largest_gap(given, test.restricted, test.geometry) if test.statistic else None,
-        settings={
-            "rate": rate,
-            "norm": norm_label(p),
-            "functional": functional,
-            **vars(tuning),
-            **drawn,
-        },
-    )
+    fields = wald_fields(test, tuning) | {
+        "hypothesis": f"The estimated function is {null.shape.in_words}.",
+        "y_name": "value",
+        "x_axes": [Axis(name) for name in names],
+        "settings": {"rate": rate, **null.settings, **vars(tuning), **drawn},
+    }
+    return make_result("wald_test", null.shape, decision, test.estimate, [], **fields)

@@ -1,109 +1,102 @@
 """The kernel estimator: a local linear fit with a Gaussian kernel."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, blocks, grid_shape
+from pyshape.arrays import Array, Grid, Rows, blocks, grid_shape
+from pyshape.constants import FEWEST_NEIGHBOURS
+from pyshape.dependence import noise_of
+from pyshape.dependence.influences import Block, Influences
 from pyshape.errors import InputError
-from pyshape.estimators.design import Rows
-from pyshape.estimators.fit import Fit
-from pyshape.estimators.noise import Estimate, gaussian_draws, score_draws
-from pyshape.inputs.options import Bootstrap, per_regressor, positive_number
+from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
+from pyshape.estimators.splines.grids import empty_regions
+from pyshape.estimators.splines.knot_rule import fit_spline
+from pyshape.inputs.options import per_regressor, positive_number
 from pyshape.inputs.sample import Sample
-from pyshape.limits import MAX_COLUMNS, check_drawn_values, refuse_above
+from pyshape.limits import MAX_COLUMNS, refuse_above
 
-_FEWEST_NEIGHBOURS = 10
 _WIDENING = 1.25
 
 
-def read_bandwidth(bandwidth: Any, sample: Sample) -> Array | None:
+def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
+    """Smooth the outcome net of controls. A series fit supplies their effect and the residuals."""
+    if options.degree is not None or not is_auto(options.knots):
+        raise InputError("`degree` and `knots` belong to the series `estimator`, not the kernel.")
     if len(sample.x) > 2:
         raise InputError("The kernel `estimator` takes one or two regressors. Use the series.")
-    if isinstance(bandwidth, str) and bandwidth == "auto":
-        return None
-    entries = per_regressor(bandwidth, "bandwidth", sample)
-    return np.array([positive_number(entry, "bandwidth") for entry in entries])
+    spline = fit_spline(sample, options, absorb=False)
+    pilot, grid, points = spline.regression, spline.grid, len(spline.rows)
+    refuse_above(MAX_COLUMNS, points, "grid points for the kernel", "Use a coarser `grid`.")
+    smoother = _choose_smoother(sample, grid, options)
+    smoothed = sum(
+        smoother(rows) * sample.weights_of(rows) @ pilot.design.controls_and_outcome(rows).T
+        for rows in blocks(sample.nobs, points)
+    )
+    controls, outcome = np.split(smoothed, [-1], axis=1)
+    slopes = pilot.solution.coefficients[spline.basis.size :]
+    through_controls = controls @ pilot.solution.whitener[spline.basis.size :]
+    influences = replace(
+        pilot.influences,
+        loading=np.eye(points),
+        block=partial(_block, pilot.influences, smoother, through_controls),
+        width=max(points, pilot.influences.width),
+        one_per_value=False,
+        quick_covariance=None,
+    )
+    widths, ranges = smoother.bandwidth.tolist(), [x.high - x.low for x in sample.x]
+    return Fitted(
+        coefficients=outcome[:, 0] - controls @ slopes + pilot.design.outcome_mean,
+        rows=np.eye(points),
+        grid=grid,
+        noise=noise_of(influences, options.hc),
+        rate=math.sqrt(sample.nobs * np.prod(smoother.bandwidth / ranges)),
+        net_outcome=pilot.net_outcome,
+        settings={"bandwidth": widths[0] if len(widths) == 1 else widths, "hc": options.hc},
+        dropped_controls=pilot.solution.dropped_controls,
+        warnings=[*pilot.solution.warnings, *empty_regions(sample, grid)],
+    )
+
+
+def _block(pilot: Influences, smoother: "_Smoother", through_controls: Array, rows: Rows) -> Block:
+    _, residuals, hat = pilot.block(rows)
+    direct = smoother(rows) * np.sqrt(pilot.sample.weights_of(rows))
+    return Block(direct - through_controls @ hat, residuals, hat)
+
+
+def _choose_smoother(sample: Sample, grid: Grid, options: FitOptions) -> "_Smoother":
+    if not is_auto(options.bandwidth):
+        entries = per_regressor(options.bandwidth, "bandwidth", sample)
+        widths = [positive_number(entry, "bandwidth") for entry in entries]
+        smoother = _Smoother(sample, grid, np.array(widths))
+        if not smoother.has_neighbours(2 * (len(grid) + 1)):
+            raise InputError(
+                "`bandwidth` leaves some grid points with too few rows nearby for a local "
+                "line. Widen it, or narrow `region`."
+            )
+        return smoother
+    # The normal reference rule, at the rate n^(-1/(d+3)): its bias vanishes against its noise.
+    spread = np.array([x.values.std() for x in sample.x])
+    smoother = _Smoother(sample, grid, 1.06 * spread * sample.nobs ** (-1 / (len(grid) + 3)))
+    while not smoother.has_neighbours(min(FEWEST_NEIGHBOURS, sample.nobs / 3)):
+        if (smoother.bandwidth > 10 * spread).any():
+            raise InputError("No `bandwidth` gives a local line at every grid point.")
+        smoother = _Smoother(sample, grid, _WIDENING * smoother.bandwidth)
+    return smoother
 
 
 @dataclass(frozen=True)
-class LocalLinear:
-    """A smoother of the outcome net of controls.
-
-    The ``pilot`` series fit supplies the controls' coefficients and the residuals.
-    """
-
-    pilot: Fit
+class _Smoother:
+    sample: Sample
     grid: Grid
     bandwidth: Array
-
-    @classmethod
-    def fitted(cls, pilot: Fit, grid: Grid, bandwidth: Array | None) -> "LocalLinear":
-        sample = pilot.design.sample
-        points = math.prod(grid_shape(grid))
-        refuse_above(MAX_COLUMNS, points, "grid points for the kernel", "Use a coarser `grid`.")
-        if bandwidth is not None:
-            smoother = cls(pilot, grid, bandwidth)
-            if not smoother._has_neighbours(2 * (len(grid) + 1)):
-                raise InputError(
-                    "`bandwidth` leaves some grid points with too few rows nearby for a local "
-                    "line. Widen it, or narrow `region`."
-                )
-            return smoother
-        # The normal reference rule, at the rate n^(-1/(d+3)): its bias vanishes against its noise.
-        spread = np.array([x.values.std() for x in sample.x])
-        smoother = cls(pilot, grid, 1.06 * spread * sample.nobs ** (-1 / (len(grid) + 3)))
-        while not smoother._has_neighbours(min(_FEWEST_NEIGHBOURS, sample.nobs / 3)):
-            if (smoother.bandwidth > 10 * spread).any():
-                raise InputError("No `bandwidth` gives a local line at every grid point.")
-            smoother = cls(pilot, grid, _WIDENING * smoother.bandwidth)
-        return smoother
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        widths = self.bandwidth.tolist()
-        return {"bandwidth": widths[0] if len(widths) == 1 else widths, "hc": self.pilot.hc}
-
-    def estimate(self, bootstrap: Bootstrap) -> Estimate:
-        design, shape = self.pilot.design, grid_shape(self.grid)
-        check_drawn_values(bootstrap.n_boot, math.prod(shape))
-        smoothed = sum(
-            self._smoother(rows) * design.weights(rows) @ design.controls_and_responses(rows).T
-            for rows in self._row_blocks()
-        )
-        controls, outcome = np.split(smoothed, [-1], axis=1)
-        slopes = self.pilot.solution.coefficients[design.basis.size :, 0]
-        values = outcome[:, 0] - controls @ slopes + design.response_means[0]
-        if bootstrap.law == "gaussian":
-            covariance = sum(block @ block.T for _, block in self._scores(controls))
-            deviations = gaussian_draws(np.asarray(covariance), bootstrap)
-        else:
-            deviations = score_draws(self._scores(controls), bootstrap)
-        nobs, ranges = design.sample.nobs, [x.high - x.low for x in design.sample.x]
-        rate = math.sqrt(nobs * np.prod(self.bandwidth / ranges))
-        return Estimate(
-            self.grid, values.reshape(shape), deviations.reshape(-1, *shape), rate, nobs
-        )
-
-    def _scores(self, smoothed_controls: Array) -> Iterator[tuple[Array, Array]]:
-        design = self.pilot.design
-        through_controls = smoothed_controls @ self.pilot.solution.whitener[design.basis.size :]
-        for units in self.pilot.units():
-            direct = self._smoother(units.rows) * np.sqrt(design.weights(units.rows))
-            influence = direct.reshape(len(direct), *units.q.shape[1:])
-            yield units.ids, units.scores(influence - np.tensordot(through_controls, units.q, 1), 0)
-
-    def _row_blocks(self) -> Iterator[slice]:
-        return blocks(self.pilot.design.sample.nobs, math.prod(grid_shape(self.grid)))
 
     def _local_design(self, rows: Rows) -> tuple[Array, Array]:
         """Kernel weights (points by rows), and each point's regressors: 1 and the offsets."""
         mesh = np.meshgrid(*self.grid, indexing="ij")
-        axes = zip(self.pilot.design.sample.x, mesh, self.bandwidth, strict=True)
+        axes = zip(self.sample.x, mesh, self.bandwidth, strict=True)
         offsets = [(x.values[rows] - points.reshape(-1, 1)) / width for x, points, width in axes]
         kernel = np.exp(-0.5 * np.sum(np.square(offsets), axis=0))
         return kernel, np.stack([np.ones_like(kernel), *offsets], axis=1)
@@ -112,14 +105,14 @@ class LocalLinear:
     def _moments(self) -> tuple[Array, Array]:
         """Each point's cross products of its regressors, and its sum of squared weights."""
         moments = squares = np.zeros(())
-        for rows in self._row_blocks():
+        for rows in blocks(self.sample.nobs, math.prod(grid_shape(self.grid))):
             kernel, regressors = self._local_design(rows)
-            kernel *= self.pilot.design.weights(rows)
+            kernel *= self.sample.weights_of(rows)
             moments = moments + (regressors * kernel[:, None]) @ regressors.transpose(0, 2, 1)
             squares = squares + np.sum(kernel**2, axis=1)
         return moments, squares
 
-    def _has_neighbours(self, count: float) -> bool:
+    def has_neighbours(self, count: float) -> bool:
         moments, squares = self._moments
         eigenvalues = np.linalg.eigvalsh(moments)
         spans_a_line = eigenvalues[:, 0] > 1e-4 * eigenvalues[:, -1]
@@ -129,7 +122,7 @@ class LocalLinear:
     def _intercept_rows(self) -> Array:
         return np.linalg.inv(self._moments[0])[:, :1]
 
-    def _smoother(self, rows: Rows) -> Array:
+    def __call__(self, rows: Rows) -> Array:
         """What each row, per unit of its weight, adds to the fit at each point."""
         kernel, regressors = self._local_design(rows)
         return kernel * (self._intercept_rows @ regressors)[:, 0]

@@ -1,64 +1,54 @@
-"""The series estimator: a spline fit, seen on a grid."""
+"""The series estimator: least squares on B-splines."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
 
-import numpy as np
-
-from pyshape.arrays import Array, Grid, grid_shape
 from pyshape.errors import InputError
-from pyshape.estimators.basis import Spline, TensorBasis
-from pyshape.estimators.fit import Fit
-from pyshape.estimators.noise import Estimate
-from pyshape.inputs.options import Bootstrap
-from pyshape.limits import check_drawn_values
+from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
+from pyshape.estimators.splines.grids import empty_regions
+from pyshape.estimators.splines.knot_rule import SplineFit, fit_spline
+from pyshape.inputs.sample import Sample
 
 
-@dataclass(frozen=True)
-class GriddedBasis:
-    """A basis evaluated on a grid; fits of several responses can share it."""
-
-    basis: TensorBasis
-    grid: Grid
-
-    @cached_property
-    def values(self) -> Array:
-        return self.basis.on(self.grid)
-
-    def derivative(self, orders: Sequence[int]) -> Array:
-        """A partial derivative of the basis at every grid point, points by functions."""
-        axes = zip(self.basis.splines, self.grid, orders, strict=True)
-        return reduce(np.kron, [_derivative(*axis) for axis in axes])
-
-    def estimate(self, fit: Fit, bootstrap: Bootstrap) -> Estimate:
-        check_drawn_values(bootstrap.n_boot, max(self.values.shape))
-        return self.estimate_from(fit, fit.draws(bootstrap))
-
-    def estimate_from(self, fit: Fit, draws: Array) -> Estimate:
-        """``draws`` are deviations of the basis coefficients."""
-        fit.require_testable(self.values)
-        shape, nobs = grid_shape(self.grid), fit.design.sample.nobs
-        return Estimate(
-            self.grid,
-            (self.values @ fit.coefficients).reshape(shape),
-            (draws @ self.values.T).reshape(-1, *shape),
-            rate=math.sqrt(nobs / self.basis.size),
-            nobs=nobs,
-        )
+@dataclass(frozen=True, kw_only=True)
+class Series(Fitted):
+    spline: SplineFit
 
 
-def _derivative(spline: Spline, points: Array, order: int) -> Array:
-    if not spline.one_mean_per_value:
-        if order > spline.degree:
-            raise InputError(
-                f"A spline of degree {spline.degree} is too rough for this shape: it has no "
-                f"derivative of order {order}. Use a `degree` of at least {order}."
+def fit_series(sample: Sample, options: FitOptions, absorb: bool = True) -> Series:
+    if not is_auto(options.bandwidth):
+        raise InputError("`bandwidth` belongs to the kernel `estimator`; the series has `knots`.")
+    fit = fit_spline(sample, options, absorb)
+    regression, splines = fit.regression, fit.basis.splines
+    regression.require_determined(fit.rows)
+    sieve = {"degree": fit.sieve.degree, "knots": fit.sieve.knots}
+    return Series(
+        spline=fit,
+        coefficients=regression.coefficients,
+        rows=fit.rows,
+        grid=fit.grid,
+        noise=regression.noise,
+        rate=math.sqrt(sample.nobs / fit.basis.size),
+        net_outcome=regression.net_outcome,
+        settings={name: each if len(each) > 1 else each[0] for name, each in sieve.items()}
+        | {"hc": options.hc},
+        can_bend=any(spline.size > 2 for spline in splines),
+        dropped_controls=regression.solution.dropped_controls,
+        notes=_notes(fit),
+        warnings=[*regression.solution.warnings, *empty_regions(sample, fit.grid)],
+    )
+
+
+def _notes(fit: SplineFit) -> list[str]:
+    notes = []
+    for x, spline, knots in zip(fit.sample.x, fit.basis.splines, fit.sieve.knots, strict=True):
+        if spline.one_mean_per_value:
+            notes.append(
+                f"{x.name} takes only {x.n_distinct} values, so the fit is one mean per value and "
+                "the test is on those values."
             )
-        return spline.derivative_at(points, order)
-    # Means have no derivative, but their divided differences have its sign.
-    rows = spline.at(points)
-    for step in range(1, order + 1):
-        rows = step * np.diff(rows, axis=0) / (points[step:] - points[:-step])[:, None]
-    return np.pad(rows, [(order // 2, order - order // 2), (0, 0)], mode="edge")
+        elif len(spline.breaks) - 2 < knots:
+            notes.append(f"Ties in {x.name} leave {len(spline.breaks) - 2} of the {knots} knots.")
+    if fit.regression.noise.extra_variances is not None:
+        notes.append("Values with few rows were given at least the pooled variance.")
+    return notes + ["Knots were added, because fewer missed the curve."] * fit.refined

@@ -1,33 +1,44 @@
 """Tell a rejection that the curve causes from one that ripples in the spline may cause."""
 
+import numpy as np
+
+from pyshape.constants import NO_POLYNOMIAL_LEVEL
 from pyshape.errors import ApproximationWarning, InputError, PyshapeWarning
-from pyshape.estimators.model import Curve, SeriesModel
-from pyshape.estimators.sieve import Sieve
-from pyshape.inference.multiscale import DEFAULT_HC, multiscale
+from pyshape.estimators.cell_means import fit_cell_means
+from pyshape.estimators.fitted import FitOptions, Fitted
+from pyshape.estimators.series import Series
+from pyshape.estimators.splines.knot_rule import SplineFit
+from pyshape.estimators.splines.sieve import Sieve
+from pyshape.inference.estimate import Drawn
+from pyshape.inference.multiscale.test import multiscale
+from pyshape.inference.wald import Tuning
+from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.options import DEFAULT_DRAWS, Bootstrap, read_gamma
 from pyshape.shapes.shape import Shape
 
-_PLAINLY = 0.001
-
 
 def doubts_about_rejection(
-    model: SeriesModel, curve: Curve, shape: Shape, margin: float | None, seed: int, alpha: float
+    drawn: Drawn, shape: Shape, margin: float | None, alpha: float
 ) -> list[PyshapeWarning]:
     """``margin`` is how far the curve could move, in units of y, and still be rejected.
 
     It is None for a test of derivatives, which the faintest ripples can sway. Such a test is
     in doubt whenever the curve is plainly no polynomial.
     """
-    if curve.basis.is_means:
+    fitted, seed = drawn.fitted, drawn.bootstrap.seed
+    if not isinstance(fitted, Series) or fitted.spline.basis.is_means:
         return []
-    misfit, checkable = model.misfit(curve), len(model.sample.x) == 1 and shape.is_basic
-    rough = curve.refined or (misfit and misfit.is_evident)
-    if not (rough or (margin is None and checkable and _needs_knots(model, curve))):
+    misfit, checkable = fitted.spline.misfit, len(fitted.grid) == 1 and shape.is_basic
+    rough = fitted.spline.refined or (misfit and misfit.is_evident)
+    if not (rough or (margin is None and checkable and _needs_knots(fitted.spline))):
         return []
-    if misfit and margin is not None and margin > misfit.largest_on(curve.gridded.grid):
+    if (
+        misfit
+        and (margin or 0) > np.abs(misfit.finer.basis.on(fitted.grid) @ misfit.difference).max()
+    ):
         return []
     # A second opinion needs less evidence; false rejections that it lets pass stay under 2 alpha.
-    if checkable and _multiscale_rejects(model, curve, shape, seed, min(2 * alpha, 0.5)):
+    if checkable and _multiscale_rejects(fitted, shape, seed, min(2 * alpha, 0.5)):
         return []
     if checkable:
         remedy = "`multiscale_test`, which needs no smoothness, does not confirm it: rely on that."
@@ -42,20 +53,17 @@ def doubts_about_rejection(
     ]
 
 
-def _needs_knots(model: SeriesModel, curve: Curve) -> bool:
-    misfit = model.misfit(model.curve(Sieve(curve.sieve.degree, (0,))))
-    return misfit is not None and misfit.pvalue < _PLAINLY
+def _needs_knots(fit: SplineFit) -> bool:
+    misfit = fit.with_sieve(Sieve(fit.sieve.degree, (0,))).misfit
+    return misfit is not None and misfit.pvalue < NO_POLYNOMIAL_LEVEL
 
 
-def _multiscale_rejects(
-    model: SeriesModel, curve: Curve, shape: Shape, seed: int, alpha: float
-) -> bool:
-    (points,), sample = curve.gridded.grid, model.sample
-    bootstrap, gamma = Bootstrap(DEFAULT_DRAWS, seed), read_gamma(None, sample.nobs)
+def _multiscale_rejects(fitted: Fitted, shape: Shape, seed: int, alpha: float) -> bool:
+    (points,), sample = fitted.grid, fitted.sample
+    tuning = Tuning(read_gamma(None, sample.nobs))
     try:
-        found = multiscale(
-            sample, shape, (points[0], points[-1]), DEFAULT_HC, bootstrap, gamma, alpha
-        )
+        cells = fit_cell_means(sample, FitOptions([AxisRequest(bounds=(points[0], points[-1]))], 3))
+        means = Drawn(cells, Bootstrap(DEFAULT_DRAWS, seed)).estimate
+        return multiscale(cells, means, shape, tuning, alpha).decision.reject
     except InputError:  # Too few rows for cells: nothing is confirmed.
         return False
-    return found.decision.reject

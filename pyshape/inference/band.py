@@ -3,8 +3,8 @@
 import numpy as np
 
 from pyshape.arrays import Array, for_kernel
-from pyshape.estimators.noise import Estimate
 from pyshape.inference.decision import upper_quantile
+from pyshape.inference.estimate import Estimate
 
 
 def uniform_band(estimate: Estimate, alpha: float) -> Array:

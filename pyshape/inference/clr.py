@@ -3,20 +3,19 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
 
 from pyshape.arrays import Array, blocks
+from pyshape.constants import FAN_ANGLES
 from pyshape.errors import InputError
-from pyshape.estimators.fit import Fit
-from pyshape.estimators.series import GriddedBasis
+from pyshape.estimators.splines.knot_rule import SplineFit
 from pyshape.inference.decision import Decision, decide, upper_quantile
+from pyshape.inference.estimate import require_noise
 from pyshape.limits import MAX_DRAWN_VALUES, check_drawn_values, refuse_above
 from pyshape.shapes.shape import Shape
-
-_FAN_ANGLES = 8
 
 
 @dataclass(frozen=True)
@@ -31,9 +30,9 @@ class Inequalities:
         return np.abs(self.rows).sum(axis=1)
 
     @classmethod
-    def of(cls, shape: Shape, gridded: GriddedBasis, fan: bool, n_boot: int) -> "Inequalities":
+    def of(cls, shape: Shape, fit: SplineFit, fan: bool, n_boot: int) -> "Inequalities":
         families: dict[str, Array] = {}
-        for name, rows in _families(shape, gridded, fan):
+        for name, rows in _families(shape, fit, fan):
             families[name] = rows
             check_drawn_values(n_boot, max(rows.shape))
             refuse_above(
@@ -54,23 +53,22 @@ class ClrOutcome:
     kept: Array
 
 
-def clr(inequalities: Inequalities, fit: Fit, draws: Array, alpha: float) -> ClrOutcome:
+def clr(inequalities: Inequalities, spline: SplineFit, draws: Array, alpha: float) -> ClrOutcome:
     """``draws`` are deviations of the basis coefficients."""
-    rows = inequalities.rows
+    rows, fit = inequalities.rows, spline.regression
     fit.require_determined(rows)
     # The level drops out of every derivative, so leave out its rounding too.
     coefficients = fit.coefficients
-    estimates, errors = rows @ (coefficients - coefficients.mean()), fit.standard_errors(rows)
+    estimates, errors = rows @ (coefficients - coefficients.mean()), fit.noise.standard_errors(rows)
     floor = 1e-12 * inequalities.lengths * np.abs(draws).mean()
     noisy = errors > floor
-    if not noisy.any():
-        raise InputError("The fit has no noise on the tested range, so there is nothing to test.")
+    require_noise(noisy.any())
     # An inequality without noise fails only if it fails by more than rounding.
     errors = np.where(noisy, errors, 1e6 * floor)
     standardised = rows / errors[:, None]
 
     largest, attained = _largest(standardised, draws)
-    k0 = upper_quantile(largest, 1 - 0.1 / math.log(fit.design.sample.nobs))
+    k0 = upper_quantile(largest, 1 - 0.1 / math.log(fit.sample.nobs))
     kept = estimates <= np.min(estimates + k0 * errors) + 2 * k0 * errors
     lost = ~kept[attained]  # Only these draws have a different maximum over the kept set.
     largest[lost] = _largest(standardised[kept], draws[lost])[0]
@@ -88,22 +86,22 @@ def _largest(rows: Array, draws: Array) -> tuple[Array, Array]:
     return largest, attained
 
 
-def _families(shape: Shape, gridded: GriddedBasis, fan: bool) -> Iterator[tuple[str, Array]]:
-    unit = np.eye(len(gridded.grid), dtype=int)
+def _families(shape: Shape, fit: SplineFit, fan: bool) -> Iterator[tuple[str, Array]]:
+    unit, derivative = np.eye(len(fit.grid), dtype=int), partial(fit.basis.derivative_on, fit.grid)
     for axis, name in enumerate(shape.axis_names):
         if shape.directions[axis]:
-            yield f"slope in {name}", shape.directions[axis] * gridded.derivative(unit[axis])
+            yield f"slope in {name}", shape.directions[axis] * derivative(unit[axis])
     if not shape.curvature:
         return
     for axis, name in enumerate(shape.axis_names):
-        if len(gridded.grid[axis]) > 2 or not gridded.basis.splines[axis].one_mean_per_value:
-            yield f"curvature in {name}", shape.curvature * gridded.derivative(2 * unit[axis])
-    smooth = [j for j, spline in enumerate(gridded.basis.splines) if not spline.one_mean_per_value]
+        if len(fit.grid[axis]) > 2 or not fit.basis.splines[axis].one_mean_per_value:
+            yield f"curvature in {name}", shape.curvature * derivative(2 * unit[axis])
+    smooth = [j for j, spline in enumerate(fit.basis.splines) if not spline.one_mean_per_value]
     if not fan or len(smooth) < 2:
         return
-    hessian = {(i, j): gridded.derivative(unit[i] + unit[j]) for i in smooth for j in smooth}
+    hessian = {(i, j): derivative(unit[i] + unit[j]) for i in smooth for j in smooth}
     # Directions are in shares of the tested ranges, so that units do not matter.
-    spans = np.array([axis[-1] - axis[0] for axis in gridded.grid])
+    spans = np.array([axis[-1] - axis[0] for axis in fit.grid])
     for oblique in _oblique_directions(len(smooth)):
         direction = np.zeros(len(spans))
         direction[smooth] = oblique
@@ -115,7 +113,7 @@ def _families(shape: Shape, gridded: GriddedBasis, fan: bool) -> Iterator[tuple[
 
 def _oblique_directions(dimension: int) -> list[Array]:
     if dimension == 2:
-        angles = [math.pi * j / _FAN_ANGLES for j in range(_FAN_ANGLES) if 2 * j % _FAN_ANGLES]
+        angles = [math.pi * j / FAN_ANGLES for j in range(FAN_ANGLES) if 2 * j % FAN_ANGLES]
         return [np.array([math.cos(angle), math.sin(angle)]) for angle in angles]
     diagonals = [v for v in product((-1, 0, 1), repeat=3) if v > (0, 0, 0) and v.count(0) < 2]
     return [np.array(v) / np.linalg.norm(v) for v in diagonals]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyshape.arrays import Array
+from pyshape.errors import PyshapeWarning
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,17 @@ class Decision:
     reject: bool
     alpha: float
     draws: Array
+
+    @property
+    def warnings(self) -> list[PyshapeWarning]:
+        if most_exceedances(len(self.draws), self.alpha) >= 0:
+            return []
+        return [
+            PyshapeWarning(
+                f"With {len(self.draws):,} draws no p-value can be as small as `alpha`, "
+                f"{self.alpha:g}, so the test can never reject. Raise `n_boot`."
+            )
+        ]
 
 
 def _smallest(values: Array, index: int) -> float:

@@ -9,9 +9,10 @@ import numpy as np
 
 from pyshape.arrays import Array, blocks
 from pyshape.errors import InputError
-from pyshape.estimators.noise import Estimate
 from pyshape.inference.decision import Decision, decide, most_exceedances, upper_quantile
+from pyshape.inference.estimate import Estimate, require_noise
 from pyshape.shapes.geometry import Geometry
+from pyshape.tolerances import TIE
 
 _SECONDS_BEFORE_PROGRESS = 3
 # With quick functionals, fresh memory for a larger batch would cost more than the work.
@@ -42,13 +43,12 @@ class WaldTest:
         flat = self.deviations.ravel()
         self.s = self.rate * math.sqrt(flat @ flat / len(flat))
         rounding = 1e-15 * self.rate * float(np.abs(estimate.values).max())
-        if not self.s > 8 * rounding:
-            raise InputError(
-                "The estimate has no noise on the tested range, so there is nothing to test."
-            )
-        self.tolerance = 1e-9 * self.s + 8 * rounding
-        if geometry.needs_solver:
+        require_noise(self.s > 8 * rounding)
+        self.tolerance = TIE * self.s + 8 * rounding
+        if geometry.null.needs_solver:
             self.tolerance += 1e-8 * self.rate * float(np.abs(self.centred).max())
+        if geometry.shape.custom:
+            _check_custom_shape(self)
 
     @cached_property
     def statistic(self) -> float:
@@ -109,7 +109,7 @@ class WaldTest:
 
     def _batches(self) -> Iterator[slice]:
         count, size = len(self.deviations), self.centred.size
-        slow = self.geometry.needs_solver or self.geometry.functional == "custom"
+        slow = self.geometry.null.needs_solver or self.geometry.null.functional == "custom"
         if not slow and len(self.estimate.grid) == 1:
             yield from blocks(count, size, cells=_LIGHT_BATCH)
             return
@@ -121,7 +121,7 @@ class WaldTest:
                 bar.update(batch.stop - batch.start)
 
 
-def check_custom_shape(test: WaldTest) -> None:
+def _check_custom_shape(test: WaldTest) -> None:
     """Spot-check on the draws what the theory asks of a user's φ and Γ."""
     phi, draws = test.geometry.phi, test.deviations[:40]
     first, second = draws[:-1], draws[1:]

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyshape.arrays import Array, distinct
+from pyshape.arrays import Array, Rows, distinct
+from pyshape.constants import ROWS_PER_DISCRETE_VALUE
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.inputs.columns import (
     Column,
@@ -33,6 +34,10 @@ class Regressor(Column):
     @cached_property
     def n_distinct(self) -> int:
         return 1 + int(np.count_nonzero(self.sorted[1:] != self.sorted[:-1]))
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.n_distinct * ROWS_PER_DISCRETE_VALUE <= len(self.values)
 
     @cached_property
     def distinct(self) -> Array:
@@ -97,6 +102,9 @@ class Sample:
             else [self.mean(column.values)]
             for column in self.controls
         ]
+
+    def weights_of(self, rows: Rows) -> Array:
+        return np.ones(len(self.y.values[rows])) if self.weights is None else self.weights[rows]
 
     def mean(self, values: Array) -> float:
         return float(values.sum() if self.weights is None else values @ self.weights) / self.nobs

@@ -60,11 +60,15 @@ class Hull:
         self._in_parallel(solve, len(flat))
         return _solved(gaps)
 
-    def violations(self, values: Array) -> tuple[Array, Array, Array]:
-        """One function's gaps, with the points and weights whose average lies below each."""
+    def cuts(self, values: Array, tolerance: float) -> Array:
+        """Inequalities of convexity that one function breaks, one for each point that does."""
         gaps = np.empty((1, self.size))
         supports, weights = self._solve_all(self._flat(values[None]), gaps)
-        return _solved(gaps[0]), supports, weights
+        broken = np.flatnonzero(_solved(gaps[0]) > tolerance)
+        cuts = np.zeros((len(broken), self.size))
+        np.add.at(cuts, (np.arange(len(broken))[:, None], supports[broken]), weights[broken])
+        cuts[np.arange(len(broken)), broken] -= 1
+        return cuts
 
     def _solve_all(self, flat: Array, gaps: Array) -> tuple[Array, Array]:
         from pyshape.shapes.hull_kernels import all_gaps

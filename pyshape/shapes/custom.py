@@ -1,17 +1,20 @@
 """Shapes that users define."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, Grid, from_fortran, grid_shape
 from pyshape.errors import InputError, InputTypeError
+from pyshape.limits import MAX_DRAWN_VALUES, refuse_above
+from pyshape.shapes.restrictions.base import Restriction
 
 
-class Cone:
+class Cone(Restriction):
     """The functions ``h`` on a grid with ``matrix @ h >= 0``.
 
     Pass it as ``shape``, alone or in a list with named shapes.
@@ -35,9 +38,14 @@ class Cone:
     0.5
     """
 
-    def __init__(self, matrix: Any, name: str = "in the given cone", order: str = "C") -> None:
+    def __init__(
+        self, matrix: Any, name: str = "in the given cone", order: Literal["C", "F"] = "C"
+    ) -> None:
         if order not in ("C", "F"):
             raise InputError(f"The `order` of a cone must be 'C' or 'F', not {order!r}.")
+        if sparse.issparse(matrix):
+            cells = math.prod(matrix.shape)
+            refuse_above(MAX_DRAWN_VALUES, cells, "cells in a cone's `matrix`", "Use fewer points.")
         try:
             rows = matrix.toarray() if sparse.issparse(matrix) else matrix
             rows = np.atleast_2d(np.array(rows, dtype=float))
@@ -48,12 +56,21 @@ class Cone:
         self.matrix: Array = rows
         self.name, self.order = str(name), order
 
+    def rows(self, grid: Grid) -> Iterator[Array]:
+        columns, shape = self.matrix.shape[1], grid_shape(grid)
+        if columns != math.prod(shape):
+            raise InputError(
+                f"The cone's `matrix` has {columns:,} columns, but the grid has "
+                f"{math.prod(shape):,} points. It needs one column per point; set `grid` to match."
+            )
+        yield self.matrix if self.order == "C" else self.matrix[:, from_fortran(shape)]
+
     def __repr__(self) -> str:
         return f"Cone(<{len(self.matrix)} inequalities>, name={self.name!r})"
 
 
 @dataclass(frozen=True)
-class CustomShape:
+class CustomShape(Restriction):
     """A shape given by your own functional φ and operator Γ.
 
     Both are called with one function's values, an array with one axis per axis of the grid.
@@ -80,6 +97,7 @@ class CustomShape:
     functional: Callable[[Array], float]
     operator: Callable[[Array], Array]
     name: str = "of the given shape"
+    stands_alone = True
 
     def __post_init__(self) -> None:
         if not (callable(self.functional) and callable(self.operator)):

@@ -6,62 +6,23 @@ from functools import cached_property
 import numpy as np
 
 from pyshape.arrays import Array, Grid
-from pyshape.errors import InputError, suggestion
+from pyshape.errors import InputError
 from pyshape.shapes.convex import Hull
 from pyshape.shapes.custom import CustomShape
-from pyshape.shapes.monotone import largest_reversal, monotone_minorant, rearrange
 from pyshape.shapes.norms import Norm, sup_norm
-from pyshape.shapes.projection import Projection, is_isotonic
-from pyshape.shapes.shape import Shape
-
-_NOT_CONVEX = (
-    "The gap between a function and its rearrangement is not a convex functional, so a test "
-    "built on it is not valid. Use the distance functional, the default for this shape."
-)
-
-
-def resolve_functional(shape: Shape, p: float, functional: str) -> str:
-    """Settle "auto", and refuse what would not give a valid test."""
-    if functional == "rearrangement" or (functional == "operator" and shape.is_monotone):
-        raise InputError(_NOT_CONVEX)
-    choices = ("auto", "distance", "operator")
-    if not isinstance(functional, str) or functional not in choices:
-        raise InputError(
-            f"`functional` cannot be {functional!r}. {suggestion(functional, choices)}"
-        )
-    if shape.custom:
-        if functional != "auto":
-            raise InputError("A custom shape brings its own functional. Leave `functional` out.")
-        return "custom"
-    has_operator = shape.is_basic and not shape.is_monotone
-    if functional == "operator" and not has_operator:
-        raise InputError("The operator `functional` exists only for 'convex' and for 'concave'.")
-    if has_operator and functional != "distance":
-        return "operator"
-    if p not in (1, 2, math.inf):
-        raise InputError(f"The distance functional takes the `norm` 'sup', 1 or 2, not {p:g}.")
-    return "distance"
-
-
-def _is_pointwise(shape: Shape) -> bool:
-    """Whether the shape restricts each grid point on its own."""
-    return not (shape.is_monotone or shape.curvature or shape.modularity or shape.cones)
-
-
-def needs_solver(shape: Shape, p: float, functional: str) -> bool:
-    """Whether φ costs a linear or quadratic programme for each draw."""
-    closed_form = _is_pointwise(shape) or (p == math.inf and shape.has_envelope)
-    return functional == "distance" and not (closed_form or is_isotonic(shape, p))
+from pyshape.shapes.null import Null
+from pyshape.shapes.projection import Projection
+from pyshape.shapes.restrictions.monotone import largest_reversal, monotone_minorant, rearrange
+from pyshape.shapes.restrictions.nonnegative import Nonnegative
 
 
 class Geometry:
     """φ and Γ for a batch: an array with one more axis, in front, than a function has."""
 
-    def __init__(self, shape: Shape, grid: Grid, p: float, functional: str) -> None:
-        self.shape, self.grid, self.functional = shape, grid, functional
-        self.norm = Norm(p, grid)
-        self.needs_solver = needs_solver(shape, p, functional)
-        self.lipschitz = 1 if functional == "distance" else 2
+    def __init__(self, null: Null, grid: Grid) -> None:
+        self.null, self.shape, self.grid = null, null.shape, grid
+        self.norm = Norm(null.p, grid)
+        self.lipschitz = 1 if null.functional == "distance" else 2
         """φ moves by at most this times a change in the sup norm, for a built-in shape."""
 
     def phi(self, batch: Array, floor: float = 0.0) -> Array:
@@ -69,13 +30,13 @@ class Geometry:
         shape, p = self.shape, self.norm.p
         if shape.custom:
             return _own_functional(shape.custom, batch)
-        if self.functional == "operator":
+        if self.null.functional == "operator":
             if p == math.inf:
                 return self._hull.largest_gap(batch if shape.curvature > 0 else -batch, floor)
             return self.norm(batch - self.impose(batch))
-        if _is_pointwise(shape):
-            return self.norm(batch - self.project(batch) if shape.slutsky else np.minimum(batch, 0))
-        if p == math.inf and shape.has_envelope:
+        if self.null.pointwise:
+            return self.norm(batch - self.project(batch))
+        if self.null.has_envelope:
             return self._sup_distance(batch, floor)
         return self.norm(batch - self._nearest(batch))
 
@@ -84,20 +45,17 @@ class Geometry:
         shape = self.shape
         if shape.custom:
             return _own_operator(shape.custom, batch)
-        if not shape.is_basic or (self.functional == "distance" and self.norm.p == 2):
+        if not shape.is_basic or (self.null.functional == "distance" and self.norm.p == 2):
             return self.project(batch)
-        if shape.is_monotone:
+        if any(shape.directions):
             batch = rearrange(batch, shape.directions)
         if shape.curvature:
             batch = shape.curvature * self._hull.minorant(shape.curvature * batch)
         return batch
 
     def project(self, batch: Array) -> Array:
-        if self.shape.slutsky:
-            return _negative_semidefinite(batch)
-        if _is_pointwise(self.shape):
-            return np.maximum(batch, 0)
-        return self._projection(batch)
+        pointwise = self.null.pointwise
+        return pointwise.nearest(batch) if pointwise else self._projection(batch)
 
     def _sup_distance(self, batch: Array, floor: float) -> Array:
         """Half the largest gap above the greatest member of the cone below the function."""
@@ -108,7 +66,7 @@ class Geometry:
             gaps = self._hull.largest_gap(below, 2 * floor, above=signed)
         else:
             gaps = largest_reversal(batch, self.shape.directions)
-        if self.shape.nonnegative:
+        if self.shape.find(Nonnegative):
             return np.maximum(gaps / 2, sup_norm(np.minimum(batch, 0)))
         return gaps / 2
 
@@ -118,18 +76,11 @@ class Geometry:
 
     @cached_property
     def _nearest(self) -> Projection:
-        return Projection(self.shape, self.grid, self.norm.p)
+        return Projection(self.null, self.grid)
 
     @cached_property
     def _projection(self) -> Projection:
-        return Projection(self.shape, self.grid, 2)
-
-
-def _negative_semidefinite(matrices: Array) -> Array:
-    symmetric = (matrices + matrices.swapaxes(-1, -2)) / 2
-    eigenvalues, vectors = np.linalg.eigh(symmetric)
-    excess = vectors * np.maximum(eigenvalues, 0)[..., None, :]
-    return symmetric - excess @ vectors.swapaxes(-1, -2)
+        return Projection(Null(self.shape, 2), self.grid)
 
 
 def _own_functional(custom: CustomShape, batch: Array) -> Array:

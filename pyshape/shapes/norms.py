@@ -20,10 +20,6 @@ def read_norm(norm: Any) -> float:
     raise InputError(f"`norm` must be 'sup' or a number of at least 1, not {norm!r}.")
 
 
-def norm_label(p: float) -> str | float:
-    return "sup" if p == math.inf else int(p) if p.is_integer() else p
-
-
 def sup_norm(batch: Array) -> Array:
     from pyshape.shapes.line_kernels import largest_magnitudes
 

@@ -7,42 +7,34 @@ import numpy as np
 from pyshape.arrays import Array, Grid
 from pyshape.errors import SolverError
 from pyshape.limits import MAX_SOLVER_POINTS, refuse_above
-from pyshape.shapes.constraints import convexity_cuts, inequalities
 from pyshape.shapes.convex import Hull
 from pyshape.shapes.norms import Norm
-from pyshape.shapes.shape import Shape
+from pyshape.shapes.null import Null
+from pyshape.shapes.restrictions.nonnegative import Nonnegative
 
 _MOST_ROUNDS = 200
-
-
-def is_isotonic(shape: Shape, p: float) -> bool:
-    """Whether the projection is an isotonic regression along one axis."""
-    others = shape.curvature or shape.modularity or shape.cones
-    return p == 2 and np.count_nonzero(shape.directions) == 1 and not others
-
-
-def check_solver_size(points: int) -> None:
-    refuse_above(
-        MAX_SOLVER_POINTS, points, "grid points for a shape that needs a solver", "Use fewer."
-    )
 
 
 class Projection:
     """Nearest functions with the shape, in the sup, L1 or L2 norm."""
 
-    def __init__(self, shape: Shape, grid: Grid, p: float) -> None:
-        self.shape, self.grid, self.norm = shape, grid, Norm(p, grid)
-        if not is_isotonic(shape, p):
-            check_solver_size(len(self.norm.weights))
+    def __init__(self, null: Null, grid: Grid) -> None:
+        self.null, self.shape, self.grid, self.norm = null, null.shape, grid, Norm(null.p, grid)
 
     def __call__(self, batch: Array) -> Array:
-        if is_isotonic(self.shape, self.norm.p):
+        if self.null.is_isotonic:
             return self._isotonic(batch)
+        what = "grid points for a shape that needs a solver"
+        refuse_above(MAX_SOLVER_POINTS, len(self.norm.weights), what, "Use fewer.")
         return np.array([self._solve(values.ravel()) for values in batch]).reshape(batch.shape)
 
     @cached_property
     def _matrix(self) -> Array:
-        return inequalities(self.shape, self.grid)
+        rows = np.vstack(
+            [rows for each in self.shape.restrictions for rows in each.rows(self.grid)]
+        )
+        largest = np.abs(rows).max(axis=1, initial=0)
+        return rows[largest > 0] / largest[largest > 0, None]
 
     @cached_property
     def _hull(self) -> Hull | None:
@@ -59,12 +51,12 @@ class Projection:
             int(axis) + 1,
             batch,
         )
-        return np.maximum(fitted, 0) if self.shape.nonnegative else fitted
+        return np.maximum(fitted, 0) if self.shape.find(Nonnegative) else fitted
 
     def _solve(self, values: Array) -> Array:
         from pyshape.shapes.solvers import FEASIBLE, nearest
 
-        level = 0.0 if self.shape.nonnegative or self.shape.cones else values.mean()
+        level = values.mean() if self.shape.holds_constants else 0.0
         scale = np.abs(values - level).max()
         if scale == 0:
             return values
@@ -74,7 +66,8 @@ class Projection:
             found = nearest(scaled, matrix, self.norm.weights, self.norm.p)
             cuts = np.empty(0)
             if self._hull is not None:
-                cuts = convexity_cuts(self._hull, found, self.shape.curvature, 10 * FEASIBLE)
+                sign = self.shape.curvature
+                cuts = sign * self._hull.cuts(sign * found, 10 * FEASIBLE)
             if not len(cuts):
                 return values + (found - scaled) * scale
             matrix = np.vstack([matrix, cuts])

@@ -1,85 +1,71 @@
 """What a shape is, and how it is read from the user's words."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
 
-from pyshape.errors import InputError, InputTypeError, suggestion
+from pyshape.errors import InputError, InputTypeError, and_list, suggestion
 from pyshape.shapes.custom import Cone, CustomShape
+from pyshape.shapes.restrictions import NAMED
+from pyshape.shapes.restrictions.base import Restriction
+from pyshape.shapes.restrictions.curvature import Curvature
+from pyshape.shapes.restrictions.monotone import DIRECTIONS, Monotone
 
-DIRECTIONS = {"increasing": 1, "decreasing": -1, "free": 0}
+Kind = TypeVar("Kind", bound=Restriction)
+
 # Shapes are weak, and the nearest spelling of these would be their opposite.
 _SYNONYMS = {
     "nondecreasing": "increasing",
     "nonincreasing": "decreasing",
     "nonnegative": "nonnegative",
 }
-# Each word sets one field of a Shape to a sign.
-WORDS = {
-    "nonnegative": ("nonnegative", 1),
-    "convex": ("curvature", 1),
-    "concave": ("curvature", -1),
-    "supermodular": ("modularity", 1),
-    "submodular": ("modularity", -1),
-    "slutsky": ("slutsky", 1),
-}
 
 
 @dataclass(frozen=True)
 class Shape:
-    """An intersection of cones. Signs are 1, -1, or 0 where there is no restriction."""
+    """The functions that meet all of the restrictions."""
 
     axis_names: tuple[str, ...]
-    directions: tuple[int, ...]
-    curvature: int = 0
-    modularity: int = 0
-    nonnegative: int = 0
-    slutsky: int = 0
-    cones: tuple[Cone, ...] = ()
-    custom: CustomShape | None = None
+    restrictions: tuple[Restriction, ...]
 
-    @property
-    def is_monotone(self) -> bool:
-        return any(self.directions)
+    def find(self, kind: type[Kind]) -> Kind | None:
+        return next((each for each in self.restrictions if isinstance(each, kind)), None)
+
+    def only(self, *kinds: type[Restriction]) -> bool:
+        return all(isinstance(each, kinds) for each in self.restrictions)
+
+    @cached_property
+    def directions(self) -> tuple[int, ...]:
+        return found.directions if (found := self.find(Monotone)) else (0,) * len(self.axis_names)
+
+    @cached_property
+    def curvature(self) -> int:
+        return found.sign if (found := self.find(Curvature)) else 0
+
+    @cached_property
+    def custom(self) -> CustomShape | None:
+        return self.find(CustomShape)
 
     @property
     def is_basic(self) -> bool:
-        """Whether it restricts nothing but directions and curvature."""
-        return self.has_envelope and not self.nonnegative
+        return self.only(Monotone, Curvature)
 
     @property
     def holds_constants(self) -> bool:
-        """Whether adding a constant keeps the shape."""
-        return not (self.nonnegative or self.slutsky or self.cones or self.custom)
+        return all(each.holds_constants for each in self.restrictions)
 
-    @property
-    def has_envelope(self) -> bool:
-        """Whether the sup distance follows from the nearest member wholly below or above."""
-        others = self.modularity or self.slutsky or self.cones or self.custom
-        return not (others or (self.nonnegative and self.curvature < 0))
-
-    @property
-    def parts(self) -> list[str]:
+    def parts(self, in_full: bool = False) -> list[str]:
         """Each restriction in words, such as "increasing in labour"."""
-        words = {sign: word for word, sign in DIRECTIONS.items()}
-        pairs = zip(self.axis_names, self.directions, strict=True)
-        parts = [f"{words[sign]} in {name}" for name, sign in pairs if sign]
-        if self.is_monotone and len(set(self.directions)) == 1:
-            parts = [words[self.directions[0]]]
-        parts += [word for word, (field, sign) in WORDS.items() if getattr(self, field) == sign]
-        return parts + [own.name for own in (*self.cones, self.custom) if own is not None]
+        return [part for each in self.restrictions for part in each.words(self.axis_names, in_full)]
 
     @property
     def label(self) -> str:
-        return "+".join(self.parts)
+        return "+".join(self.parts())
 
     @property
     def in_words(self) -> str:
-        spelled = {"slutsky": "symmetric and negative semidefinite (Slutsky)"}
-        if len(self.axis_names) > 1:
-            spelled |= {word: f"{word} in every regressor" for word in DIRECTIONS}
-            spelled |= {word: f"jointly {word}" for word in ("convex", "concave")}
-        return " and ".join(spelled.get(part, part) for part in self.parts)
+        return and_list(self.parts(in_full=True))
 
     def require_basic(self, test: str) -> None:
         if not self.is_basic:
@@ -89,7 +75,7 @@ class Shape:
 
     def check_points(self, counts: Sequence[int]) -> None:
         """Refuse a grid on which every function has the shape."""
-        if min(counts) < 2 and (self.is_monotone or self.curvature or self.modularity):
+        if min(counts) < max(each.least_points for each in self.restrictions):
             raise InputError(f"{self.label!r} needs at least two points on each axis of `grid`.")
         if self.curvature and max(counts) < 3:
             raise InputError(
@@ -99,24 +85,29 @@ class Shape:
 
 
 def read_shape(spec: Any, axis_names: Sequence[str]) -> Shape:
-    shape = free = Shape(tuple(axis_names), (0,) * len(axis_names))
-    items = list(_items(spec))
+    names, items = tuple(axis_names), list(_items(spec))
+    directions, words = [0] * len(names), {each.name: each for each in NAMED}
     for item in items:
-        if isinstance(item, CustomShape):
-            shape = replace(shape, custom=item)
-        elif isinstance(item, Cone):
-            shape = replace(shape, cones=(*shape.cones, item))
-        elif isinstance(item, Mapping):
-            shape = _with_mapping(shape, item)
-        else:
-            shape = _with_word(shape, item)
-    if shape == free:
+        if isinstance(item, Mapping):
+            _set_directions(directions, item, names)
+        elif isinstance(item, str) and DIRECTIONS.get(item):
+            _set_directions(directions, dict.fromkeys(names, item), names)
+        elif isinstance(item, str) and item not in words:
+            known = ["increasing", "decreasing", *words]
+            raise InputError(f"`shape` has the unknown name {item!r}. {suggestion(item, known)}")
+    named = [each for word, each in words.items() if word in items]
+    if len({type(each) for each in named}) < len(named):
+        raise InputError(f"`shape` {spec!r} joins a shape with its opposite. Test them apart.")
+    monotone = [Monotone(tuple(directions))] if any(directions) else []
+    restrictions = (*monotone, *named, *(item for item in items if isinstance(item, Restriction)))
+    if not restrictions:
         raise InputError(f"`shape` is {spec!r}, which restricts nothing.")
-    if (shape.custom or shape.slutsky) and len(items) > 1:
-        raise InputError("'slutsky' and custom shapes cannot be joined with other shapes.")
-    if shape.modularity and len(axis_names) < 2:
-        raise InputError("Supermodularity and submodularity need at least two regressors.")
-    return shape
+    for each in restrictions:
+        if each.stands_alone and len(items) > 1:
+            raise InputError(f"The shape {each.name!r} cannot be joined with other shapes.")
+        if each.least_axes > len(names):
+            raise InputError(f"The shape {each.name!r} needs at least two regressors.")
+    return Shape(names, restrictions)
 
 
 def restricts_matrices(spec: Any) -> bool:
@@ -142,21 +133,9 @@ def _items(spec: Any) -> Iterator[Any]:
         )
 
 
-def _with_word(shape: Shape, word: str) -> Shape:
-    if DIRECTIONS.get(word):
-        return _with_mapping(shape, dict.fromkeys(shape.axis_names, word))
-    if word not in WORDS:
-        known = ["increasing", "decreasing", *WORDS]
-        raise InputError(f"`shape` has the unknown name {word!r}. {suggestion(word, known)}")
-    field, sign = WORDS[word]
-    if getattr(shape, field) == -sign:
-        raise InputError(f"`shape` joins {word!r} with its opposite. Test them separately.")
-    changes: dict[str, Any] = {field: sign}
-    return replace(shape, **changes)
-
-
-def _with_mapping(shape: Shape, mapping: Mapping[Any, Any]) -> Shape:
-    names, directions = shape.axis_names, list(shape.directions)
+def _set_directions(
+    directions: list[int], mapping: Mapping[Any, Any], names: Sequence[str]
+) -> None:
     for key, value in mapping.items():
         if str(key) in names:
             axis = names.index(str(key))
@@ -173,4 +152,3 @@ def _with_mapping(shape: Shape, mapping: Mapping[Any, Any]) -> Shape:
         if directions[axis] and directions[axis] != DIRECTIONS[word]:
             raise InputError(f"`shape` gives {names[axis]!r} two directions. Keep one.")
         directions[axis] = DIRECTIONS[word]
-    return replace(shape, directions=tuple(directions))

@@ -3,23 +3,25 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pyshape.api.pipeline import prepare_test
 from pyshape.arrays import Array
-from pyshape.estimators.design import Design
-from pyshape.estimators.fit import fit_each
-from pyshape.estimators.noise import multipliers
-from pyshape.estimators.series import GriddedBasis
-from pyshape.estimators.sieve import Sieve
-from pyshape.estimators.variances import Neighbours
-from pyshape.inference.chetverikov import Selection, Windows
+from pyshape.dependence.multipliers import multipliers
+from pyshape.estimators.fitted import FitOptions
+from pyshape.estimators.series import fit_series
+from pyshape.inference.chetverikov.pair_windows import PairWindows
+from pyshape.inference.chetverikov.test import Selection
+from pyshape.inference.chetverikov.variances import Neighbours
 from pyshape.inference.clr import Inequalities, clr
+from pyshape.inference.estimate import Drawn
 from pyshape.inference.wald import Tuning, WaldTest
+from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.options import GAMMA_RULES, Bootstrap, read_gamma
 from pyshape.inputs.sample import read_dataset
-from pyshape.shapes.geometry import Geometry, resolve_functional
+from pyshape.shapes.null import read_null
 from pyshape.shapes.shape import read_shape
 from pyshape.study.designs import GRIDS, Cell, curve, draw_regressors
 
@@ -59,35 +61,34 @@ def rejected(cells: Sequence[Cell], draw: Draw) -> Iterator[Cell]:
         if degree == "":
             yield from _chetverikov(draw, responses, grouped)
         else:
-            sieve = Sieve((int(degree),) * len(draw.z), (int(knots),) * len(draw.z))
-            yield from _series(draw, sieve, responses, grouped)
+            yield from _series(draw, responses, grouped, (degree, knots))
 
 
 def _series(
-    draw: Draw, sieve: Sieve, responses: Array, grouped: list[list[Cell]]
+    draw: Draw, responses: Array, grouped: list[list[Cell]], sieve: tuple[int | str, int | str]
 ) -> Iterator[Cell]:
     dataset = read_dataset(responses[0], draw.z.T)
-    sample, grid = dataset.sample(), GRIDS[len(draw.z)]
-    gridded = GriddedBasis(sieve.basis(sample.x), grid)
-    geometries, inequalities = {}, {}
-    for name in {cell.shape for cells in grouped for cell in cells}:
-        shape = read_shape(name, dataset.x_names)
-        functional = resolve_functional(shape, math.inf, "auto")
-        geometries[name] = Geometry(shape, grid, math.inf, functional)
-        inequalities[name] = Inequalities.of(shape, gridded, fan=False, n_boot=N_BOOT)
-    fits = fit_each(Design(sample, gridded.basis, responses), hc=0)
-    for fit, cells in zip(fits, grouped, strict=True):
-        draws = fit.draws(Bootstrap(N_BOOT, draw.seed))
-        estimate = gridded.estimate_from(fit, draws)
-        tests: dict[str, WaldTest] = {}
+    sample, bootstrap = dataset.sample(), Bootstrap(N_BOOT, draw.seed)
+    options = FitOptions([AxisRequest(points=axis) for axis in GRIDS[len(draw.z)]], 0, *sieve)
+    inequalities: dict[str, Inequalities] = {}
+    for y, cells in zip(responses, grouped, strict=True):
+        fitted = fit_series(replace(sample, y=replace(sample.y, values=y)), options)
+        drawn, spline, tests = Drawn(fitted, bootstrap), fitted.spline, dict[str, WaldTest]()
         for cell in cells:
-            if cell.test == "clr":
-                rejects = clr(inequalities[cell.shape], fit, draws, ALPHA).decision.reject
+            if cell.shape not in tests:
+                null = read_null(read_shape(cell.shape, dataset.x_names), "sup", "auto")
+                tests[cell.shape] = prepare_test(drawn, null)
+            test = tests[cell.shape]
+            if cell.test == "fang":
+                tuning = Tuning(read_gamma(gamma_option(cell), cell.n), standardize=False)
+                rejects = test.rejects(tuning, ALPHA)
             else:
-                if cell.shape not in tests:
-                    tests[cell.shape] = WaldTest(estimate, geometries[cell.shape])
-                gamma = read_gamma(gamma_option(cell), cell.n)
-                rejects = tests[cell.shape].rejects(Tuning(gamma, standardize=False), ALPHA)
+                if cell.shape not in inequalities:
+                    inequalities[cell.shape] = Inequalities.of(
+                        test.geometry.shape, spline, False, N_BOOT
+                    )
+                outcome = clr(inequalities[cell.shape], spline, drawn.coefficient_draws, ALPHA)
+                rejects = outcome.decision.reject
             if rejects:
                 yield cell
 
@@ -100,7 +101,7 @@ def _chetverikov(draw: Draw, responses: Array, grouped: list[list[Cell]]) -> Ite
     """With one variance for all rows, the draws do not depend on the curve."""
     dim, n = draw.z.shape
     noise = multipliers("gaussian", np.random.default_rng(draw.seed), (N_BOOT, n))
-    ratios = Windows(draw.z, [1] * dim).ratios(np.vstack([responses, noise]).T, np.ones(n))
+    ratios = PairWindows(draw.z, [1] * dim).ratios(np.vstack([responses, noise]).T, np.ones(n))
     selection = Selection(np.ascontiguousarray(ratios[:, len(responses) :]), "one-step", 0.01)
     neighbours = Neighbours(draw.z)
     for y, unscaled, (cell,) in zip(responses, ratios.T, grouped, strict=False):

@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 
 import pyshape
-from pyshape.estimators.basis import Spline, TensorBasis
-from pyshape.estimators.design import Design, absorption_is_exact
-from pyshape.estimators.fit import fit
-from pyshape.estimators.series import GriddedBasis
+from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.sample import read_dataset
 
 _rng = np.random.default_rng(0)
@@ -68,12 +66,12 @@ def test_tensor_products(r, agree, simulate, knots, degree):
     agree(at_rows(basis, x), r("tensor_basis", x, knots, degree))
 
     grid = [np.linspace(axis.min(), axis.max(), 4 + j) for j, axis in enumerate(x.T)]
-    points, gridded = r("grid_points", grid), GriddedBasis(basis, tuple(grid))
+    points = r("grid_points", grid)
     agree(basis.on(tuple(grid)), r("tensor_basis", x, knots, degree, points))
     for orders in np.ndindex(*[3] * len(knots)):
         if sum(orders) in (1, 2):
             theirs = r("tensor_basis", x, knots, degree, points, orders)
-            agree(gridded.derivative(orders), theirs, f"orders {orders}")
+            agree(basis.derivative_on(grid, orders), theirs, f"orders {orders}")
 
 
 @pytest.mark.parametrize("hc", [0, 1, 2, 3])
@@ -99,19 +97,17 @@ def test_coefficients_and_covariance(r, agree, simulate, knots, features, hc):
     del data["multipliers"]
     degree = 3 if len(knots) == 1 else 2
     sample = read_dataset(**data).sample()
-    design = Design(
-        sample, tensor(data["x"], knots, degree), absorb=absorption_is_exact(sample, hc)
-    )
+    ours = Regression(sample, tensor(data["x"], knots, degree), hc)
     needs_dummies = hc == 2 and "clusters" in features.split()
-    assert (design.absorbed is not None) == ("firms" in features and not needs_dummies)
-    ours, theirs = fit(design, hc), r("sandwich_fit", **data, knots=knots, hc=hc)
+    assert (ours.design.absorbed is not None) == ("firms" in features and not needs_dummies)
+    theirs = r("sandwich_fit", **data, knots=knots, hc=hc)
 
     agree(ours.coefficients, theirs["coefficients"])
     loading, errors = ours.solution.loading, np.sqrt(np.diag(theirs["covariance"]))
     # Dividing keeps the tolerance strict for covariances that are far below one.
     scale = np.outer(errors, errors)
-    agree(loading @ ours.score_covariance @ loading.T / scale, theirs["covariance"] / scale)
-    agree(ours.standard_errors(np.eye(len(errors))), errors)
+    agree(loading @ ours.noise.score_covariance @ loading.T / scale, theirs["covariance"] / scale)
+    agree(ours.noise.standard_errors(np.eye(len(errors))), errors)
 
 
 def test_engel_curve(r, agree):

@@ -1,0 +1,36 @@
+"""The types of the public functions' arguments."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyshape.shapes.custom import Cone, CustomShape
+
+
+class Frame(Protocol):
+    """A data frame of any library, or a mapping of columns."""
+
+    def __getitem__(self, name: Any, /) -> Any: ...
+
+
+Column: TypeAlias = ArrayLike | str
+Columns: TypeAlias = Column | Sequence[Column] | Frame
+Direction: TypeAlias = Literal["increasing", "decreasing"]
+ShapeName: TypeAlias = (
+    Direction | Literal["convex", "concave", "nonnegative", "supermodular", "submodular"] | str
+)
+OneShape: TypeAlias = ShapeName | Mapping[Any, Direction | None] | Cone | CustomShape
+ShapeLike: TypeAlias = OneShape | Sequence[OneShape]
+Counts: TypeAlias = int | Sequence[int] | Mapping[str, int]
+Knots: TypeAlias = Literal["auto"] | Counts
+Bandwidth: TypeAlias = Literal["auto"] | float | Sequence[float] | Mapping[str, float]
+Points: TypeAlias = ArrayLike | Sequence[ArrayLike] | Mapping[str, ArrayLike]
+Region: TypeAlias = Sequence[Any] | Mapping[str, Sequence[Any]]
+NormName: TypeAlias = Literal["sup"] | float
+Functional: TypeAlias = Literal["auto", "distance", "operator"]
+Correction: TypeAlias = Literal[0, 1, 2, 3]
+Gamma: TypeAlias = Literal["0.01/log(n)", "1/n"] | float
+Law: TypeAlias = Literal["gaussian", "rademacher", "mammen"]
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence

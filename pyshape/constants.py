@@ -1,0 +1,37 @@
+"""The statistical choices, each with its reason. Changing one changes answers."""
+
+# The grid, by the number of regressors.
+TRIM = {1: 0.05, 2: 0.10, 3: 0.10}  # The fit's variance at the edges would swamp the sup norm.
+GRID_POINTS = {1: 40, 2: 17, 3: 9}  # Per axis: several for each piece of the spline.
+SOLVER_GRID_POINTS = {1: 40, 2: 9, 3: 5}  # Fewer where each draw costs a programme.
+ROWS_PER_DISCRETE_VALUE = 5  # With this many ties, x is a set of values and not a range.
+
+# Automatic smoothing.
+ROWS_PER_FUNCTION = 6  # With fewer, residuals say too little about the noise.
+MOST_FUNCTIONS = 600  # Beyond this a fit is slow, and gains little.
+MOST_LEVELS_AS_MEANS = 50  # Scores of ordered labels are arbitrary, so they are not smoothed.
+MISFIT_LEVEL = 0.05  # Refining costs power on smooth curves, so it needs evidence.
+MISFIT_LEVEL_ONCE_ROUGH = 0.3  # Of a curve known to be rough, a hint is enough.
+NO_POLYNOMIAL_LEVEL = 0.001  # A test of derivatives is doubted only on plain evidence of bends.
+FEWEST_NEIGHBOURS = 10  # A local line on fewer effective rows is far from normal.
+
+# Guards on the noise.
+HIGH_LEVERAGE = 0.45  # One unit carries about half of a value, so its noise is a guess.
+LONE_SHARE = 0.9  # A cluster that carries this much leaves nothing to compare it with.
+FEW_CLUSTERS = 30  # Below this the sandwich is too small too often.
+FEW_EFFECTIVE_CLUSTERS = 15  # The same, counting unequal clusters by their worth.
+FEW_DEGREES_OF_FREEDOM = 30  # A variance known no better than this can look small by chance.
+NEARLY_A_FUNCTION = 0.01  # A control with so little spread of its own leaves the curve unsettled.
+ROWS_PER_BOX = 25  # A box that should hold this many rows is not empty by chance.
+
+# The multiscale test.
+MOST_CELLS = 32  # Finer cells add windows, and so raise the critical value, for little detail.
+ROWS_PER_CELL = 10  # Enough for a mean, a slope and a variance.
+FEWEST_UNITS_PER_CELL = 5  # Enough for a mean and a variance.
+NARROWNESS_PENALTY = 0.35  # Keeps the many narrow windows from drowning the few wide ones.
+TYPICAL_CRITICAL_VALUE = 2.0  # Where Student's t is matched to the normal.
+
+# The established tests.
+FAN_ANGLES = 8  # Directions of curvature in two regressors; a saddle rarely hides between them.
+MOST_POINTS_AS_CENTRES = 3_000  # Chetverikov's windows cost rows times centres,
+CAPPED_CENTRES = 500  # and neighbouring centres give nearly the same window.

@@ -1,0 +1,112 @@
+"""Clusters of rows that may be correlated in any way, and are independent of each other."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from pyshape.arrays import Array, Rows, blocks
+from pyshape.constants import FEW_CLUSTERS, FEW_EFFECTIVE_CLUSTERS, LONE_SHARE
+from pyshape.dependence.independent import corrected_rows
+from pyshape.dependence.influences import Absorbed, Block
+from pyshape.dependence.noise import Noise
+from pyshape.errors import FewClustersWarning, PyshapeWarning
+from pyshape.inputs.columns import Column, show_label
+from pyshape.inputs.sample import Sample
+from pyshape.tolerances import FITTED_EXACTLY
+
+
+class Clustered(Noise):
+    @staticmethod
+    def suits(sample: Sample) -> bool:
+        return sample.cluster is not None
+
+    @cached_property
+    def cluster(self) -> Column:
+        assert self.sample.cluster is not None
+        return self.sample.cluster
+
+    def describe(self, unit: int) -> str:
+        return f"cluster {show_label(self.cluster.levels[unit])!r}"
+
+    def obstacle(self, tested: Array) -> str | None:
+        for unit, share in self._shares(tested):
+            if share > LONE_SHARE and np.count_nonzero(self.cluster.values == unit.id) > 1:
+                return (
+                    f"Part of the tested curve rests on the {self.describe(unit.id)} alone, so its "
+                    "noise cannot be estimated. Narrow `region`, pool rare values, or do not "
+                    "cluster on the regressor."
+                )
+        return None
+
+    def warnings(self, tested: Array) -> list[PyshapeWarning]:
+        sizes = self.sample.totals(self.cluster)
+        effective = sizes.sum() ** 2 / (sizes @ sizes)
+        if len(sizes) >= FEW_CLUSTERS and effective >= FEW_EFFECTIVE_CLUSTERS:
+            return super().warnings(tested)
+        uneven = f" (worth {effective:.0f} of equal size)" if effective < 0.8 * len(sizes) else ""
+        few = FewClustersWarning(
+            f"There are only {len(sizes):,} clusters{uneven}, so the p-value may be too small. "
+            "Cluster at a finer level if the design allows it, keep `hc` at 3, and treat a "
+            "p-value near `alpha` as inconclusive."
+        )
+        return [few, *super().warnings(tested)]
+
+    def _groups(self) -> Iterator[tuple[Array, Rows]]:
+        sizes = np.bincount(self.cluster.values)
+        order = np.argsort(self.cluster.values, kind="stable")
+        starts = np.cumsum(sizes) - sizes
+        for size in np.unique(sizes):
+            ids = np.flatnonzero(sizes == size)
+            for part in blocks(len(ids), size * self.influences.width):
+                yield ids[part], order[starts[ids[part], None] + np.arange(size)].ravel()
+
+    def _corrected(self, block: Block, rows: Rows, leverage: Array) -> Array:
+        hat, residuals, absorbed = block.hat, block.residuals[None], self.influences.absorbed
+        if hat.shape[2] == 1:
+            return corrected_rows(self, block, rows, leverage)
+        if not absorbed:
+            return _without_leverage(hat, residuals, self.power)[0]
+        # The absorbed levels span the constant, so it must not be counted twice.
+        hat = hat - np.multiply.outer(absorbed.constant, np.tensordot(absorbed.constant, hat, 1))
+        hat, residuals = (self._without_levels(absorbed, rows, part) for part in (hat, residuals))
+        return self._without_levels(absorbed, rows, _without_leverage(hat, residuals, self.power))[
+            0
+        ]
+
+    def _without_levels(self, absorbed: Absorbed, rows: Rows, values: Array) -> Array:
+        """(I - D)^-1/2 times ``values``, with D the absorbed levels' part of each cluster's H.
+
+        D has one eigenvector for each level in the cluster, whose eigenvalue is the share of the
+        level's weight that the cluster holds.
+        """
+        count, (_, n_units, size) = len(absorbed.level_weights), values.shape
+        keys = np.repeat(np.arange(n_units), size) * count + absorbed.codes[rows]
+        pairs, pair = np.unique(keys, return_inverse=True)
+        weights = self.sample.weights_of(rows)
+        totals, roots = np.bincount(pair, weights), np.sqrt(weights)
+        gain = _gain(totals / absorbed.level_weights[pairs % count], 0.5) / totals
+        flat = values.reshape(len(values), -1)
+        along = np.array([np.bincount(pair, roots * row) for row in flat])
+        return (flat + (gain * along)[:, pair] * roots).reshape(values.shape)
+
+
+def _gain(leverage: Array, power: float) -> Array:
+    """(1 - leverage)^-power less one; a direction that is fitted exactly is left out."""
+    slack = 1 - leverage
+    return (slack >= FITTED_EXACTLY) / np.maximum(slack, FITTED_EXACTLY) ** power - 1
+
+
+def _without_leverage(hat: Array, residuals: Array, power: float) -> Array:
+    """(I - H)^-power times the residuals, with H the cluster's block of the hat matrix."""
+    z, e = hat.transpose(1, 2, 0), residuals.transpose(1, 2, 0)
+    zt = z.transpose(0, 2, 1)
+    # H = z z' shares its non-zero eigenvalues with z'z, so decompose the smaller.
+    if z.shape[1] <= z.shape[2]:
+        leverage, vectors = np.linalg.eigh(z @ zt)
+        gain = _gain(leverage, power)
+    else:
+        leverage, vectors = np.linalg.eigh(zt @ z)
+        leverage = np.maximum(leverage, FITTED_EXACTLY)
+        gain, vectors = _gain(leverage, power) / leverage, z @ vectors
+    return (e + vectors @ (gain[..., None] * (vectors.transpose(0, 2, 1) @ e))).transpose(2, 0, 1)

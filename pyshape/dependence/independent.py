@@ -1,0 +1,45 @@
+"""Independent rows, each with its own variance (HC0 to HC3)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyshape.arrays import Array, Rows, blocks
+from pyshape.dependence.influences import Block
+from pyshape.dependence.noise import Noise
+from pyshape.inputs.sample import Sample
+from pyshape.tolerances import FITTED_EXACTLY
+
+
+class Independent(Noise):
+    @staticmethod
+    def suits(sample: Sample) -> bool:
+        return True
+
+    def describe(self, unit: int) -> str:
+        return "row with " + ", ".join(f"{x.name} = {x.values[unit]:.6g}" for x in self.sample.x)
+
+    def _groups(self) -> Iterator[tuple[Array, Rows]]:
+        for rows in blocks(self.sample.nobs, self.influences.width):
+            yield np.arange(rows.start, rows.stop), rows
+
+    def _corrected(self, block: Block, rows: Rows, leverage: Array) -> Array:
+        return corrected_rows(self, block, rows, leverage)
+
+    def _sum_scores(self) -> Array:
+        shortcut = self.influences.quick_covariance
+        covariance = shortcut(self.power) if shortcut else None
+        return super()._sum_scores() if covariance is None else covariance * self.hc1_factor**2
+
+
+def corrected_rows(noise: Noise, block: Block, rows: Rows, leverage: Array) -> Array:
+    sample, absorbed, slack = noise.sample, noise.influences.absorbed, 1 - leverage
+    if absorbed:
+        level_weights = absorbed.level_weights[absorbed.codes[rows]]
+        slack -= sample.weights_of(rows) * (1 / level_weights - 1 / sample.nobs)
+    residuals = block.residuals[:, 0] / np.maximum(slack, FITTED_EXACTLY) ** noise.power
+    # A row that is fitted exactly says nothing of its noise; zero would be the worst guess.
+    if (exact := slack < FITTED_EXACTLY).any():
+        spread = noise.influences.residual_spread
+        residuals[exact] = spread * np.sqrt(sample.weights_of(rows)[exact])
+    return residuals[:, None]

@@ -1,0 +1,44 @@
+"""What an estimator says of its own error: how much each row moves its coefficients."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pyshape.arrays import Array, Rows
+from pyshape.inputs.sample import Sample
+
+
+class Block(NamedTuple):
+    """Some rows, along the last axis. Residuals and ``hat`` carry the roots of the weights."""
+
+    effects: Array
+    residuals: Array
+    hat: Array
+    """Orthonormal coordinates, the curve's first: ``hat.T @ hat`` is the hat matrix."""
+
+
+class Absorbed(NamedTuple):
+    """Fixed effects whose leverage is not in ``hat``; they replace its ``constant`` direction."""
+
+    codes: Array
+    level_weights: Array
+    constant: Array
+
+
+@dataclass(frozen=True)
+class Influences:
+    """The coefficients err by ``loading`` times the sum over rows of effects times errors."""
+
+    sample: Sample
+    loading: Array
+    block: Callable[[Rows], Block]
+    width: int
+    """How many numbers a block holds for each row."""
+    curve_rank: int
+    degrees_of_freedom: int
+    residual_spread: float
+    absorbed: Absorbed | None = None
+    one_per_value: bool = False
+    """Whether each coefficient is the mean at one value of x."""
+    quick_covariance: Callable[[float], Array | None] | None = None
+    """A shortcut for independent rows, given the power of their correction; it may decline."""

@@ -1,0 +1,146 @@
+"""The sandwich covariance, the score bootstrap and the guards that every dependence shares."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pyshape.arrays import Array, Rows, blocks
+from pyshape.constants import HIGH_LEVERAGE
+from pyshape.dependence.influences import Block, Influences
+from pyshape.dependence.multipliers import gaussian_draws, score_draws
+from pyshape.dependence.thin_values import missing_variances
+from pyshape.errors import LeverageWarning, PyshapeWarning
+from pyshape.inputs.options import Bootstrap
+from pyshape.inputs.sample import Sample
+from pyshape.tolerances import EXTREME_LEVERAGE
+
+# For each `hc`, the power of (1 - leverage) by which residuals are divided.
+_POWERS = (0.0, 0.0, 0.5, 1.0)
+
+
+class HeavyUnit(NamedTuple):
+    """A row or cluster that supplies much of some directions of the curve, at most ``leverage``."""
+
+    id: int
+    leverage: float
+    effect: Array
+
+
+class Noise(ABC):
+    """The error of a fit's coefficients. A subclass says which rows form independent units."""
+
+    def __init__(self, influences: Influences, hc: int) -> None:
+        self.influences, self.sample, self.hc = influences, influences.sample, hc
+        self.power, self.hc1_factor = _POWERS[hc], 1.0
+        if hc == 1:
+            units, lost = self.sample.n_units, influences.degrees_of_freedom
+            self.hc1_factor = math.sqrt(units / (units - 1) * (self.sample.nobs - 1) / lost)
+        self.heavy_units: list[HeavyUnit] = []
+        self.score_covariance = self._sum_scores()
+        self.extra_variances: Array | None = None
+        """Independent noise added to each coefficient, where residuals cannot be trusted."""
+        if influences.one_per_value and hc >= 2:
+            own = self.standard_errors(np.eye(len(influences.loading))) ** 2
+            self.extra_variances = missing_variances(influences, own)
+
+    @staticmethod
+    @abstractmethod
+    def suits(sample: Sample) -> bool: ...
+
+    @abstractmethod
+    def describe(self, unit: int) -> str: ...
+
+    @abstractmethod
+    def _groups(self) -> Iterator[tuple[Array, Rows]]:
+        """Units of one size, a few at a time: their ids and their rows."""
+
+    @abstractmethod
+    def _corrected(self, block: Block, rows: Rows, leverage: Array) -> Array:
+        """Residuals, units by rows, enlarged for the leverage of each unit."""
+
+    def units(self) -> Iterator[tuple[Array, Block, Array]]:
+        """Ids, blocks whose rows are split by unit and corrected, and each unit's leverage."""
+        for ids, rows in self._groups():
+            parts = self.influences.block(rows)
+            block = Block(*(part.reshape(*part.shape[:-1], len(ids), -1) for part in parts))
+            leverage = np.einsum("kum,kum->u", block.hat, block.hat)
+            residuals = self._corrected(block, rows, leverage) if self.power else block.residuals
+            yield ids, Block(block.effects, residuals * self.hc1_factor, block.hat), leverage
+
+    def draws(self, bootstrap: Bootstrap) -> Array:
+        """Bootstrap deviations of the coefficients, one draw a row."""
+        loading = self.influences.loading
+        if bootstrap.law == "gaussian":
+            draws = gaussian_draws(self.score_covariance, bootstrap, loading)
+        else:
+            scores = ((ids, _scores(block)) for ids, block, _ in self.units())
+            draws = score_draws(scores, bootstrap) @ loading.T
+        if self.extra_variances is None:
+            return draws
+        # The user's own multipliers settle the answer, whatever the seed.
+        seed = bootstrap.seed if bootstrap.supplied is None else 0
+        extra = np.random.default_rng([seed, 1]).standard_normal(draws.shape)
+        return draws + extra * np.sqrt(self.extra_variances)
+
+    def standard_errors(self, contrasts: Array) -> Array:
+        loaded = contrasts @ self.influences.loading
+        variances = np.einsum("ij,ij->i", loaded @ self.score_covariance, loaded)
+        if self.extra_variances is not None:
+            variances += contrasts**2 @ self.extra_variances
+        return np.sqrt(np.maximum(variances, 0))
+
+    def obstacle(self, tested: Array) -> str | None:
+        """Why the noise of the ``tested`` contrasts cannot be estimated, if it cannot."""
+        return None
+
+    def warnings(self, tested: Array) -> list[PyshapeWarning]:
+        """Warn of a unit that carries half of a tested value, or that the fit cannot miss."""
+        for unit, share in self._shares(tested):
+            if share > HIGH_LEVERAGE or unit.leverage > EXTREME_LEVERAGE:
+                return [
+                    LeverageWarning(
+                        f"The {self.describe(unit.id)} has extreme leverage ({unit.leverage:.3f}): "
+                        "it decides part of the fit almost alone, so the noise there is poorly "
+                        "estimated. Check it, pool rare values, trim extreme weights or outliers, "
+                        "or use fewer `knots`."
+                    )
+                ]
+        return []
+
+    def _sum_scores(self) -> Array:
+        covariance = np.zeros((self.influences.loading.shape[1],) * 2)
+        for ids, block, leverage in self.units():
+            scores = _scores(block)
+            covariance += scores @ scores.T
+            for unit in (leverage > HIGH_LEVERAGE).nonzero()[0]:
+                curve = block.hat[: self.influences.curve_rank, unit]
+                if np.vdot(curve, curve) > HIGH_LEVERAGE:
+                    _, lengths, directions = np.linalg.svd(curve, full_matrices=False)
+                    if (heavy := lengths**2 > HIGH_LEVERAGE).any():
+                        effect = block.effects[:, unit] @ directions[heavy].T
+                        self.heavy_units.append(HeavyUnit(int(ids[unit]), lengths[0] ** 2, effect))
+        return covariance
+
+    def _shares(self, tested: Array) -> Iterator[tuple[HeavyUnit, float]]:
+        """For each heavy unit, the most that it supplies of any one of the contrasts."""
+        if self.heavy_units:
+            loaded = tested @ self.influences.loading
+            totals = np.maximum(np.sum(loaded @ self._effect_products * loaded, axis=1), 1e-300)
+            for unit in sorted(self.heavy_units, key=lambda unit: -unit.leverage):
+                yield unit, float(np.max(np.sum((loaded @ unit.effect) ** 2, axis=1) / totals))
+
+    @cached_property
+    def _effect_products(self) -> Array:
+        parts = blocks(self.sample.nobs, self.influences.width)
+        effects = (self.influences.block(rows).effects for rows in parts)
+        return np.asarray(sum(block @ block.T for block in effects))
+
+
+def _scores(block: Block) -> Array:
+    if block.residuals.shape[1] == 1:
+        return block.effects[:, :, 0] * block.residuals[:, 0]
+    return np.einsum("kum,um->ku", block.effects, block.residuals)

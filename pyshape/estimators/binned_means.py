@@ -1,0 +1,33 @@
+"""The binned data that a plot shows beside the estimate."""
+
+import math
+
+import numpy as np
+
+from pyshape.arrays import Array, between, blocks, distinct, equal_count_starts, for_kernel
+from pyshape.estimators.fitted import Fitted
+
+_MOST_BINS = 30
+_MOST_VALUES_AS_BINS = 60
+
+
+def binned_means(fitted: Fitted, low: float, high: float) -> Array:
+    """Means of x and of y net of controls, as two rows, in equal-count bins of the range."""
+    from pyshape.estimators.splines.kernels import locate
+
+    (x,) = fitted.sample.x
+    inside = x.sorted[x.sorted.searchsorted(low) : x.sorted.searchsorted(high, "right")]
+    if not len(inside):
+        return np.empty((2, 0))
+    starts = equal_count_starts(inside, min(math.isqrt(len(inside)), _MOST_BINS))
+    if x.is_discrete and x.n_distinct <= 2 * _MOST_VALUES_AS_BINS:
+        values = between(x.distinct, (low, high))
+        starts = values if len(values) <= _MOST_VALUES_AS_BINS else starts
+    edges = np.concatenate([distinct(starts), [math.nextafter(high, math.inf)]])
+    sums = np.zeros((3, len(edges) + 1))
+    for rows in blocks(len(x.values), 8 + len(fitted.sample.controls)):
+        position, weights = for_kernel(x.values[rows]), fitted.sample.weights_of(rows)
+        terms = weights, weights * position, weights * fitted.net_outcome(rows)
+        where = locate(position, edges)
+        sums += [np.bincount(where, term, len(edges) + 1) for term in terms]
+    return sums[1:, 1:-1] / sums[0, 1:-1]

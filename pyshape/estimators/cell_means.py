@@ -1,0 +1,152 @@
+"""Cut a regressor into cells and estimate the mean of the curve in each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from pyshape.arrays import Array, blocks, equal_count_starts, for_kernel
+from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, ROWS_PER_CELL
+from pyshape.errors import InputError
+from pyshape.estimators.fitted import FitOptions, Fitted
+from pyshape.estimators.regression.fit import Regression
+from pyshape.inputs.sample import Regressor, Sample
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A basis of one line per cell, whose intercept is the cell's mean.
+
+    The slopes are never tested. They keep a steep curve out of the residuals and out of the
+    coefficients of the controls.
+    """
+
+    lows: Array
+    highs: Array
+    centres: Array
+    masses: Array
+    has_slope: Array
+    tested: Array
+    per_row, is_means = 2, False
+
+    @cached_property
+    def mean_columns(self) -> Array:
+        return np.cumsum(1 + self.has_slope) - 1
+
+    @property
+    def size(self) -> int:
+        return int(self.mean_columns[-1]) + 1
+
+    @property
+    def constant(self) -> Array:
+        return np.bincount(self.mean_columns).astype(float)
+
+    def entries(self, x: Sequence[Array]) -> tuple[Array, Array]:
+        cell = cell_of(x[0], self.lows)
+        sloped, column = self.has_slope[cell], self.mean_columns[cell]
+        values = np.array([(x[0] - self.centres[cell]) * sloped, np.ones(len(cell))])
+        return values, np.array([column - sloped, column])
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellMeans(Fitted):
+    cells: Cells
+
+
+def fit_cell_means(sample: Sample, options: FitOptions) -> CellMeans:
+    cells = _cut_cells(sample, options.domain[0].bounds)
+    regression = Regression(sample, cells, options.hc)
+    rows = np.eye(cells.size)[cells.mean_columns[cells.tested]]
+    regression.require_determined(rows)
+    return CellMeans(
+        cells=cells,
+        coefficients=regression.coefficients,
+        rows=rows,
+        grid=(cells.centres[cells.tested],),
+        noise=regression.noise,
+        rate=1.0,
+        net_outcome=regression.net_outcome,
+        settings={"cells": len(rows), "hc": options.hc},
+        dropped_controls=regression.solution.dropped_controls,
+        warnings=regression.solution.warnings,
+    )
+
+
+def _cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
+    """Cells of about equal counts that never split ties, nor straddle the region's ends."""
+    (x,) = sample.x
+    ordered = x.sorted
+    low, high = bounds or (x.low, x.high)
+    ends = [
+        0,
+        int(ordered.searchsorted(low)),
+        int(ordered.searchsorted(high, "right")),
+        sample.nobs,
+    ]
+    clusters = None
+    if sample.cluster is not None:
+        clusters = sample.cluster.values[np.argsort(x.values)]
+    below, inside, above = (_starts(x, start, stop, clusters) for start, stop in pairwise(ends))
+    if len(inside) < 2:
+        unit = "rows" if clusters is None else "clusters"
+        raise InputError(
+            f"Too few {unit}: the tested range of {x.name!r} cannot be cut into two cells with "
+            f"{FEWEST_UNITS_PER_CELL} {unit} each."
+        )
+    starts = np.array(below + inside + above)
+    stops = np.append(starts[1:], sample.nobs)
+    lows, highs = ordered[starts], ordered[stops - 1]
+    # With a third value in the cell, no single row decides its line.
+    third = ordered[np.minimum(np.searchsorted(ordered, lows, "right"), stops - 1)] < highs
+    units = np.array([_count_units(*cell, clusters) for cell in zip(starts, stops, strict=True)])
+    has_slope = third & (units >= ROWS_PER_CELL)
+    return Cells(
+        lows, highs, *_centres_and_masses(sample, lows), has_slope, (lows >= low) & (highs <= high)
+    )
+
+
+def _starts(x: Regressor, start: int, stop: int, clusters: Array | None) -> list[int]:
+    """The first position of each cell in one stretch of the sorted sample."""
+    if start == stop:
+        return []
+    ordered = x.sorted
+    if x.n_distinct <= MOST_CELLS:
+        values = x.distinct
+    else:
+        count = min(max((stop - start) // ROWS_PER_CELL, 4), MOST_CELLS)
+        values = equal_count_starts(ordered[start:stop], count)
+    before, after = np.searchsorted(ordered, values), np.searchsorted(ordered, values, "right")
+    # A heap gets a cell to itself.
+    cuts = np.union1d(before, after[after - before > (stop - start) / MOST_CELLS])
+    starts = [start]
+    for cut in cuts[(cuts > start) & (cuts < stop)]:
+        if _count_units(starts[-1], cut, clusters) >= FEWEST_UNITS_PER_CELL:
+            starts.append(int(cut))
+    if len(starts) > 1 and _count_units(starts[-1], stop, clusters) < FEWEST_UNITS_PER_CELL:
+        starts.pop()
+    return starts
+
+
+def _count_units(start: int, stop: int, clusters: Array | None) -> int:
+    return stop - start if clusters is None else len(np.unique(clusters[start:stop]))
+
+
+def cell_of(x: Array, lows: Array) -> Array:
+    from pyshape.estimators.splines.kernels import locate
+
+    cell = np.empty(len(x), np.int16)
+    for rows in blocks(len(x), 32):
+        cell[rows] = locate(for_kernel(x[rows]), lows[1:])
+    return cell
+
+
+def _centres_and_masses(sample: Sample, lows: Array) -> tuple[Array, Array]:
+    totals, offsets = np.zeros((2, len(lows)))
+    for rows in blocks(sample.nobs, 8):
+        x, weights = sample.x[0].values[rows], sample.weights_of(rows)
+        cell = cell_of(x, lows)
+        totals += np.bincount(cell, weights, len(lows))
+        offsets += np.bincount(cell, weights * (x - lows[cell]), len(lows))
+    return lows + offsets / totals, totals

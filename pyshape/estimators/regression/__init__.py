@@ -1,0 +1,1 @@
+"""What the estimators share: least squares, absorbed effects and collinearity."""

@@ -1,0 +1,107 @@
+"""A least-squares fit on a basis and the controls, with each row's influence on it."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pyshape.arrays import Array, Rows
+from pyshape.constants import HIGH_LEVERAGE
+from pyshape.dependence import noise_of
+from pyshape.dependence.influences import Absorbed, Block, Influences
+from pyshape.dependence.noise import Noise
+from pyshape.errors import InputError, and_list
+from pyshape.estimators.regression.design import Basis, Design, absorption_is_exact
+from pyshape.estimators.regression.least_squares import solve, symmetric
+from pyshape.inputs.sample import Sample
+
+
+class Regression:
+    def __init__(self, sample: Sample, basis: Basis, hc: int, absorb: bool = True) -> None:
+        self.sample, self.hc = sample, hc
+        self.design = Design(sample, basis, absorb and absorption_is_exact(sample, hc))
+        self.solution = solve(self.design)
+        level = self.design.outcome_mean * basis.constant
+        self.coefficients = self.solution.coefficients[: basis.size] + level
+        """The curve's basis coefficients, at the means of the controls."""
+
+    @property
+    def influences(self) -> Influences:
+        design, solution, absorbed = self.design, self.solution, None
+        left = self.sample.nobs - solution.whitener.shape[1]
+        if design.absorbed is not None:
+            constant = solution.coordinates[:, : design.basis.size] @ design.basis.constant
+            unit = constant / np.linalg.norm(constant)
+            absorbed = Absorbed(design.absorbed.values, design.level_weights, unit)
+            left -= len(design.level_weights) - 1
+        sparse = design.is_sparse and solution.well_conditioned
+        return Influences(
+            self.sample,
+            solution.loading,
+            self._block,
+            width=min(design.width + 1, 64),
+            curve_rank=solution.loading.shape[1],
+            degrees_of_freedom=left,
+            residual_spread=solution.residual_norm / math.sqrt(left),
+            absorbed=absorbed,
+            one_per_value=design.basis.is_means,
+            quick_covariance=self._sparse_covariance if sparse else None,
+        )
+
+    @cached_property
+    def noise(self) -> Noise:
+        return noise_of(self.influences, self.hc)
+
+    def determines(self, contrasts: Array) -> bool:
+        free = self.solution.undetermined
+        if not free.size:
+            return True
+        scale = np.abs(contrasts).max() * np.abs(free).max(axis=0, initial=0)
+        return bool((np.abs(contrasts @ free) <= 1e-7 * scale).all())
+
+    def require_determined(self, contrasts: Array) -> None:
+        if self.determines(contrasts):
+            return
+        absorbed = self.design.absorbed
+        names = and_list(repr(x.name) for x in self.sample.x)
+        raise InputError(
+            f"The data do not determine the curve over the tested range of {names}: "
+            + (f"the control {absorbed.name!r} reproduces the regressor, or " if absorbed else "")
+            + "the regressors are collinear or leave part of the range empty. Use fewer `knots`, "
+            "a lower `degree` or a smaller `region`."
+        )
+
+    def net_outcome(self, rows: Rows) -> Array:
+        """The outcome less the fitted effect of the centred controls."""
+        design = self.design
+        if not self.sample.controls:
+            return self.sample.y.values[rows]
+        net = self._to_residual[design.basis.size :] @ design.controls_and_outcome(rows)
+        if design.absorbed is not None:
+            net -= design.level_shifts[design.absorbed.values[rows]] @ self._to_residual
+        return net + design.outcome_mean
+
+    @cached_property
+    def _to_residual(self) -> Array:
+        return np.append(-self.solution.coefficients, 1.0)
+
+    def _block(self, rows: Rows) -> Block:
+        columns, solution = self.design.dense(rows), self.solution
+        hat = solution.whitener.T @ columns[:-1]
+        residuals = columns[-1] - solution.coordinates[:, -1] @ hat
+        return Block(hat[: solution.loading.shape[1]], residuals, hat)
+
+    def _sparse_covariance(self, power: float) -> Array | None:
+        """The sums from the non-zero entries alone, unless a row is heavy enough to need care."""
+        from pyshape.estimators.regression.kernels import add_cross_products, quadratic_and_linear
+
+        whitener, width = self.solution.whitener, self.design.width
+        inverse, meat = np.pad(whitener @ whitener.T, (0, 1)), np.zeros((width, width))
+        for values, *places in self.design.cell_blocks():
+            leverage, residuals = quadratic_and_linear(values, *places, inverse, self._to_residual)
+            if leverage.max() > HIGH_LEVERAGE:
+                return None
+            values *= residuals / (1 - leverage) ** power
+            add_cross_products(values[:-1], *places, meat)
+        curve = whitener[:, : self.design.basis.size]
+        return curve.T @ symmetric(meat) @ curve

@@ -1,0 +1,78 @@
+"""Compiled loops over rows. A sparse row is its non-zero ``values`` and their ``columns``."""
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.compiling import compiled, vectorised
+
+
+@compiled
+def scatter(values: Array, columns: Array, width: int) -> Array:
+    dense = np.zeros((width, values.shape[1]))
+    for j in range(values.shape[0]):
+        for i in range(values.shape[1]):
+            dense[np.uint64(columns[j, i]), i] = values[j, i]
+    return dense
+
+
+@compiled
+def group_by_cell(values: Array, columns: Array, rest: Array, size: int) -> tuple[Array, ...]:
+    """Sort the rows by their first column, which fixes the others, with ``rest`` appended.
+
+    Returns the sorted values, each row's new position, and each cell's start and columns.
+    """
+    per_row, count = values.shape
+    starts = np.zeros(size + 1, np.int64)
+    for i in range(count):
+        starts[columns[0, i] + 1] += 1
+    for cell in range(size):
+        starts[cell + 1] += starts[cell]
+    position, filled = np.empty(count, np.uint64), np.zeros(size, np.int64)
+    cell_columns = np.zeros((size, per_row + len(rest)), np.int64)
+    for i in range(count):
+        cell = columns[0, i]
+        if not filled[cell]:
+            for j in range(cell_columns.shape[1]):
+                cell_columns[cell, j] = columns[j, i] if j < per_row else size + j - per_row
+        position[i] = starts[cell] + filled[cell]
+        filled[cell] += 1
+    grouped = np.empty((per_row + len(rest), count))
+    for j in range(len(grouped)):
+        source, target = values[j] if j < per_row else rest[j - per_row], grouped[j]
+        for i in range(count):
+            target[position[i]] = source[i]
+    return grouped, position, starts, cell_columns
+
+
+@vectorised
+def add_cross_products(values: Array, starts: Array, columns: Array, upper: Array) -> None:
+    """Add the cross products of grouped rows to the upper triangle."""
+    for cell in range(len(columns)):
+        rows = slice(starts[cell], starts[cell + 1])
+        for a in range(len(values) if rows.stop > rows.start else 0):
+            for b in range(a, len(values)):
+                left, right, total = values[a][rows], values[b][rows], 0.0
+                for i in range(len(left)):
+                    total += left[i] * right[i]
+                upper[columns[cell, a], columns[cell, b]] += total
+
+
+@vectorised
+def quadratic_and_linear(
+    values: Array, starts: Array, columns: Array, inverse: Array, linear_form: Array
+) -> Array:
+    """For grouped rows z, the forms z' inverse z and z' linear_form."""
+    forms = np.zeros((2, values.shape[1]))
+    for cell in range(len(columns)):
+        rows = slice(starts[cell], starts[cell + 1])
+        quadratic, linear = forms[0][rows], forms[1][rows]
+        for a in range(len(values) if rows.stop > rows.start else 0):
+            left, weight = values[a][rows], linear_form[columns[cell, a]]
+            for i in range(len(left)):
+                linear[i] += weight * left[i]
+            for b in range(a, len(values)):
+                right = values[b][rows]
+                weight = inverse[columns[cell, a], columns[cell, b]] * (1 if a == b else 2)
+                for i in range(len(left)):
+                    quadratic[i] += weight * left[i] * right[i]
+    return forms

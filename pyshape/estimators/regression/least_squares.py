@@ -1,0 +1,148 @@
+"""Solve the regression, by the normal equations where they are accurate and else by QR."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.errors import PyshapeWarning
+from pyshape.estimators.regression import collinearity
+from pyshape.estimators.regression.design import Design
+from pyshape.tolerances import ILL_CONDITIONED
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Least squares in orthonormal coordinates: ``q = whitener.T @ block`` for any block.
+
+    Only the first coordinates move the basis coefficients, through ``loading``. That is lower
+    triangular, which makes those coordinates the same however the controls are coded.
+    """
+
+    whitener: Array
+    loading: Array
+    coordinates: Array
+    """Every column of the design, the outcome included, projected on the coordinates."""
+    coefficients: Array
+    """Zero for a dropped column."""
+    residual_norm: float
+    undetermined: Array
+    """Basis coefficients, one vector a column, of the functions that vanish on the data."""
+    well_conditioned: bool
+    dropped_controls: tuple[str, ...]
+    warnings: tuple[PyshapeWarning, ...]
+
+
+class _Factors(NamedTuple):
+    kept: list[int]
+    coordinates: Array
+    inverse: Array
+    residual_norm: float
+    exact: bool = True
+
+
+def solve(design: Design) -> Solution:
+    size, width = design.basis.size, design.width
+    gram = _cross_products(design)
+    norms = _column_norms(design, gram)
+    factors = _cholesky(gram, norms, width)
+    kept, coordinates, inverse, residual_norm, exact = factors or _householder(design, norms)
+    whitener = inverse
+    if len(kept) < width:
+        whitener = np.zeros((width, len(kept)))
+        whitener[kept] = inverse
+    expansions = whitener @ coordinates
+    collinearity.refuse_exact_fit(design, residual_norm, norms, expansions[:, width])
+
+    kept_basis = [j for j in kept if j < size]
+    lost = sorted(set(range(width)) - set(kept))
+    dropped = tuple(design.control_labels[j - size][0] for j in lost if j >= size)
+    warnings = collinearity.warnings(
+        design, dropped, exact, kept[len(kept_basis) :], coordinates, norms
+    )
+    undetermined = np.empty((size, 0))
+    if lost_basis := [j for j in lost if j < size]:
+        undetermined = (expansions[:size, :size] - np.eye(size))[:, lost_basis]
+    turn, upper = np.linalg.qr(whitener[kept_basis].T, mode="complete")
+    turn[:, : len(kept_basis)] *= np.sign(upper.diagonal())
+    whitener, coordinates = whitener @ turn, turn.T @ coordinates
+    return Solution(
+        whitener=whitener,
+        loading=whitener[:size, : len(kept_basis)],
+        coordinates=coordinates,
+        coefficients=expansions[:, width],
+        residual_norm=residual_norm,
+        undetermined=undetermined,
+        well_conditioned=factors is not None,
+        dropped_controls=dropped,
+        warnings=warnings,
+    )
+
+
+def symmetric(upper: Array) -> Array:
+    return upper + np.triu(upper, 1).T
+
+
+def _invert_upper(triangle: Array) -> Array:
+    # On an upper triangle this is back-substitution. SciPy's routine would wake a second
+    # pool of BLAS threads, which fights NumPy's and triples the time of a small test.
+    return np.linalg.inv(triangle)
+
+
+def _cross_products(design: Design) -> Array:
+    from pyshape.estimators.regression.kernels import add_cross_products
+
+    gram = np.zeros((design.full_width, design.full_width))
+    if design.is_sparse:
+        for cells in design.cell_blocks():
+            add_cross_products(*cells, gram)
+        return symmetric(gram)
+    for rows in design.row_blocks():
+        block = design.dense(rows)
+        gram += block @ block.T
+    return gram
+
+
+def _column_norms(design: Design, gram: Array) -> Array:
+    """Norms before absorption, against which an absorbed column shows as nothing."""
+    squares = gram.diagonal()
+    if design.absorbed is not None:
+        squares = squares + design.level_weights @ design.level_shifts**2
+    return np.sqrt(squares)
+
+
+def _cholesky(gram: Array, norms: Array, width: int) -> _Factors | None:
+    """Factor the normal equations, unless that would cost accuracy."""
+    if not norms.all():
+        return None
+    scaled = gram / norms / norms[:, None]
+    try:
+        upper = np.linalg.cholesky(scaled[:width, :width]).T
+    except np.linalg.LinAlgError:
+        return None
+    inverse = _invert_upper(upper)
+    # The sum of squares is the trace of the inverse cross products: within a factor of the
+    # width, their condition number.
+    if np.vdot(inverse, inverse) > ILL_CONDITIONED:
+        return None
+    coordinates = inverse.T @ scaled[:width]
+    unexplained = scaled[width, width] - coordinates[:, width] @ coordinates[:, width]
+    if unexplained < 1 / ILL_CONDITIONED:
+        return None
+    residual_norm = np.sqrt(unexplained) * norms[width]
+    return _Factors(
+        list(range(width)), coordinates * norms, inverse / norms[:width, None], residual_norm
+    )
+
+
+def _householder(design: Design, norms: Array) -> _Factors:
+    triangle = np.zeros((0, design.full_width))
+    for rows in design.row_blocks():
+        stacked = np.hstack([triangle.T, design.dense(rows)]).T
+        triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
+    kept, exact = collinearity.independent_columns(design, triangle, norms)
+    rotation, upper = np.linalg.qr(triangle[:, kept], mode="complete")
+    coordinates, leftover = np.split(rotation.T @ triangle, [len(kept)])
+    residual_norm = float(np.linalg.norm(leftover[:, design.width]))
+    return _Factors(kept, coordinates, _invert_upper(upper[: len(kept)]), residual_norm, exact)

@@ -1,0 +1,94 @@
+"""Choose the points at which a curve is tested, and warn of those far from any row."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyshape.arrays import Array, Grid, between, blocks
+from pyshape.constants import GRID_POINTS, ROWS_PER_BOX, SOLVER_GRID_POINTS, TRIM
+from pyshape.errors import EmptyRegionWarning, InputError, PyshapeWarning
+from pyshape.estimators.splines.basis import TensorBasis
+from pyshape.inputs.domain import AxisRequest, check_grid_size
+from pyshape.inputs.sample import Regressor, Sample
+
+_MOST_BOXES_PER_AXIS = {1: 10, 2: 6, 3: 4}
+
+
+def choose_grid(
+    x: Sequence[Regressor], basis: TensorBasis, requests: Sequence[AxisRequest], coarse: bool
+) -> Grid:
+    points, trim = (SOLVER_GRID_POINTS if coarse else GRID_POINTS)[len(x)], TRIM[len(x)]
+    if len(x) == 1:  # A finer spline needs more points to be seen whole.
+        points = max(points, 2 * basis.size)
+    grid = tuple(
+        _observed_values(r, request) if s.one_mean_per_value else _axis(r, request, points, trim)
+        for r, request, s in zip(x, requests, basis.splines, strict=True)
+    )
+    check_grid_size(math.prod(map(len, grid)))
+    return grid
+
+
+def _axis(x: Regressor, request: AxisRequest, points: int, trim: float) -> Array:
+    if request.points is not None:
+        return request.points
+    low, high = request.bounds or x.quantiles([trim, 1 - trim])
+    if low == high:  # One heap covers the whole trimmed range.
+        low, high = np.quantile(x.distinct, [trim, 1 - trim])
+    if request.count is None and x.is_discrete and x.n_distinct <= 2.5 * points:
+        # Between the values of a discrete regressor the spline is only interpolation.
+        inside = between(x.distinct, (low, high))
+        if len(inside) >= 3:
+            return inside
+        if request.bounds is None:
+            return x.distinct
+    count = request.count or points
+    axis = low + (high - low) / (count - 1) * np.arange(count)
+    axis[-1] = high
+    return axis
+
+
+def _observed_values(x: Regressor, request: AxisRequest) -> Array:
+    values = x.distinct if request.bounds is None else between(x.distinct, request.bounds)
+    if request.points is not None:
+        values = between(values, (request.points[0], request.points[-1]))
+        if np.isin(request.points, values).all():
+            return request.points
+    if len(values) < 2:
+        raise InputError(
+            f"{x.name!r} takes only {x.n_distinct} values, and fewer than two lie in the range "
+            "asked for. Widen `region` or `grid`."
+        )
+    return values
+
+
+def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
+    """Cut the tested range into boxes, and warn of grid points in a box with no rows."""
+    ends = [x.sorted.searchsorted(axis[[0, -1]]) for x, axis in zip(sample.x, grid, strict=True)]
+    per_axis = int((min(stop - start for start, stop in ends) / ROWS_PER_BOX) ** (1 / len(grid)))
+    count = min(max(per_axis, 2), _MOST_BOXES_PER_AXIS[len(grid)])
+    occupied = np.zeros((count + 2,) * len(grid), bool)
+    for rows in blocks(sample.nobs, 8):
+        pairs = zip(sample.x, grid, strict=True)
+        occupied[tuple(_boxes(x.values[rows], axis, count) for x, axis in pairs)] = True
+        if occupied[(slice(1, -1),) * len(grid)].all():
+            return []
+    empty = ~occupied[np.ix_(*(_boxes(axis, axis, count) for axis in grid))].ravel()
+    if not empty.any():
+        return []
+    mesh = [points.ravel() for points in np.meshgrid(*grid, indexing="ij")]
+    first = np.flatnonzero(empty)[0]
+    place = ", ".join(f"{x.name} = {at[first]:.6g}" for x, at in zip(sample.x, mesh, strict=True))
+    return [
+        EmptyRegionWarning(
+            f"{empty.sum():,} of {len(empty):,} grid points, such as {place}, lie where there are "
+            "no data, so the fit there is extrapolated. Narrow `region` to where the rows are"
+            + (" (correlated regressors leave the corners empty)." if len(grid) > 1 else ".")
+        )
+    ]
+
+
+def _boxes(values: Array, axis: Array, count: int) -> Array:
+    """1 to ``count`` within the axis's range, and 0 or ``count`` + 1 outside it."""
+    position = (values - axis[0]) * (count * (1 - 1e-12) / (axis[-1] - axis[0])) + 1
+    return np.minimum(np.maximum(position, 0), count + 1).astype(int)

@@ -1,0 +1,118 @@
+"""Fit a sieve, and refine it while the data show that it misses the curve."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import fdtrc
+
+from pyshape.arrays import Array, Grid
+from pyshape.constants import MISFIT_LEVEL, MISFIT_LEVEL_ONCE_ROUGH
+from pyshape.errors import InputError
+from pyshape.estimators.fitted import FitOptions
+from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.splines.grids import choose_grid
+from pyshape.estimators.splines.sieve import Sieve, read_sieve
+from pyshape.inputs.domain import AxisRequest
+from pyshape.inputs.sample import Sample
+from pyshape.tolerances import NULL_VARIANCE
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """What a spline with twice the knots finds that a given one does not."""
+
+    finer: "SplineFit"
+    pvalue: float
+    difference: Array
+    """The finer fit less the given one, as coefficients of the finer basis."""
+
+    @property
+    def is_evident(self) -> bool:
+        return self.pvalue < MISFIT_LEVEL
+
+
+class SplineFit:
+    """One sieve's regression. All else is made on demand: most fits serve only as a check."""
+
+    def __init__(self, sample: Sample, sieve: Sieve, options: FitOptions, absorb: bool) -> None:
+        self.sample, self.sieve, self.options, self.absorb = sample, sieve, options, absorb
+        self.basis = sieve.basis(sample.x)
+        self.regression = Regression(sample, self.basis, options.hc, absorb)
+        self.refined = False
+        """Whether knots were added because a coarser spline missed the curve."""
+
+    def with_sieve(self, sieve: Sieve, domain: Sequence[AxisRequest] = ()) -> "SplineFit":
+        options = replace(self.options, domain=domain or self.options.domain)
+        return SplineFit(self.sample, sieve, options, self.absorb)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return choose_grid(self.sample.x, self.basis, self.options.domain, self.options.coarse)
+
+    @cached_property
+    def rows(self) -> Array:
+        return self.basis.on(self.grid)
+
+    @cached_property
+    def misfit(self) -> Misfit | None:
+        """A robust F test of the knots that doubling adds; None where none can be added."""
+        finer = self._finer()
+        if finer is None:
+            return None
+        size, solution, noise = finer.basis.size, finer.regression.solution, finer.regression.noise
+        # In these coordinates the coarser fit is an orthogonal projection of the finer.
+        to_coordinates = solution.coordinates[:size, :size]
+        nested = to_coordinates @ finer.basis.coefficients_of(self.basis)
+        added = np.linalg.qr(nested, mode="complete")[0][:, nested.shape[1] :]
+        excess = added.T @ solution.coordinates[:size, -1]
+        covariance = added.T @ noise.score_covariance @ added
+        if noise.extra_variances is not None:
+            through = to_coordinates.T @ added
+            covariance += through.T * noise.extra_variances @ through
+        variances, vectors = np.linalg.eigh(covariance)
+        noisy = variances > NULL_VARIANCE * variances[-1]
+        wald = (excess @ vectors)[noisy] ** 2 @ (1 / variances[noisy])
+        count, units = len(excess), self.sample.n_units
+        if units <= count:
+            return None
+        pvalue = fdtrc(count, units - count, wald * (units - count) / (count * (units - 1)))
+        return Misfit(finer, float(pvalue), solution.loading @ (added @ excess))
+
+    def _finer(self) -> "SplineFit | None":
+        # The range stays as it is, even if the finer fit is one mean per value.
+        ranges = zip(self.options.domain, self.grid, strict=True)
+        domain = [replace(request, bounds=(axis[0], axis[-1])) for request, axis in ranges]
+        sieve = self.sieve.doubled()
+        while not self.basis.is_means and sieve.is_affordable(self.sample):
+            if sieve.basis(self.sample.x).size > self.basis.size:
+                try:
+                    finer = self.with_sieve(sieve, domain)
+                except InputError:  # The finer spline spans a control, or all of the outcome.
+                    return None
+                noise = finer.regression.noise
+                lone = noise.heavy_units and noise.obstacle(finer.rows)
+                return None if lone or finer.regression.solution.undetermined.size else finer
+            sieve = sieve.doubled()  # The new knots all fell on heaps.
+        return None
+
+
+def fit_spline(sample: Sample, options: FitOptions, absorb: bool = True) -> SplineFit:
+    sieve = read_sieve(options.degree, options.knots, sample)
+    fit = SplineFit(sample, sieve, options, absorb)
+    if not sieve.automatic:
+        return fit
+    while fit.sieve.knots[0] and not fit.regression.determines(fit.rows):
+        fit = fit.with_sieve(replace(sieve, knots=tuple(k - 1 for k in fit.sieve.knots)))
+    if not (fit.misfit and fit.misfit.is_evident):
+        return fit
+    fit = fit.misfit.finer
+    # The noise that chose this spline would weigh on a test with it, so go on to about
+    # four times the functions. Doubling each of several regressors has done that.
+    if len(sample.x) == 1 and fit.misfit:
+        fit = fit.misfit.finer
+    while fit.misfit and fit.misfit.pvalue < MISFIT_LEVEL_ONCE_ROUGH:
+        fit = fit.misfit.finer
+    fit.refined = True
+    return fit

@@ -1,0 +1,78 @@
+"""The degree and the number of knots of a spline fit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pyshape.constants import MOST_FUNCTIONS, MOST_LEVELS_AS_MEANS, ROWS_PER_FUNCTION
+from pyshape.errors import InputError
+from pyshape.estimators.regression.design import control_count
+from pyshape.estimators.splines.basis import Spline, TensorBasis
+from pyshape.inputs.options import choice, per_regressor, whole_number
+from pyshape.inputs.sample import Regressor, Sample
+from pyshape.limits import MAX_COLUMNS, MAX_DEGREE
+
+
+@dataclass(frozen=True)
+class Sieve:
+    """Degree and interior knots for each regressor, as asked for, before ties remove any."""
+
+    degree: tuple[int, ...]
+    knots: tuple[int, ...]
+    automatic: bool = False
+
+    def size(self, x: Sequence[Regressor]) -> int:
+        axes = zip(x, self.knots, self.degree, strict=True)
+        return math.prod(min(r.n_distinct, knots + degree + 1) for r, knots, degree in axes)
+
+    def basis(self, x: Sequence[Regressor]) -> TensorBasis:
+        return TensorBasis(
+            tuple(
+                Spline.at_values(regressor)
+                if regressor.kind == "ordered" and regressor.n_distinct <= MOST_LEVELS_AS_MEANS
+                else Spline.at_quantiles(regressor, min(knots, regressor.n_distinct), degree)
+                for regressor, knots, degree in zip(x, self.knots, self.degree, strict=True)
+            )
+        )
+
+    def is_affordable(self, sample: Sample) -> bool:
+        """Whether an automatic choice may go this far."""
+        rows = sample.nobs - control_count(sample)
+        return self.size(sample.x) <= min(rows / ROWS_PER_FUNCTION, MOST_FUNCTIONS)
+
+    def doubled(self) -> "Sieve":
+        """A knot between every two, so that the finer spline contains this one."""
+        return Sieve(self.degree, tuple(2 * count + 1 for count in self.knots), self.automatic)
+
+
+def read_sieve(degree: Any, knots: Any, sample: Sample) -> Sieve:
+    dimension = len(sample.x)
+    default = 3 if dimension == 1 else 2
+    degrees = tuple(
+        whole_number(default if entry is None else entry, "degree", 1, MAX_DEGREE)
+        for entry in per_regressor(degree, "degree", sample)
+    )
+    if isinstance(knots, str):
+        choice(knots, "knots", ["auto"])
+        return _starting_sieve(degrees, sample)
+    if (
+        dimension == 1
+        and isinstance(knots, list | tuple | np.ndarray)
+        and np.size(np.array(knots, object)) > 1
+    ):
+        raise InputError("`knots` is the number of interior knots, not their positions.")
+    counts = per_regressor(knots, "knots", sample)
+    return Sieve(degrees, tuple(whole_number(count, "knots", 0, MAX_COLUMNS) for count in counts))
+
+
+def _starting_sieve(degree: tuple[int, ...], sample: Sample) -> Sieve:
+    """Knots grow like n^(1/5) with one regressor, and more slowly with several."""
+    dimension = len(degree)
+    count = int(sample.nobs ** (1 / (4 + dimension)) + 1e-9) - (0 if dimension == 1 else 2)
+    sieve = Sieve(degree, (max(count, 0),) * dimension, automatic=True)
+    while sieve.knots[0] and not sieve.is_affordable(sample):
+        sieve = replace(sieve, knots=(sieve.knots[0] - 1,) * dimension)
+    return sieve

@@ -1,0 +1,1 @@
+"""Chetverikov's (2019) adaptive test of monotonicity."""

@@ -1,0 +1,86 @@
+"""Windows of every width, each of which compares the pairs of rows in it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyshape.arrays import Array, blocks
+from pyshape.constants import CAPPED_CENTRES, MOST_POINTS_AS_CENTRES
+
+_WEIGHT_CELLS = 4_000_000
+
+
+class PairWindows:
+    """Every tested axis, bandwidth and centre, in that order, for x as regressors by rows."""
+
+    def __init__(self, x: Array, directions: Sequence[int]) -> None:
+        dimension, self.nobs = x.shape
+        self.low, self.span = x.min(axis=1), np.ptp(x, axis=1)
+        self.x = np.zeros((2, self.nobs))
+        self.x[:dimension] = (x - self.low[:, None]) / self.span[:, None]
+        self.directions = directions
+        self.axes = [axis for axis, sign in enumerate(directions) if sign]
+        narrowest = 0.4 * (math.log(self.nobs) / self.nobs) ** (1 / (dimension + 2))
+        self.widths = 0.5 / 2.0 ** np.arange(int(-math.log2(narrowest)) + 1)
+        self.centres = [self._centres(axis) for axis in self.axes]
+        self.count = len(self.widths) * sum(map(len, self.centres))
+
+    def _centres(self, axis: int) -> Array:
+        """Sample points as (tested coordinate, other coordinate), sorted."""
+        points = self.x[[axis, 1 - axis]]
+        points = points[:, np.lexsort(points[::-1])]
+        if np.count_nonzero(np.diff(points).any(axis=0)) >= MOST_POINTS_AS_CENTRES:
+            points = points[:, np.linspace(0, self.nobs - 1, CAPPED_CENTRES).round().astype(int)]
+        return np.ascontiguousarray(points.T[np.r_[True, np.diff(points).any(axis=0)]])
+
+    def ratios(self, columns: Array, variances: Array) -> Array:
+        """Σ a y / √(Σ a² σ²), windows by columns; -inf where a window holds no pair."""
+        from pyshape.inference.chetverikov.kernels import pair_weights
+
+        ratios, done = np.empty((self.count, columns.shape[1])), 0
+        step = min(max(_WEIGHT_CELLS // self.nobs, 1), 160)
+        for axis, centres in zip(self.axes, self.centres, strict=True):
+            order = np.argsort(self.x[axis])
+            x, other = self.x[axis, order], self.x[1 - axis, order]
+            sorted_columns, sorted_variances = columns[order], variances[order]
+            for width in self.widths:
+                for part in blocks(len(centres), cells=step):
+                    near = centres[part]
+                    ends = [near[0, 0] - width, near[-1, 0] + width]
+                    rows = slice(*np.searchsorted(x, ends, "right"))
+                    a = pair_weights(x[rows], other[rows], near, width)
+                    errors = np.sqrt(np.square(a) @ sorted_variances[rows])
+                    out = ratios[done : done + len(near)]
+                    np.matmul(a, sorted_columns[rows], out=out)
+                    out *= self.directions[axis] / np.where(errors > 0, errors, 1)[:, None]
+                    out[errors == 0] = -np.inf
+                    done += len(near)
+        return ratios
+
+    def describe(self, window: int, y: Array) -> "WorstWindow":
+        from pyshape.inference.chetverikov.kernels import pair_weights
+
+        sizes = np.cumsum([0] + [len(self.widths) * len(centres) for centres in self.centres])
+        block = int(np.searchsorted(sizes, window, "right")) - 1
+        axis, centres = self.axes[block], self.centres[block]
+        width, centre = divmod(window - sizes[block], len(centres))
+        order = np.argsort(self.x[axis])
+        x, other = self.x[axis, order], self.x[1 - axis, order]
+        (a,) = pair_weights(x, other, centres[centre : centre + 1], self.widths[width])
+        middle = centres[centre, [axis, 1 - axis]][: len(self.low)]
+        ends = np.clip([middle - self.widths[width], middle + self.widths[width]], 0, 1)
+        slope = float(a @ y[order] / (a @ x) / self.span[axis])
+        return WorstWindow(
+            axis, self.low + self.span * middle, (self.low + self.span * ends).T, slope
+        )
+
+
+@dataclass(frozen=True)
+class WorstWindow:
+    axis: int
+    centre: Array
+    bounds: Array
+    slope: float
+    """The slope along ``axis`` that the window's pairs imply."""

@@ -1,0 +1,47 @@
+"""What every test starts from: values on a grid, and draws of their error."""
+
+from dataclasses import dataclass
+
+from pyshape.arrays import Array, Grid, grid_shape
+from pyshape.errors import InputError, PyshapeWarning
+from pyshape.estimators.fitted import Fitted
+from pyshape.inputs.options import Bootstrap
+from pyshape.limits import check_drawn_values
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Values on a grid, and draws (one more axis, in front) that imitate their error."""
+
+    grid: Grid
+    values: Array
+    deviations: Array
+    rate: float
+    nobs: int
+
+
+class Drawn:
+    """A fit with its bootstrap. No test gets draws without passing the guards here."""
+
+    def __init__(self, fitted: Fitted, bootstrap: Bootstrap) -> None:
+        self.fitted, self.bootstrap = fitted, bootstrap
+        noise, rows, shape = fitted.noise, fitted.rows, grid_shape(fitted.grid)
+        check_drawn_values(bootstrap.n_boot, max(rows.shape))
+        if obstacle := noise.obstacle(rows):
+            raise InputError(obstacle)
+        self.coefficient_draws = noise.draws(bootstrap)
+        values = (rows @ fitted.coefficients).reshape(shape)
+        deviations = (self.coefficient_draws @ rows.T).reshape(-1, *shape)
+        self.estimate = Estimate(fitted.grid, values, deviations, fitted.rate, fitted.sample.nobs)
+
+    @property
+    def warnings(self) -> list[PyshapeWarning]:
+        fitted = self.fitted
+        return [*fitted.sample.warnings, *fitted.warnings, *fitted.noise.warnings(fitted.rows)]
+
+
+def require_noise(has_noise: object) -> None:
+    if not has_noise:
+        raise InputError(
+            "The estimate has no noise on the tested range, so there is nothing to test."
+        )

@@ -1,0 +1,75 @@
+"""A null hypothesis: a shape, and how the distance from it is measured."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from pyshape.errors import InputError, suggestion
+from pyshape.shapes.norms import read_norm
+from pyshape.shapes.restrictions.base import Pointwise
+from pyshape.shapes.restrictions.curvature import Curvature
+from pyshape.shapes.restrictions.monotone import Monotone
+from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.shape import Shape
+
+
+@dataclass(frozen=True)
+class Null:
+    """Each closed form lists the restrictions that it serves; all others get a solver."""
+
+    shape: Shape
+    p: float = math.inf
+    functional: str = "distance"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        norm = "sup" if self.p == math.inf else int(self.p) if self.p.is_integer() else self.p
+        return {"norm": norm, "functional": self.functional}
+
+    @property
+    def pointwise(self) -> Pointwise | None:
+        first, *others = self.shape.restrictions
+        return first if isinstance(first, Pointwise) and not others else None
+
+    @property
+    def has_envelope(self) -> bool:
+        """Whether the sup distance follows from the nearest member wholly below or above."""
+        below = self.shape.only(Monotone, Curvature, Nonnegative) and self.shape.curvature >= 0
+        return self.p == math.inf and (below or self.shape.is_basic)
+
+    @property
+    def is_isotonic(self) -> bool:
+        """Whether the nearest member is an isotonic regression along one axis."""
+        one_axis = sum(map(abs, self.shape.directions)) == 1
+        return self.p == 2 and one_axis and self.shape.only(Monotone, Nonnegative)
+
+    @property
+    def needs_solver(self) -> bool:
+        """Whether φ costs a linear or quadratic programme for each draw."""
+        closed_form = self.has_envelope or self.pointwise or self.is_isotonic
+        return self.functional == "distance" and not closed_form
+
+
+def read_null(shape: Shape, norm: Any, functional: Any) -> Null:
+    """Settle "auto", and refuse what would not give a valid test."""
+    p, choices = read_norm(norm), ("auto", "distance", "operator")
+    if functional == "rearrangement" or (functional == "operator" and shape.find(Monotone)):
+        raise InputError(
+            "The gap between a function and its rearrangement is not a convex functional, so a "
+            "test built on it is not valid. Use the distance functional, the default here."
+        )
+    if not isinstance(functional, str) or functional not in choices:
+        raise InputError(
+            f"`functional` cannot be {functional!r}. {suggestion(functional, choices)}"
+        )
+    if shape.custom:
+        if functional != "auto":
+            raise InputError("A custom shape brings its own functional. Leave `functional` out.")
+        return Null(shape, p, "custom")
+    if shape.only(Curvature) and functional != "distance":
+        return Null(shape, p, "operator")
+    if functional == "operator":
+        raise InputError("The operator `functional` exists only for 'convex' and for 'concave'.")
+    if p not in (1, 2, math.inf):
+        raise InputError(f"The distance functional takes the `norm` 'sup', 1 or 2, not {p:g}.")
+    return Null(shape, p)

@@ -1,0 +1,13 @@
+"""One file for each kind of restriction; a shape is a tuple of them."""
+
+from pyshape.shapes.restrictions.base import Restriction
+from pyshape.shapes.restrictions.curvature import Curvature
+from pyshape.shapes.restrictions.modularity import Modularity
+from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.slutsky import Slutsky
+
+NAMED: tuple[Restriction, ...] = (
+    *(Nonnegative(), Curvature(1), Curvature(-1)),
+    *(Modularity(1), Modularity(-1), Slutsky()),
+)
+"""What a word in `shape` can stand for, besides a direction, in the order of a label."""

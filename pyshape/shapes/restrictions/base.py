@@ -1,0 +1,42 @@
+"""What every restriction gives. The defaults claim nothing, so shortcuts are opt-in."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+
+import numpy as np
+from scipy import sparse
+
+from pyshape.arrays import Array, Grid, divided_differences
+
+
+class Restriction:
+    """A closed convex cone of functions on a grid."""
+
+    name: str
+    holds_constants = False
+    """Whether adding a constant keeps a function in the cone."""
+    stands_alone = False
+    least_axes = least_points = 1
+
+    def words(self, axis_names: Sequence[str], in_full: bool) -> list[str]:
+        return [self.name]
+
+    def rows(self, grid: Grid) -> Iterator[Array]:
+        """Inequalities ``rows @ h >= 0`` on the flattened grid."""
+        raise NotImplementedError
+
+
+class Pointwise(Restriction):
+    """It restricts each point alone, so one function is the nearest in every norm."""
+
+    def nearest(self, batch: Array) -> Array:
+        raise NotImplementedError
+
+
+def differences(grid: Grid, orders: dict[int, int]) -> Array:
+    """Divided differences of the given order along each given axis."""
+    factors = [
+        divided_differences(np.eye(len(axis)), axis, orders.get(j, 0))
+        for j, axis in enumerate(grid)
+    ]
+    return sparse.coo_array(reduce(sparse.kron, factors)).toarray()

@@ -1,0 +1,65 @@
+"""A direction for each axis, 1 (rising), -1 (falling) or 0 (free), and its operators."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+
+import numpy as np
+
+from pyshape.arrays import Array, Grid, for_kernel
+from pyshape.shapes.norms import sup_norm
+from pyshape.shapes.restrictions.base import Restriction, differences
+
+DIRECTIONS = {"increasing": 1, "decreasing": -1, "free": 0}
+
+
+@dataclass(frozen=True)
+class Monotone(Restriction):
+    directions: tuple[int, ...]
+    holds_constants, least_points = True, 2
+
+    def words(self, axis_names: Sequence[str], in_full: bool) -> list[str]:
+        words = {sign: word for word, sign in DIRECTIONS.items()}
+        if len(set(self.directions)) == 1:
+            every = " in every regressor" if in_full and len(axis_names) > 1 else ""
+            return [words[self.directions[0]] + every]
+        pairs = zip(axis_names, self.directions, strict=True)
+        return [f"{words[sign]} in {name}" for name, sign in pairs if sign]
+
+    def rows(self, grid: Grid) -> Iterator[Array]:
+        return (sign * differences(grid, {j: 1}) for j, sign in enumerate(self.directions) if sign)
+
+
+def rearrange(batch: Array, directions: Sequence[int]) -> Array:
+    """Sort along each axis in turn, and average over the orders of the axes."""
+    orders = list(permutations(axis for axis, sign in enumerate(directions) if sign))
+    change = np.zeros_like(batch)
+    for order in orders:
+        result = batch
+        for axis in order:
+            result = directions[axis] * np.sort(directions[axis] * result, axis=axis + 1)
+        change += result - batch
+    # Averaging the changes returns a monotone function exactly as it came.
+    return result if len(orders) == 1 else batch + change / len(orders)
+
+
+def monotone_minorant(batch: Array, directions: Sequence[int]) -> Array:
+    """The greatest monotone function below each one: a running minimum along each axis."""
+    from pyshape.shapes.line_kernels import running_minimum
+
+    minorant = np.array(batch, order="C")
+    for axis, sign in enumerate(directions, start=1):
+        if sign:
+            outer, inner = math.prod(batch.shape[:axis]), math.prod(batch.shape[axis + 1 :])
+            running_minimum(minorant.reshape(outer, batch.shape[axis], inner), sign)
+    return minorant
+
+
+def largest_reversal(batch: Array, directions: Sequence[int]) -> Array:
+    """The largest gap above the monotone minorant."""
+    if batch.ndim > 2:
+        return sup_norm(batch - monotone_minorant(batch, directions))
+    from pyshape.shapes.line_kernels import largest_reversals
+
+    return largest_reversals(for_kernel(batch), directions[0])

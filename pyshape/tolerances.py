@@ -1,0 +1,10 @@
+"""Where rounding ends and a real difference begins. Each is relative to the size at hand."""
+
+ILL_CONDITIONED = 1e6  # Normal equations lose as many digits as their condition number has.
+DEPENDENT_BASIS = 1e-10  # What is left of a basis function that the others span.
+DEPENDENT_CONTROL = 1e-7  # The same for a control, which was rounded before it reached us.
+EXACT = 1e-11  # What arithmetic alone leaves of a column that the others reproduce.
+FITTED_EXACTLY = 1e-9  # One less the leverage of a row that the fit cannot miss.
+EXTREME_LEVERAGE = 0.99999  # Near enough to that to warn.
+NULL_VARIANCE = 1e-14  # An eigenvalue of a covariance, against the largest.
+TIE = 1e-9  # A statistic and a draw, against the noise.
