@@ -23,11 +23,11 @@ _POWERS = (0.0, 0.0, 0.5, 1.0)
 
 
 class HeavyUnit(NamedTuple):
-    """A row or cluster that supplies much of some directions of the curve, at most ``leverage``."""
+    """A row or cluster that supplies the share ``leverage`` of some direction of the curve."""
 
     id: int
     leverage: float
-    effect: Array
+    effects: Array
 
 
 class Noise(ABC):
@@ -119,10 +119,10 @@ class Noise(ABC):
             for unit in (leverage > HIGH_LEVERAGE).nonzero()[0]:
                 curve = block.hat[: self.influences.curve_rank, unit]
                 if np.vdot(curve, curve) > HIGH_LEVERAGE:
-                    _, lengths, directions = np.linalg.svd(curve, full_matrices=False)
-                    if (heavy := lengths**2 > HIGH_LEVERAGE).any():
-                        effect = block.effects[:, unit] @ directions[heavy].T
-                        self.heavy_units.append(HeavyUnit(int(ids[unit]), lengths[0] ** 2, effect))
+                    largest = float(np.linalg.norm(curve, 2) ** 2)
+                    if largest > HIGH_LEVERAGE:
+                        effects = block.effects[:, unit].copy()
+                        self.heavy_units.append(HeavyUnit(int(ids[unit]), largest, effects))
         return covariance
 
     def _shares(self, tested: Array) -> Iterator[tuple[HeavyUnit, float]]:
@@ -131,7 +131,7 @@ class Noise(ABC):
             loaded = tested @ self.influences.loading
             totals = np.maximum(np.sum(loaded @ self._effect_products * loaded, axis=1), 1e-300)
             for unit in sorted(self.heavy_units, key=lambda unit: -unit.leverage):
-                yield unit, float(np.max(np.sum((loaded @ unit.effect) ** 2, axis=1) / totals))
+                yield unit, float(np.max(np.sum((loaded @ unit.effects) ** 2, axis=1) / totals))
 
     @cached_property
     def _effect_products(self) -> Array:
