@@ -1,8 +1,10 @@
 """The small records inside a result."""
 
-import datetime
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, NoReturn
+
+from pyshape.clock import duration_unit, from_days, show_date
 
 
 @dataclass(frozen=True)
@@ -42,15 +44,21 @@ class Axis:
         if self.kind == "ordered":
             return self.levels[min(max(round(value), 1), len(self.levels)) - 1]
         if self.kind == "date":
-            moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(
-                seconds=round(value * 86400)
-            )
-            return moment.date().isoformat() if span > 10 else moment.isoformat(" ")
+            return show_date(value, with_time=span <= 10)
+        if self.kind == "duration":
+            unit, per_day = duration_unit(span)
+            return f"{Axis(self.name).show(value * per_day, span * per_day)} {unit}"
         digits = 3 + len(str(int(abs(value) / span))) if span > 0 else 6
         whole = len(str(int(abs(value)))) if abs(value) < 1e15 else 0
-        return f"{value:,.{max(digits, whole)}g}".replace(",", "") + " days" * (
-            self.kind == "duration"
-        )
+        return f"{value:.{max(digits, whole)}g}"
+
+    def restore(self, values: Any) -> Any:
+        """Points as a column of a frame, in which dates and durations are themselves again."""
+        return from_days(values, self.kind) if self.kind in ("date", "duration") else values
+
+    def column_name(self, taken: Collection[str]) -> str:
+        """The name of that column, beside the frame's own."""
+        return self.name + "_x" * (self.name in taken)
 
 
 class FrozenDict(dict[str, Any]):

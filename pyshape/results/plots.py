@@ -8,8 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis as PlotAxis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import AutoLocator
 
 from pyshape.arrays import Array
+from pyshape.clock import duration_unit
 from pyshape.errors import InputError, suggestion
 from pyshape.results.parts import Axis
 from pyshape.results.record import Record
@@ -41,14 +43,32 @@ def _title(result: Record) -> str:
     )
 
 
+class _ScaledLocator(AutoLocator):
+    """Ticks at round numbers of hours, minutes or seconds, on an axis of days."""
+
+    def __init__(self, per_day: int) -> None:
+        super().__init__()
+        self.per_day = per_day
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        return np.divide(
+            super().tick_values(vmin * self.per_day, vmax * self.per_day), self.per_day
+        )
+
+
 def _label(target: PlotAxis, axis: Axis, points: Array) -> None:
-    target.set_label_text(axis.name + " (days)" * (axis.kind == "duration"), **_LITERAL)
+    target.set_label_text(axis.name, **_LITERAL)
     if axis.kind == "ordered":
         ticks = np.unique(np.round(points))[:: 1 + len(points) // 15]
         target.set_ticks(ticks, [axis.show(tick, 1) for tick in ticks], **_LITERAL)
     elif axis.kind == "date":
         target.set_major_locator(locator := AutoDateLocator())
         target.set_major_formatter(ConciseDateFormatter(locator))
+    elif axis.kind == "duration":
+        unit, per_day = duration_unit(np.ptp(points))
+        target.set_label_text(f"{axis.name} ({unit})", **_LITERAL)
+        target.set_major_locator(_ScaledLocator(per_day))
+        target.set_major_formatter(lambda days, _: f"{days * per_day:g}")
 
 
 def _gaps(result: Record) -> Array:

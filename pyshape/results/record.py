@@ -46,6 +46,7 @@ class Record:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     trimmed: bool = False
+    control_forms: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         stored = vars(self)  # Writing here gets past the freeze, once.

@@ -1,5 +1,7 @@
 """The result that every test returns."""
 
+import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING, Any
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FORMAT_VERSION = 1
+_NOT_FINITE = ("Infinity", "-Infinity", "NaN")
+_HOLD_NUMBERS = {"statistic", "critical_value", "kappa", "violation", "settings", "tables"}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,6 +38,10 @@ class ShapeTestResult(Record):
     nobs, n_dropped : int
         The rows used, and those dropped; ``dropped_rows`` counts them by reason.
     n_clusters : int or None
+    controls : tuple of str
+        The names of the control columns.
+    control_forms : tuple of (str, str)
+        Each control or term, and how it entered, such as ``("region", "4 levels")``.
     dropped_controls : tuple of str
         Control columns that were constant or collinear.
     settings : mapping
@@ -43,6 +51,7 @@ class ShapeTestResult(Record):
     trimmed : bool
         Whether that range leaves out the ends of the data by default, and not by request.
     grid : ndarray, or a tuple of them with several regressors
+        Numbers, as in ``region``: dates are days since 1970. `to_frame` gives the dates.
     estimate, restricted : ndarray
         The fit on the grid at the means of the controls, and that fit with the shape imposed.
     band : ndarray
@@ -89,7 +98,10 @@ class ShapeTestResult(Record):
         return Summary.of(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything, as lists, numbers and strings, fit for JSON and for `from_dict`."""
+        """Everything, as lists, numbers and strings, fit for JSON and for `from_dict`.
+
+        JSON has no infinite numbers, so they are the strings "Infinity" and "-Infinity".
+        """
         stored = {spec.name: _plain(getattr(self, spec.name)) for spec in fields(self)}
         return {"format_version": FORMAT_VERSION, **stored, "n_dropped": self.n_dropped}
 
@@ -102,6 +114,7 @@ class ShapeTestResult(Record):
                 f"{stored.get('format_version')!r}, not {FORMAT_VERSION}. Upgrade pyshape."
             )
         values = {spec.name: stored[spec.name] for spec in fields(cls) if spec.name in stored}
+        values |= {name: _with_numbers(values[name]) for name in values.keys() & _HOLD_NUMBERS}
         values["x_axes"] = [Axis(**frozen(axis)) for axis in values["x_axes"]]
         if values.get("violation"):
             values["violation"] = Violation(**frozen(values["violation"]))
@@ -115,15 +128,20 @@ class ShapeTestResult(Record):
         if kind != "curve":
             raise InputError(f"`kind` cannot be {kind!r}. {suggestion(kind, ['test', 'curve'])}")
         axes = list(self.grid) if len(self.x_axes) > 1 else [self.grid]
-        names_by_axis = [axis.name for axis in self.x_axes]
+        curves = {"estimate": self.estimate, "lower": self.band[0], "upper": self.band[1]}
+        curves["restricted"] = self.restricted
         if self.estimate.ndim > len(axes):
-            axes += [np.arange(self.estimate.shape[-1])] * 2
-            names_by_axis += ["row", "column"]
-        columns = [*np.meshgrid(*axes, indexing="ij"), self.estimate, *self.band, self.restricted]
-        return pd.DataFrame(
-            np.column_stack([column.ravel() for column in columns]),
-            columns=[*names_by_axis, "estimate", "lower", "upper", "restricted"],
-        )
+            row, column = np.indices(self.estimate.shape, dtype=float)[-2:]
+            curves = {"row": row, "column": column} | curves
+        points, labels = {}, {}
+        for axis, values, index in zip(
+            self.x_axes, axes, np.indices(self.estimate.shape), strict=False
+        ):
+            at = values[index.ravel()]
+            points[axis.column_name(curves)] = axis.restore(at)
+            if axis.kind == "ordered":
+                labels[f"{axis.name}_label"] = [axis.show(rank, 1) for rank in at]
+        return pd.DataFrame(points | {name: curves[name].ravel() for name in curves} | labels)
 
     def plot(self, kind: str = "fit", *, ax: "Axes | None" = None) -> "Axes":
         """Plot the fit, or with ``kind="bootstrap"`` the draws, and return the main axes.
@@ -143,7 +161,18 @@ class ShapeTestResult(Record):
     def _table(self, name: str) -> pd.DataFrame | None:
         if name not in self.tables:
             return None
-        return pd.DataFrame({key: list(column) for key, column in self.tables[name].items()})
+        table = self.tables[name]
+        axes = {
+            axis.column_name(("inequality", "estimate", "std_error")): axis for axis in self.x_axes
+        }
+        if name == "intervals":
+            axes = dict.fromkeys(("low", "high"), self.x_axes[0])
+        return pd.DataFrame(
+            {
+                key: axes[key].restore(list(table[key])) if key in axes else list(table[key])
+                for key in table
+            }
+        )
 
     def __repr__(self) -> str:
         return str(self.summary())
@@ -157,9 +186,19 @@ class ShapeTestResult(Record):
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        return value.tolist()
+        return value.tolist() if np.isfinite(value).all() else _plain(value.tolist())
+    if isinstance(value, float) and not math.isfinite(value):
+        return json.dumps(value)
     if is_dataclass(value):
         value = vars(value)
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
-    return list(map(_plain, value)) if isinstance(value, tuple) else value
+    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
+
+
+def _with_numbers(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _with_numbers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_numbers, value))
+    return float(value) if isinstance(value, str) and value in _NOT_FINITE else value

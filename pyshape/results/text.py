@@ -184,8 +184,12 @@ def _rows(result: Record) -> str:
 
 
 def _controls(result: Record) -> str:
-    rest = len(result.controls) - 12
-    return ", ".join(result.controls[:12]) + (f" and {rest:,} more" if rest > 0 else "")
+    entered = [
+        f"{name} ({'dropped' if name in result.dropped_controls else form})"
+        for name, form in result.control_forms
+    ] or result.controls
+    rest = len(entered) - 12
+    return ", ".join(entered[:12]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def _setting(value: object) -> str:
