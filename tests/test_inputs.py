@@ -184,7 +184,7 @@ def test_collinear_controls_are_dropped_and_named(frame):
 
 def test_a_control_that_is_nearly_the_regressor_warns(frame):
     with pytest.warns(pyshape.CollinearityWarning, match="almost a function"):
-        run("y", "x", data=frame, controls="np.log(x + 1)")
+        run("y", "x", data=frame, controls=[np.log(frame.x + 1)])
 
 
 @pytest.mark.parametrize("typo", ["West", "west ", "west.", "ｗest"])

@@ -1,7 +1,9 @@
 """The fields of a result that describe the data."""
 
+from itertools import groupby
 from typing import Any
 
+from pyshape.inputs.columns import Column
 from pyshape.inputs.sample import Sample
 from pyshape.results.parts import Axis
 
@@ -13,5 +15,19 @@ def about_sample(sample: Sample) -> dict[str, Any]:
         "n_clusters": None if sample.cluster is None else sample.n_units,
         "weighted": sample.weights is not None,
         "controls": [column.name for column in sample.controls],
+        "control_forms": _control_forms(sample.controls),
         "dropped_rows": sample.dropped,
     }
+
+
+def _control_forms(controls: tuple[Column, ...]) -> list[tuple[str, str]]:
+    forms = []
+    for name, group in groupby(controls, lambda column: column.term or column.name):
+        first, *others = group
+        if others:
+            forms.append((name, f"{1 + len(others):,} columns"))
+        elif first.is_coded:
+            forms.append((name, f"{len(first.levels):,} level{'s' * (len(first.levels) > 1)}"))
+        else:
+            forms.append((name, "2 levels" if first.kind == "boolean" else "linear"))
+    return forms

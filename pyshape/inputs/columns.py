@@ -10,10 +10,11 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from pandas.api import types
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, InputTypeError
+from pyshape.inputs.containers import as_series
+from pyshape.inputs.times import days_of_labels, days_of_series
 
 Kind = Literal["number", "boolean", "date", "duration", "ordered", "category", "text"]
 
@@ -33,6 +34,8 @@ class Column:
     levels: tuple[Any, ...] = ()
     missing: Array | None = None
     precision: float = _DOUBLE_PRECISION
+    term: str = ""
+    """The term of a formula that it belongs to. An interaction's values can only be indexed."""
 
     @property
     def is_coded(self) -> bool:
@@ -49,48 +52,6 @@ class Column:
         return replace(self, values=codes, levels=levels, missing=None)
 
 
-def is_polars(value: object) -> bool:
-    return type(value).__module__.partition(".")[0] == "polars"
-
-
-def as_series(raw: Any, name: str) -> pd.Series:
-    """Wrap one column as a pandas Series, without copying a NumPy array."""
-    if isinstance(raw, pd.Series):
-        return raw
-    if is_polars(raw):
-        return _from_polars(raw)
-    if isinstance(raw, pd.MultiIndex):
-        return pd.Series(raw.to_flat_index())
-    if getattr(raw, "ndim", 1) > 1:
-        if np.size(raw) != len(raw):
-            raise InputError(f"{name!r} must be one column, but has dimensions {raw.shape}.")
-        raw = np.ravel(raw)
-    if isinstance(raw, list | tuple) and any(value is None for value in raw):
-        return pd.Series(raw, dtype=object)  # As floats, long integer labels would merge.
-    if np.ma.isMaskedArray(raw):
-        return pd.Series(raw.data).mask(np.ma.getmaskarray(raw))
-    if isinstance(raw, np.ndarray) and not raw.dtype.isnative:
-        raw = raw.astype(raw.dtype.newbyteorder("="))
-    if not types.is_list_like(raw, allow_sets=False) or isinstance(raw, dict):
-        raise InputTypeError(f"{name!r} must be a column of values, not {type(raw).__name__}.")
-    return pd.Series(raw, copy=False)
-
-
-def _from_polars(series: Any) -> pd.Series:
-    kind = type(series.dtype).__name__
-    if kind == "Enum":
-        levels = series.dtype.categories.to_list()
-        return pd.Series(pd.Categorical(series.to_list(), categories=levels, ordered=True))
-    if kind == "Categorical":
-        return pd.Series(pd.Categorical(series.to_list()))
-    if series.dtype.is_integer() and series.null_count():
-        integers = series.fill_null(0).to_numpy()
-        return pd.Series(pd.arrays.IntegerArray(integers, series.is_null().to_numpy()))
-    if getattr(series.dtype, "time_zone", None):
-        series = series.dt.replace_time_zone(None)
-    return pd.Series(series.to_numpy(), copy=False)
-
-
 def read_column(raw: Any, name: str) -> Column:
     if type(raw) is np.ndarray and raw.ndim == 1 and raw.dtype.kind in "biuf":
         return _numbers(name, raw)
@@ -99,13 +60,9 @@ def read_column(raw: Any, name: str) -> Column:
     if isinstance(dtype, pd.CategoricalDtype):
         kind: Kind = "ordered" if dtype.ordered else "category"
         return _coded(name, series.cat.codes.to_numpy(), dtype.categories, kind)
-    if isinstance(dtype, pd.PeriodDtype):
-        return read_column(series.dt.to_timestamp(), name)
-    if dtype.kind == "M":
-        local = pd.DatetimeIndex(series).tz_localize(None)
-        return _days(name, pd.Series(local - pd.Timestamp(0).as_unit("s")), "date")
-    if dtype.kind == "m":
-        return _days(name, series, "duration")
+    if dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype):
+        days = _numbers(name, days_of_series(series))
+        return replace(days, kind="duration" if dtype.kind == "m" else "date")
     if dtype.kind == "c":
         raise InputTypeError(f"{name!r} holds complex numbers. Pass real ones.")
     if dtype.kind in "biuf":
@@ -126,10 +83,6 @@ def read_labels(raw: Any, name: str) -> Column:
 def _coded(name: str, codes: Array, levels: Any, kind: Kind) -> Column:
     missing = codes < 0
     return Column(name, codes, kind, tuple(levels), missing if missing.any() else None)
-
-
-def _days(name: str, spans: pd.Series, kind: Kind) -> Column:
-    return replace(_numbers(name, spans / pd.Timedelta(days=1)), kind=kind)
 
 
 def _numbers(name: str, series: pd.Series | Array) -> Column:
@@ -155,26 +108,31 @@ def _objects(name: str, series: pd.Series) -> Column:
     column = read_labels(series, name)
     levels = column.levels
     if all(isinstance(level, Real | Decimal | np.bool_) for level in levels):
-        return as_numbers(column)
-    if all(isinstance(level, datetime.date | np.datetime64) for level in levels):
-        local = series.map(lambda time: pd.Timestamp(time).tz_localize(None), na_action="ignore")
-        return read_column(pd.to_datetime(local), name)
+        is_logical = levels and all(isinstance(level, bool | np.bool_) for level in levels)
+        return relabelled(column, levels, "boolean" if is_logical else "number")
+    if times := days_of_labels(levels):
+        return relabelled(column, *times)
     return replace(column, kind="text")
 
 
-def as_numbers(column: Column) -> Column:
+def relabelled(column: Column, numbers: Any, kind: Kind = "number") -> Column:
+    """The column with one number in place of each level."""
+    values = np.append(np.asarray(numbers, dtype=np.float64), np.nan)[column.values]
+    return Column(column.name, values, kind, missing=column.missing)
+
+
+def as_numbers(column: Column, other_remedy: str = "") -> Column:
     """A column that must be numeric: categories pass only if their labels are numbers."""
     if not column.is_coded:
         return column
     words = [level for level in column.levels if not isinstance(level, Real | Decimal | np.bool_)]
     if not words:
-        values = np.array([*column.levels, np.nan], dtype=np.float64)[column.values]
-        return Column(column.name, values, missing=column.missing)
+        return relabelled(column, column.levels)
     if column.kind == "text":
         refuse_numbers_as_text(column)
     raise InputTypeError(
         f"{column.name!r} holds text or categories, such as {str(words[0])!r}, where numbers are "
-        "needed. Convert it to numbers; a regressor may also be an ordered category."
+        f"needed. Convert it to numbers.{other_remedy}"
     )
 
 
@@ -188,6 +146,11 @@ def refuse_numbers_as_text(column: Column, other_remedy: str = "") -> None:
         return
     # Show the value that most likely stopped the column from being read as numbers.
     odd = [label for label in labels if not re.fullmatch(r"-?\d+(\.\d+)?", label)]
+    if totals := [label for label in odd if re.match(r"\s*(grand )?(total|sum)", label, re.I)]:
+        raise InputTypeError(
+            f"{column.name!r} holds numbers stored as text, because of the row {totals[0]!r}. That "
+            "is no observation: remove it, and convert the column to numbers."
+        )
     raise InputTypeError(
         f"{column.name!r} holds numbers stored as text, such as {(odd or labels)[0]!r}. Convert it "
         "to numbers: check the decimal mark, the thousands separator and the codes for missing "
@@ -204,14 +167,16 @@ def show_label(level: object) -> str:
     return str(level).removesuffix(".0") if isinstance(level, float | np.floating) else str(level)
 
 
-def lookalike_labels(column: Column) -> tuple[str, str] | None:
-    """Two labels that differ only in case, spacing, Unicode form or a final full stop."""
-    seen: dict[str, str] = {}
+def lookalike_labels(column: Column) -> tuple[Any, Any] | None:
+    """Two labels that differ only in type, case, spacing, Unicode form or a final full stop."""
+    if not any(isinstance(label, str) for label in column.levels):
+        return None
+    seen: dict[str, Any] = {}
     for label in column.levels:
-        if isinstance(label, str):
-            plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
-            if seen.setdefault(plain, label) != label:
-                return seen[plain], label
+        text = unicodedata.normalize("NFKC", label if isinstance(label, str) else show_label(label))
+        plain = " ".join(text.casefold().split()).rstrip(".")
+        if seen.setdefault(plain, label) != label:
+            return seen[plain], label
     return None
 
 

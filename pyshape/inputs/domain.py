@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,17 @@ import pandas as pd
 from pandas.api.types import is_list_like
 
 from pyshape.arrays import Array, Grid, between
+from pyshape.clock import show_date
 from pyshape.errors import InputError, suggestion
 from pyshape.inputs.columns import as_numbers, read_column
 from pyshape.inputs.options import finite_array, is_number, one_each, whole_number
 from pyshape.inputs.sample import Regressor
+from pyshape.inputs.scores import label_numbers
+from pyshape.inputs.times import days_of_labels, iso_date
 from pyshape.limits import MAX_GRID_POINTS, MAX_REGRESSORS, refuse_above
+
+# A round end may pass the data by this share of their range. More suggests other units.
+_REGION_OVERHANG = 0.1
 
 
 @dataclass(frozen=True)
@@ -55,47 +62,94 @@ def _read_axis(grid: Any, region: Any, x: Regressor) -> AxisRequest:
 
 
 def _read_bounds(region: Any, x: Regressor) -> tuple[float, float]:
-    if not is_list_like(region) or len(region) != 2:
+    if not is_list_like(region) or len(region) != 2 or any(map(is_list_like, region)):
         raise InputError(f"`region` needs a pair (low, high) for {x.name!r}, not {region!r}.")
-    low, high = _on_scale(region, "region", x)
-    if not low < high:
+    is_open = [
+        pd.isna(end) or (is_number(end) and end == infinity)
+        for end, infinity in zip(region, (-math.inf, math.inf), strict=True)
+    ]
+    ends = np.array([x.low, x.high])
+    if given := [end for end, left_open in zip(region, is_open, strict=True) if not left_open]:
+        ends[~np.array(is_open)] = _on_scale(given, "region", x)
+    if not any(is_open) and not ends[0] < ends[1]:
         raise InputError(f"`region` for {x.name!r} must run from low to high, not {region!r}.")
-    low, high = _inside_data(np.array([low, high]), "region", x)
+    low, high = _inside_data(ends, "region", x, _REGION_OVERHANG)
+    if not low < high:
+        raise _outside_data(ends, "region", x)
     return float(low), float(high)
 
 
 def _on_scale(values: Any, name: str, x: Regressor) -> Array:
-    """Numbers on the regressor's scale, from numbers, dates or the labels of its levels."""
+    """Numbers on the regressor's scale, from numbers, times or the labels of its levels."""
     values = list(values)
-    if x.kind == "ordered" and not all(is_number(v) and v not in x.levels for v in values):
-        for value in values:
-            if value not in x.levels:
-                raise InputError(
-                    f"`{name}`: {x.name!r} has no level {value!r}. {suggestion(value, x.levels)}"
-                )
-        return np.array([x.levels.index(value) + 1.0 for value in values])
-    if x.kind == "date" and all(isinstance(value, str) for value in values):
-        try:
-            values = list(pd.to_datetime(values, format="ISO8601"))
-        except ValueError:
-            raise InputError(f"Write the dates in `{name}` as year-month-day.") from None
     if any(is_list_like(value) for value in values):
         raise InputError(f"`{name}` for {x.name!r} must be a flat sequence of values.")
-    return finite_array(as_numbers(read_column(values, name)).values, name)
+    if x.kind == "ordered":
+        return _ranks(values, name, x)
+    if x.kind in ("date", "duration"):
+        values = [_read_time(v, name, x.kind) if isinstance(v, str) else v for v in values]
+        if times := days_of_labels(values):
+            return finite_array(times[0], name)
+    points = finite_array(as_numbers(read_column(values, name)).values, name)
+    if x.kind == "date":
+        _refuse_years(points, name, x)
+    return points
 
 
-def _inside_data(points: Array, name: str, x: Regressor) -> Array:
-    rounding = 4 * x.precision * max(abs(x.low), abs(x.high))
-    if points[0] < x.low - rounding or points[-1] > x.high + rounding:
-        low, high, first, last = (
-            f"{pd.Timestamp(round(end * 86400), unit='s')}" if x.kind == "date" else f"{end:.10g}"
-            for end in (x.low, x.high, points[0], points[-1])
-        )
+def _ranks(values: list[Any], name: str, x: Regressor) -> Array:
+    """Numbers are ranks, unless they are labels or the labels are mostly numbers."""
+    numbers = label_numbers(x.levels)
+    is_numbered = np.count_nonzero(~np.isnan(numbers)) >= len(numbers) / 2
+    ranks = dict(zip(numbers, count(1.0))) if is_numbered else {}
+    ranks |= dict(zip(x.levels, count(1.0)))
+    unknown = [value for value in values if value not in ranks]
+    if not unknown:
+        return np.array([ranks[value] for value in values])
+    if all(map(is_number, values)) and not (is_numbered and numbers[1] != 2):
+        return finite_array(values, name)
+    raise InputError(
+        f"`{name}`: {x.name!r} has no level {unknown[0]!r}. {suggestion(unknown[0], x.levels)}"
+    )
+
+
+def _read_time(text: str, name: str, kind: str) -> Any:
+    try:
+        if kind == "duration":
+            return pd.Timedelta(text)
+        date = iso_date(text)
+        return pd.to_datetime(text, format="ISO8601") if isinstance(date, str) else date
+    except ValueError:
+        form = "dates as year-month-day" if kind == "date" else "durations as '90 min' or '2 days'"
+        raise InputError(f"`{name}` cannot be {text!r}. Write {form}.") from None
+
+
+def _refuse_years(points: Array, name: str, x: Regressor) -> None:
+    """Numbers count as days since 1970, as in a result; but 2015 is more likely a year."""
+    first, last = 1970 + np.array([x.low, x.high]) / 365.25
+    if len(points) and (points > first - 50).all() and (points < last + 50).all():
         raise InputError(
-            f"`{name}` runs from {first} to {last}, outside the data: {x.name!r} runs from {low} "
-            f"to {high}. Keep it within that range."
+            f"{x.name!r} holds dates, but `{name}` seems to hold years. Write dates, such as "
+            f"'{points[0]:04.0f}-01-01' and '{points[-1]:04.0f}-12-31'."
         )
+
+
+def _inside_data(points: Array, name: str, x: Regressor, overhang: float = 0.0) -> Array:
+    slack = 4 * x.precision * max(abs(x.low), abs(x.high)) + overhang * (x.high - x.low)
+    if points[0] < x.low - slack or points[-1] > x.high + slack:
+        raise _outside_data(points, name, x)
     return np.clip(points, x.low, x.high)
+
+
+def _outside_data(points: Array, name: str, x: Regressor) -> InputError:
+    low, high, first, last = (
+        show_date(end) if x.kind == "date" else f"{end:.10g}" + " days" * (x.kind == "duration")
+        for end in (x.low, x.high, points[0], points[-1])
+    )
+    return InputError(
+        f"`{name}` runs from {first} to {last}, outside the data: {x.name!r} runs from {low} "
+        f"to {high}. Keep it within that range"
+        + (", or give None for an end that is open." if name == "region" else ".")
+    )
 
 
 def increasing_points(points: Array, least: int = 2) -> Array:

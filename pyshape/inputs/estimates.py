@@ -1,13 +1,14 @@
 """Check an estimate made elsewhere, and the description of its noise."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from pyshape.arrays import Array
-from pyshape.errors import InputError
+from pyshape.arrays import Array, Grid
+from pyshape.errors import InputError, PyshapeWarning, listing
 from pyshape.inputs.options import finite_array
 
 # Covariances are often copied from printed output or stored in single precision.
@@ -35,6 +36,55 @@ def check_labels(estimate: Any, noise: Any, name: str) -> None:
     for labels in [noise.columns] + [noise.index] * (name == "cov"):
         if set(labels) == set(estimate.index) and not labels.equals(estimate.index):
             raise InputError(f"`{name}` and `estimate` order their labels differently. Align them.")
+
+
+def check_against_grid(
+    estimate: Any, noise: Any, names: tuple[str, ...], grid: Grid
+) -> list[PyshapeWarning]:
+    """Refuse labels that put the values in another order than `grid`; warn of other points."""
+    indexes = list(estimate.axes) if isinstance(estimate, pd.Series | pd.DataFrame) else []
+    if len(indexes) != len(grid):
+        indexes = []
+    if len(indexes) == 2 and (
+        str(indexes[0].name) == names[1]
+        or str(indexes[1].name) == names[0]
+        or (not np.array_equal(grid[0], grid[1]) and all(map(np.array_equal, indexes, grid[::-1])))
+    ):
+        raise InputError(
+            f"`estimate` looks transposed: `grid` calls for {names[0]!r} down its rows and "
+            f"{names[1]!r} across its columns, and its labels say otherwise. Transpose it."
+        )
+    labelled = [("`estimate`", *axis) for axis in zip(indexes, grid, strict=False)]
+    if isinstance(noise, pd.DataFrame) and not indexes and len(grid) == 1:
+        labelled.append(("`cov` or `deviations`", noise.columns, grid[0]))
+    found = []
+    for what, index, points in labelled:
+        stated = _stated_points(index)
+        if len(stated) != len(points) or np.allclose(stated, points, rtol=1e-6, atol=0):
+            continue
+        clash = f"The labels of {what} are {listing(index, 6)}, but `grid` has {listing(points, 6)}"
+        if np.allclose(np.sort(stated), points, rtol=1e-6, atol=0):
+            raise InputError(f"{clash}. Sort it by its labels, so that it follows `grid`.")
+        # Row numbers, and the numbers in names such as "b1", need not be points.
+        are_row_numbers = (
+            index.name is None and index.dtype.kind in "iu" and np.ptp(stated) == len(stated) - 1
+        )
+        if index.dtype.kind in "iuf" and not are_row_numbers:
+            found.append(
+                PyshapeWarning(
+                    f"{clash}. The values were matched by position; if that is right, pass them "
+                    "without labels."
+                )
+            )
+    return found
+
+
+def _stated_points(index: pd.Index) -> Array:
+    """The number in each label, as in "C(dose)[T.10]"; none at all if a label has none."""
+    if index.dtype.kind in "iuf":
+        return index.to_numpy(dtype=float)
+    numbers = [re.findall(r"-?\d+(?:\.\d+)?", str(label)) for label in index]
+    return np.array([float(each[-1]) for each in numbers] if all(numbers) else [])
 
 
 def read_deviations(deviations: Any, values: Array) -> Array:

@@ -1,7 +1,7 @@
 """Check scalar options, and settle the seed and the multipliers."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -11,11 +11,12 @@ import pandas as pd
 from pandas.api.types import is_list_like
 
 from pyshape.arrays import Array
-from pyshape.errors import InputError, InputTypeError, suggestion
+from pyshape.errors import InputError, InputTypeError, PyshapeWarning, suggestion
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_DRAWS, refuse_above
 
 DEFAULT_DRAWS = 1999
+_MOST_CHANCE_OF_A_TIE = 0.6  # Of two draws from Mammen's law.
 LAWS = ("gaussian", "rademacher", "mammen")
 GAMMA_RULES = {"0.01/log(n)": lambda n: 0.01 / math.log(n), "1/n": lambda n: 1 / n}
 
@@ -151,6 +152,7 @@ class Bootstrap:
     seed: int
     law: str = "gaussian"
     supplied: Array | None = None
+    warnings: tuple[PyshapeWarning, ...] = ()
 
     def generator(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
@@ -175,7 +177,7 @@ def read_bootstrap(multipliers: Any, n_boot: Any, rng: Any, sample: Sample) -> B
         )
     _refuse_unstandardised(array)
     count = read_n_boot(n_boot, len(array), "multipliers")
-    return Bootstrap(count, read_seed(rng), "supplied", array)
+    return Bootstrap(count, read_seed(rng), "supplied", array, tuple(_repeats(array)))
 
 
 def _refuse_unstandardised(multipliers: Array) -> None:
@@ -186,3 +188,20 @@ def _refuse_unstandardised(multipliers: Array) -> None:
             f"`multipliers` has mean {mean:.3g} and standard deviation {spread:.3g}. "
             "The bootstrap is valid only with mean 0 and standard deviation 1."
         )
+
+
+def _repeats(multipliers: Array) -> Iterator[PyshapeWarning]:
+    """Warn of draws, or of units, whose multipliers are copies; refuse if all of them are."""
+    for what, lines in (("draws", multipliers), ("rows or clusters", multipliers.T)):
+        count, length = lines.shape
+        # Equal lines, and only they, have equal sums under irregular weights.
+        different = len(np.unique(np.einsum("ij,j->i", lines, np.cos(np.arange(length)))))
+        remedy = "Draw every entry anew; with `cluster`, give one column for each cluster."
+        if different == 1 < count and length > 1:
+            raise InputError(f"`multipliers` is the same for all {count:,} {what}. {remedy}")
+        # Short lines of a law with two values repeat by chance.
+        if different < 0.9 * count and count * _MOST_CHANCE_OF_A_TIE**length < 0.001:
+            yield PyshapeWarning(
+                f"`multipliers` repeats itself: only {different:,} of its {count:,} {what} differ, "
+                f"so the p-value may be wrong. {remedy}"
+            )

@@ -1,25 +1,21 @@
 """The clean data that every estimator starts from."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pyshape.arrays import Array, Rows, distinct
 from pyshape.constants import ROWS_PER_DISCRETE_VALUE
 from pyshape.errors import InputError, PyshapeWarning
-from pyshape.inputs.columns import (
-    Column,
-    as_numbers,
-    lookalike_labels,
-    read_column,
-    read_labels,
-    refuse_non_finite,
-)
+from pyshape.inputs import doubts
+from pyshape.inputs.columns import Column, as_numbers, read_column, read_labels, refuse_non_finite
 from pyshape.inputs.controls import Controls, read_controls
+from pyshape.inputs.expressions import Evaluated
+from pyshape.inputs.scores import score_outcome, score_regressor
 from pyshape.inputs.source import Source
+from pyshape.inputs.variables import read_variable
 from pyshape.limits import MAX_REGRESSORS, MIN_ROWS, refuse_above
 
 
@@ -71,18 +67,17 @@ class Sample:
     cluster: Column | None = None
     kept: Array | None = None
     dropped: dict[str, int] = field(default_factory=dict)
+    reading_warnings: tuple[PyshapeWarning, ...] = ()
 
     @property
     def warnings(self) -> list[PyshapeWarning]:
         """Doubts about the columns themselves, which every test passes on."""
-        return [
-            PyshapeWarning(
-                f"{column.name!r} has the labels {pair[0]!r} and {pair[1]!r}, which count as "
-                "different groups. If they are the same, spell them alike."
-            )
-            for column in (*self.controls, self.cluster)
-            if column is not None and (pair := lookalike_labels(column))
-        ]
+        found = [*self.reading_warnings, *doubts.far_heap(self.y)]
+        for x in self.x:
+            found += doubts.far_heap(x, x.sorted)
+        for control in self.controls:
+            found += doubts.lookalikes(control) + doubts.numeric_id(control, self.cluster)
+        return found + doubts.lookalikes(self.cluster)
 
     @property
     def nobs(self) -> int:
@@ -99,7 +94,7 @@ class Sample:
         return [
             list(self.totals(column)[1:] / self.nobs)
             if column.is_coded
-            else [self.mean(column.values)]
+            else [self.mean(column.values[:])]
             for column in self.controls
         ]
 
@@ -124,6 +119,7 @@ class Dataset:
     weights: Column | None
     cluster: Column | None
     by: Column | None
+    warnings: tuple[PyshapeWarning, ...] = ()
 
     @property
     def x_names(self) -> tuple[str, ...]:
@@ -131,7 +127,7 @@ class Dataset:
 
     def sample(self, rows: Array | None = None) -> Sample:
         """The usable rows, among those marked in ``rows``."""
-        keep, dropped = self._usable(rows)
+        keep, dropped, factors = self._usable(rows)
         nobs = self._length(keep)
         if nobs < MIN_ROWS:
             reasons = "".join(f"; {count:,} dropped for {why}" for why, count in dropped.items())
@@ -140,22 +136,26 @@ class Dataset:
             )
         y = self.y.take(keep)
         x = tuple(_regressor(column, keep) for column in self.x)
-        controls = self.controls.take(keep)
-        for column in (y, *controls):
-            refuse_non_finite(column)
-        return Sample(y, x, controls, self._weights(keep), self._cluster(keep), keep, dropped)
+        refuse_non_finite(y)
+        controls = self.controls.take(keep, factors)
+        found = (*self.warnings, *doubts.lookalikes(self.by if self._group(rows) is None else None))
+        return Sample(
+            y, x, controls, self._weights(keep), self._cluster(keep), keep, dropped, found
+        )
 
     def count(self, rows: Array | None) -> tuple[int, int]:
         """How many of the marked rows can be used, and how many are dropped."""
-        keep, dropped = self._usable(rows)
+        keep, dropped, _ = self._usable(rows)
         return self._length(keep), sum(dropped.values())
 
     def _length(self, keep: Array | None) -> int:
         return len(self.y.values) if keep is None else int(keep.sum())
 
-    def _usable(self, rows: Array | None) -> tuple[Array | None, dict[str, int]]:
-        controls = (*self.controls.columns, *self.controls.term_inputs)
-        columns = (self.y, *self.x, *controls, self.weights, self.cluster)
+    def _usable(
+        self, rows: Array | None
+    ) -> tuple[Array | None, dict[str, int], dict[str, Evaluated]]:
+        """The rows to keep, the count of the others by reason, and the formula's factors."""
+        columns = (self.y, *self.x, *self.controls.columns, self.weights, self.cluster)
         faults = [
             (f"missing {column.name}", column.missing)
             for column in columns
@@ -163,13 +163,25 @@ class Dataset:
         ]
         if self.weights is not None and not self.weights.values.all():
             faults.append(("zero weight", self.weights.values == 0))
-        keep, dropped = rows, dict[str, int]()
-        for reason, fault in faults:
-            count = np.count_nonzero(fault if keep is None else fault & keep)
-            if count:
-                dropped[reason] = dropped.get(reason, 0) + int(count)
-                keep = ~fault if keep is None else keep & ~fault
-        return keep, dropped
+        dropped: dict[str, int] = {}
+        complete = _drop(rows, faults, dropped)
+        if self._length(complete) < MIN_ROWS:
+            return complete, dropped, {}
+        group = self._group(rows)
+        factors = self.controls.evaluate(group, complete)
+        gaps = [gap for factor in factors.values() for gap in factor.missing]
+        keep = _drop(complete, [(f"missing {name}", absent) for name, absent in gaps], dropped)
+        refit = keep is not complete and any(e.is_fitted_to_data for e in self.controls.expressions)
+        if refit and self._length(keep) >= MIN_ROWS:
+            factors = self.controls.evaluate(group, keep)
+        return keep, dropped, factors
+
+    def _group(self, rows: Array | None) -> Array | None:
+        """The group of `by` that holds all these rows. A lag reads all of it, and no other."""
+        if self.by is None or rows is None:
+            return None
+        codes = np.unique(self.by.values[rows])
+        return self.by.values == codes[0] if len(codes) == 1 else None
 
     def _weights(self, keep: Array | None) -> Array | None:
         if self.weights is None:
@@ -190,6 +202,18 @@ class Dataset:
         return cluster
 
 
+def _drop(
+    keep: Array | None, faults: list[tuple[str, Array]], dropped: dict[str, int]
+) -> Array | None:
+    """Take the faulty rows out of ``keep``, and count each under its first reason."""
+    for reason, fault in faults:
+        count = np.count_nonzero(fault if keep is None else fault & keep)
+        if count:
+            dropped[reason] = dropped.get(reason, 0) + int(count)
+            keep = ~fault if keep is None else keep & ~fault
+    return keep
+
+
 def read_dataset(
     y: Any,
     x: Any,
@@ -199,11 +223,7 @@ def read_dataset(
     cluster: Any = None,
     by: Any = None,
 ) -> Dataset:
-    source = Source(data)
-
-    def numbers(value: Any, argument: str) -> Column:
-        name, raw = source.one(value, argument)
-        return as_numbers(read_column(raw, name))
+    source, found = Source(data), list[PyshapeWarning]()
 
     def labels(value: Any, argument: str) -> Column | None:
         if value is None:
@@ -211,23 +231,35 @@ def read_dataset(
         name, raw = source.one(value, argument)
         return read_labels(raw, name)
 
-    outcome = numbers(y, "y")
-    regressors = source.several(x, "x")
-    refuse_above(MAX_REGRESSORS, len(regressors), "regressors", "Make the others controls.")
-    names = [name for name, _ in regressors]
+    outcome = read_variable(*source.one(y, "y"), source, "y")
+    named = source.several(x, "x")
+    refuse_above(MAX_REGRESSORS, len(named), "regressors", "Make the others controls.")
+    names = [name for name, _ in named]
     if not names or len(set(names)) < len(names):
         raise InputError(f"`x` needs one to three columns with different names, not {names}.")
-    return Dataset(
-        outcome,
-        tuple(_scored(read_column(raw, name)) for name, raw in regressors),
-        read_controls(controls, source),
-        None if weights is None else _not_negative(numbers(weights, "weights")),
-        labels(cluster, "cluster"),
-        labels(by, "by"),
-    )
+    regressors = [read_variable(name, raw, source, "x") for name, raw in named]
+    y_column = score_outcome(outcome.column, found)
+    x_columns = tuple(score_regressor(regressor.column, found) for regressor in regressors)
+    held = read_controls(controls, source, found)
+    weight, clusters = _read_weights(weights, source), labels(cluster, "cluster")
+
+    doubts.refuse_total_row([y_column, *x_columns, *held.columns])
+    if not isinstance(cluster, range):  # Whoever passes a range knows that it has no repeats.
+        found += doubts.clusters_of_one_row(clusters)
+    for regressor in regressors:
+        found += doubts.terms_in_x(held, regressor.column, regressor.inputs)
+    if clusters is not None or len(source.index_levels) > 1:
+        unit = str(source.index_levels[0]) if clusters is None else clusters.name
+        expressions = [v.expression for v in (outcome, *regressors) if v.expression]
+        found += doubts.lags_across_units(expressions + held.expressions, unit)
+    return Dataset(y_column, x_columns, held, weight, clusters, labels(by, "by"), tuple(found))
 
 
-def _not_negative(weights: Column) -> Column:
+def _read_weights(value: Any, source: Source) -> Column | None:
+    if value is None:
+        return None
+    name, raw = source.one(value, "weights")
+    weights = as_numbers(read_column(raw, name))
     negative = weights.values[weights.values < 0]
     if len(negative):
         raise InputError(
@@ -235,16 +267,6 @@ def _not_negative(weights: Column) -> Column:
             "`weights` must be zero or more."
         )
     return weights
-
-
-def _scored(column: Column) -> Column:
-    """Numbers for a regressor: ordered labels become their ranks, and numeric ones themselves."""
-    if column.kind != "ordered":
-        return as_numbers(column)
-    numbers = pd.to_numeric(pd.Series(column.levels, dtype=object).map(str), errors="coerce")
-    if numbers.notna().all() and (np.diff(numbers) > 0).all():
-        return as_numbers(replace(column, levels=tuple(numbers.astype(float))))
-    return replace(column, values=column.values + 1.0)
 
 
 def _regressor(column: Column, keep: Array | None) -> Regressor:

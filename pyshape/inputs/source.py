@@ -9,33 +9,47 @@ from pandas.api import types
 from scipy import sparse
 
 from pyshape.errors import InputError, InputTypeError, suggestion
-from pyshape.inputs.columns import is_polars
+from pyshape.inputs.containers import as_frame
 from pyshape.limits import MAX_COLUMNS, refuse_above
 
 Named = tuple[str, Any]
 
 
-def _is_frame(value: object) -> bool:
-    return isinstance(value, pd.DataFrame) or (
-        is_polars(value) and type(value).__name__ == "DataFrame"
-    )
+class NotAColumn(str):
+    """Text given as `y` or `x` that names no column, and so may be an expression."""
 
 
 class Source:
     """The user's ``data``, if any, and the length and index of the columns seen so far."""
 
     def __init__(self, data: Any) -> None:
-        if not (data is None or _is_frame(data) or isinstance(data, Mapping)):
+        if isinstance(data, np.ndarray) and data.dtype.names:
+            data = {name: data[name] for name in data.dtype.names}
+        frame = as_frame(data)
+        if not (data is None or frame is not None or isinstance(data, Mapping)):
             raise InputTypeError(
-                "`data` must be a pandas or polars data frame or a mapping of columns, "
+                "`data` must be a data frame (pandas, polars, Arrow) or a mapping of columns, "
                 f"not {type(data).__name__}. Collect a lazy frame first."
             )
-        self.data = data
-        self.names: list[Any] = [] if data is None else _column_names(data)
+        self.data = data if frame is None else frame
+        self.names: list[Any] = [] if data is None else _column_names(self.data)
+        levels = data.index.names if isinstance(data, pd.DataFrame) else []
+        self.index_levels = [name for name in levels if name is not None and name not in self.names]
+        self.names += self.index_levels
         self._length: tuple[str, int] | None = None
         self._index: tuple[str, pd.Index] | None = None
-        if _is_frame(data):
-            self._align("data", data)
+        if frame is not None:
+            self._align("data", frame)
+
+    def has(self, name: str) -> bool:
+        """Whether a column has this name, which a formula can only spell as text."""
+        return name in self.names or name in map(str, self.names)
+
+    def not_found(self, name: Any, argument: str) -> InputError:
+        return InputError(
+            f"`{argument}` names the column {name!r}, which `data` does not have. "
+            + suggestion(name, self.names)
+        )
 
     def one(self, value: Any, argument: str) -> Named:
         columns = self.several(value, argument)
@@ -46,7 +60,8 @@ class Source:
     def several(self, value: Any, argument: str) -> list[Named]:
         columns = self._split(value, argument)
         for name, column in columns:
-            self._align(name, column)
+            if not isinstance(column, NotAColumn):
+                self._align(name, column)
         return columns
 
     def _split(self, value: Any, argument: str) -> list[Named]:
@@ -55,9 +70,11 @@ class Source:
         is_tuple_name = (
             isinstance(value, tuple) and all(map(np.isscalar, value)) and value in self.names
         )
-        if is_tuple_name or not (types.is_list_like(value) or is_polars(value)):
+        frame = as_frame(value)
+        if is_tuple_name or not (types.is_list_like(value) or frame is not None):
             return [self._look_up(value, argument)]
-        if _is_frame(value) or isinstance(value, Mapping):
+        if frame is not None or isinstance(value, Mapping):
+            value = value if frame is None else frame
             names = _column_names(value)
             _check_width(len(names), argument)
             return [(str(name), _select(value, name, argument)) for name in names]
@@ -121,10 +138,13 @@ class Source:
         if name not in self.names:  # A formula spells every name as text.
             name = next((known for known in self.names if str(known) == name), name)
         if name not in self.names:
-            raise InputError(
-                f"`{argument}` names the column {name!r}, which `data` does not have. "
-                + suggestion(name, self.names)
-            )
+            if isinstance(name, str) and argument in ("y", "x"):
+                return name, NotAColumn(name)
+            raise self.not_found(name, argument)
+        if name in self.index_levels:
+            if self.index_levels.count(name) > 1:
+                raise InputError(f"`data` has several index levels named {name!r}. Rename them.")
+            return str(name), self.data.index.get_level_values(name)
         return str(name), _select(self.data, name, "data")
 
     def _align(self, name: str, column: Any) -> None:
