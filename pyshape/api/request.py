@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -31,6 +31,8 @@ class Request:
         self.alpha = options.probability(given["alpha"], "alpha")
         draws = given.get("multipliers", "gaussian"), given["n_boot"], given["rng"]
         self.bootstrap = options.read_bootstrap(*draws, sample)
+        if repeats := self.bootstrap.warnings:
+            self.sample = replace(sample, reading_warnings=sample.reading_warnings + repeats)
         read = {name: given[name] for name in _FIT_OPTIONS if name in given}
         read["domain"] = read_domain(given.get("grid"), given.get("region"), sample.x)
         read["hc"] = options.whole_number(given.get("hc", 3), "hc", 0, 3)

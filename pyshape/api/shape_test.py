@@ -49,17 +49,18 @@ def shape_test(
 
     Parameters
     ----------
-    y : array_like or column name
-        The outcome.
-    x : array_like, data frame, column name or list of them
-        One to three regressors: numbers, dates or ordered categories.
+    y : array_like, column name or expression
+        The outcome: numbers, or two labels such as yes and no. Text that names no column of
+        ``data``, such as ``"np.log(wage)"``, is evaluated as Python.
+    x : array_like, data frame, column name, expression or list of them
+        One to three regressors: numbers, dates, durations or ordered categories.
     shape : str, mapping, Cone, CustomShape or list of them
         "increasing", "decreasing", "convex", "concave", "nonnegative", "supermodular" or
         "submodular", joined with "+". A direction holds for every regressor; a mapping such
         as ``{"price": "decreasing"}`` sets each one and leaves the others free. A list joins
         its entries: ``[{"price": "decreasing"}, "convex"]``. Curvature is joint.
-    data : pandas or polars data frame, optional
-        Where to look up column names.
+    data : pandas, polars or Arrow data frame, or mapping, optional
+        Where to look up column names, and the names of index levels.
     controls : array_like, data frame, list of names or formula, optional
         Entered linearly; text and categories become fixed effects. A formula, such as
         ``"educ + C(region) + I(age**2)"``, needs ``data`` and is evaluated as Python.
@@ -80,7 +81,7 @@ def shape_test(
         The number of points per axis, or the points themselves.
     region : (low, high), or one per regressor, optional
         Fit on all rows, but test only here. By default the 5% to 95% quantiles, or 10% to
-        90% with several regressors.
+        90% with several regressors. An end that is None is the end of the data.
     norm : "sup" or float
         "sup", 1 or 2 for the distance functional; any p ≥ 1 for the operator functional.
     functional : {"auto", "distance", "operator"}

@@ -15,7 +15,13 @@ from pyshape.inference.estimate import Estimate
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs import options
 from pyshape.inputs.domain import read_grid
-from pyshape.inputs.estimates import check_labels, read_covariance, read_deviations, read_values
+from pyshape.inputs.estimates import (
+    check_against_grid,
+    check_labels,
+    read_covariance,
+    read_deviations,
+    read_values,
+)
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.limits import check_drawn_values
 from pyshape.results.parts import Axis
@@ -101,6 +107,7 @@ def wald_test(
         raise InputError("Describe the noise with exactly one of `deviations` and `cov`.")
     check_labels(estimate, cov, "cov")
     check_labels(estimate, deviations, "deviations")
+    found = check_against_grid(estimate, deviations if cov is None else cov, names, axes)
     if cov is None:
         draws = read_deviations(deviations, values)
         drawn: dict[str, Any] = {"n_boot": options.read_n_boot(n_boot, len(draws), "deviations")}
@@ -120,4 +127,4 @@ def wald_test(
         "x_axes": [Axis(name) for name in names],
         "settings": {"rate": rate, **null.settings, **vars(tuning), **drawn},
     }
-    return make_result("wald_test", null.shape, decision, test.estimate, [], **fields)
+    return make_result("wald_test", null.shape, decision, test.estimate, found, **fields)
