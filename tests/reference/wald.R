@@ -1,4 +1,4 @@
-# Fang's (2021) test on a series fit.
+# Fang's (2021) test, on any estimate and on a series fit.
 
 hull <- function(values, curvature, grid) {
   if (curvature > 0) convex_minorant(values, grid) else concave_majorant(values, grid)
@@ -12,19 +12,11 @@ impose <- function(values, shape, grid) {
   values
 }
 
-# `...` goes to series_fit: controls, weights, cluster and hc.
-shape_test <- function(y, x, shape, grid, knots, multipliers, degree = default_degree(x),
-                       norm = Inf, functional = "auto", standardize = TRUE,
-                       gamma = 0.01 / log(length(y)), alpha = 0.05, ...) {
-  x <- as.matrix(x)
-  n <- length(y)
-  fit <- series_fit(y, x, knots, degree, ...)
-  basis <- tensor_basis(x, knots, degree, grid_points(grid))
-  estimate <- drop(basis %*% fit$coefficients)
-  rate <- sqrt(n / ncol(basis))
-  noise <- rate * multipliers %*% fit$influence %*% t(basis)
-
-  signs <- read_shape(shape, ncol(x))
+# `deviations` has one row per draw, and `n` is the size of the sample.
+wald_test <- function(estimate, deviations, rate, n, shape, grid, norm = Inf, functional = "auto",
+                      standardize = TRUE, gamma = 0.01 / log(n), alpha = 0.05) {
+  noise <- rate * deviations
+  signs <- read_shape(shape, length(grid))
   cone <- cone_rows(shape, grid)
   if (functional == "auto") {
     functional <- if (shape %in% c("convex", "concave")) "operator" else "distance"
@@ -44,4 +36,15 @@ shape_test <- function(y, x, shape, grid, knots, multipliers, degree = default_d
     decide(rate * phi(estimate), draws, alpha, tolerance = 1e-9 * s),
     list(kappa = kappa, estimate = estimate, restricted = restricted)
   )
+}
+
+# `...` goes to wald_test.
+shape_test <- function(y, x, shape, grid, knots, multipliers, degree = default_degree(x),
+                       controls = NULL, weights = NULL, cluster = NULL, hc = 3, ...) {
+  x <- as.matrix(x)
+  fit <- series_fit(y, x, knots, degree, controls, weights, cluster, hc)
+  basis <- tensor_basis(x, knots, degree, grid_points(grid))
+  deviations <- multipliers %*% fit$influence %*% t(basis)
+  rate <- sqrt(length(y) / ncol(basis))
+  wald_test(drop(basis %*% fit$coefficients), deviations, rate, length(y), shape, grid, ...)
 }
