@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
-from scipy.stats import binom
+from chances import assert_chance
 
 import pyshape
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyshape.PyshapeWarning")
 # A high level lets few samples and few draws detect a test that is too eager or too timid.
-ALPHA, N_BOOT = 0.2, 9
+ALPHA, N_BOOT = 0.2, 4
 OWN_CONE = pyshape.Cone([[1, -1, 0, 0, 0], [1, 0, -1, 0, 0], [1, 0, 0, -1, -1]])
 FLAT = pyshape.CustomShape(np.ptp, lambda h: np.full_like(h, h.mean()))
+SERIES = {"knots": 3, "norm": "sup"}
+KERNEL = {"estimator": "kernel", "bandwidth": 0.15, "norm": "sup"}
 CONES = [
     *((shape, (5,)) for shape in ["increasing", "convex", "increasing+concave", OWN_CONE]),
     *((shape, (5,)) for shape in ["nonnegative", "nonnegative+decreasing", "nonnegative+concave"]),
@@ -20,9 +22,15 @@ CONES = [
 ]
 
 
-def assert_level(rejects, samples):
-    rejections = sum(rejects(np.random.default_rng([seed, 1])) for seed in range(samples))
-    assert binom.ppf(0.001, samples, 0.8 * ALPHA) <= rejections <= binom.isf(0.001, samples, ALPHA)
+@pytest.mark.parametrize(("size", "fewest", "most"), [(0.3, 38, 40), (0.2, 0, 0), (0.07, 38, 40)])
+def test_a_wrong_size_is_caught_and_a_right_one_is_not(size, fewest, most):
+    caught = 0
+    for seed in range(40):
+        try:
+            assert_chance(lambda rng: rng.random() < size, ALPHA, seed=seed)
+        except AssertionError:
+            caught += 1
+    assert fewest <= caught <= most
 
 
 @pytest.mark.parametrize(
@@ -48,16 +56,17 @@ def test_wald_test(shape, size, norm, functional):
             estimate, shape, grid=grid, nobs=10**6, cov=cov, rng=rng, **options
         ).reject
 
-    assert_level(rejects, 100)
+    # A linear programme for each draw is slow, and those distances are checked against R's too.
+    assert_chance(rejects, ALPHA, margin=2 if (norm, functional) == (1, "distance") else 1.5)
 
 
 @pytest.mark.parametrize(
     ("test", "d", "options"),
     [
-        (pyshape.shape_test, 1, {}),
-        (pyshape.shape_test, 1, {"norm": 2}),
-        (pyshape.shape_test, 1, {"multipliers": "mammen"}),
-        (pyshape.shape_test, 1, {"estimator": "kernel"}),
+        (pyshape.shape_test, 1, SERIES),
+        (pyshape.shape_test, 1, SERIES | {"norm": 2}),
+        (pyshape.shape_test, 1, SERIES | {"multipliers": "mammen"}),
+        (pyshape.shape_test, 1, KERNEL),
         (pyshape.shape_test, 2, {"estimator": "kernel", "grid": 5}),
         (pyshape.shape_test, 3, {"grid": 3}),
         (pyshape.clr_test, 1, {}),
@@ -77,12 +86,50 @@ def test_regression_tests_with_a_confounding_control(test, d, options):
             y, x, "increasing", controls=control, n_boot=49, alpha=ALPHA, rng=rng, **options
         ).reject
 
-    assert_level(rejects, 200)
+    assert_chance(rejects, ALPHA)
+
+
+@pytest.mark.parametrize(
+    ("test", "options", "at_least"),
+    [
+        (pyshape.shape_test, SERIES, None),
+        (pyshape.shape_test, KERNEL, None),
+        (pyshape.clr_test, {"knots": 3}, None),
+        (pyshape.multiscale_test, {}, ALPHA / 2),  # Its guards make it cautious with clusters.
+    ],
+)
+def test_weighted_clusters_with_common_shocks(test, options, at_least):
+    def rejects(rng):
+        firm = np.arange(600) // 3
+        x = rng.uniform(-1, 1, 200)[firm] + rng.normal(0, 0.1, 600)
+        y = rng.normal(size=200)[firm] + rng.normal(0, 0.5, 600)
+        design = {"cluster": firm, "weights": rng.uniform(1, 3, 600), "region": (-0.9, 0.9)}
+        return test(y, x, "convex", n_boot=49, alpha=ALPHA, rng=rng, **design, **options).reject
+
+    assert_chance(rejects, ALPHA, at_least)
+
+
+@pytest.mark.parametrize(
+    ("test", "options"),
+    [
+        (pyshape.shape_test, {}),
+        (pyshape.shape_test, {"estimator": "kernel"}),
+        (pyshape.multiscale_test, {}),
+    ],
+)
+def test_the_defaults_on_a_small_skewed_sample_are_not_too_eager(test, options):
+    def rejects(rng):
+        y, x = rng.exponential(size=120), rng.uniform(size=120)
+        return test(y, x, "increasing", n_boot=49, alpha=ALPHA, rng=rng, **options).reject
+
+    assert_chance(rejects, ALPHA, at_least=0)
 
 
 @pytest.mark.parametrize("test", [pyshape.shape_test, pyshape.clr_test, pyshape.chetverikov_test])
 def test_a_rare_value_with_a_binary_outcome(test):
     x = np.repeat(np.arange(5), [150, 150, 100, 90, 10])
-    outcomes = np.random.default_rng(0).random((200, 500)) < 0.15
-    rejections = sum(test(y, x, "increasing", n_boot=99, rng=1).reject for y in outcomes)
-    assert rejections <= binom.isf(0.001, 200, 0.05)
+
+    def rejects(rng):
+        return test(rng.random(500) < 0.15, x, "increasing", n_boot=99, rng=rng).reject
+
+    assert_chance(rejects, 0.05, at_least=0)
