@@ -7,7 +7,9 @@ reticulate converts faithfully. Errors and warnings return as data.
 import re
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import asdict, fields, is_dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,7 @@ _R_WORDS = {
     "True": "TRUE",
     "False": "FALSE",
     "None": "NULL",
+    "None for an end": "NA for an end",
 }
 
 
@@ -36,7 +39,10 @@ def call(name: str, arguments: dict[str, Any]) -> dict[str, Any]:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", pyshape.PyshapeWarning)
         try:
-            reply["value"] = _to_r(_function(name)(**_arguments(arguments)))
+            decoded = _arguments(arguments)
+            terms = decoded.pop("control_terms", None)
+            value = _function(name)(**decoded)
+            reply["value"] = _to_r(_with_terms(value, terms) if terms else value)
         except Exception as error:  # R must never see a Python traceback.
             reply["error"] = _condition(error)
     return reply | {"warnings": [_condition(warning.message) for warning in caught]}
@@ -69,6 +75,15 @@ def _with_open_ends(region: Any) -> Any:
         return region
     ends = [None if pd.isna(end) is True else end for end in region.tolist()]
     return ends[0] if len(ends) == 1 else ends
+
+
+def _with_terms(result: pyshape.ShapeTestResult, terms: list[str]) -> pyshape.ShapeTestResult:
+    """R expands its formula to columns, but the summary should name the terms."""
+    forms = []
+    for term, columns in groupby(zip(terms, result.control_forms, strict=True), itemgetter(0)):
+        first, *others = (form for _, (_, form) in columns)
+        forms.append((term, f"{1 + len(others):,} columns" if others else first))
+    return replace(result, control_forms=tuple(forms))
 
 
 def _from_r(value: Any) -> Any:
@@ -165,5 +180,6 @@ def _condition(condition: Any) -> dict[str, Any]:
 
 def _in_r_words(message: str) -> str:
     """Translate Python's words, but not within quotes, where the user's own names stand."""
-    pattern = r"(?<!\w)'[^']*'|`rng`|`operators\.distance`|\b(?:True|False|None)\b"
+    message = re.sub(r'write y="(.*)"\.$', r"make the outcome I(\1).", message)
+    pattern = r"(?<!\w)'[^']*'|`rng`|`operators\.distance`|\b(?:True|False|None(?: for an end)?)\b"
     return re.sub(pattern, lambda match: _R_WORDS.get(match[0], match[0]), message)

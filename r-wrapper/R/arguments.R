@@ -41,6 +41,7 @@ with_named_entries <- function(arguments) {
 run_test <- function(name, frame = parent.frame()) {
   keeping_doubts({
     arguments <- regression_arguments(frame)
+    arguments$control_terms <- as.list(attr(arguments$controls, "term_of_column"))
     new_test(call_engine(name, arguments), arguments$x)
   })
 }
@@ -64,21 +65,30 @@ refuse_unknown <- function(unknown, known) {
   if (!nzchar(name)) {
     fail("There are too many unnamed arguments. Give options by name.")
   }
-  known <- c(known, if ("y" %in% known) c("data", "subset", "na.action"))
-  distances <- utils::adist(name, known)
-  nearest <- known[distances == min(distances) & distances <= 2]
-  hint <- switch(name,
-    rng = "Did you mean `seed`?",
+  hint <- if ("y" %in% known) advice_on(name)
+  if (is.null(hint)) {
+    known <- c(known, if ("y" %in% known) c("data", "subset", "na.action"))
+    hint <- suggestion(if (name == "rng") "seed" else name, known)
+  }
+  fail(paste(c(paste0("There is no argument `", name, "` here."), hint), collapse = " "))
+}
+
+# What to do in place of an argument that other regression functions have.
+advice_on <- function(name) {
+  switch(name,
     counts = "Repeat each row that many times first: data[rep(seq_len(nrow(data)), counts), ].",
     fixed_effects = "Put factors among the controls, as in y ~ x | z + factor(firm).",
     design = survey_advice,
     by = "To test group by group, use shape_table().",
-    if (name %in% nearest) "It goes with a formula."
+    data = ,
+    subset = ,
+    na.action = "It goes with a formula."
   )
-  if (is.null(hint) && length(nearest)) {
-    hint <- paste0("Did you mean `", nearest[1], "`?")
-  }
-  fail(paste(c(paste0("There is no argument `", name, "` here."), hint), collapse = " "))
+}
+
+suggestion <- function(name, known) {
+  distances <- utils::adist(name, known, ignore.case = TRUE)
+  if (any(distances <= 2)) paste0("Did you mean `", known[which.min(distances)], "`?")
 }
 
 one_column <- function(value, name) {

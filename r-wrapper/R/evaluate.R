@@ -66,7 +66,10 @@ follow_reference <- function(name, argument, data) {
   }
   if (is.character(value) && length(value) == 1) {
     if (!value %in% names(data)) {
-      fail("`", name, "` names the column '", value, "', which `data` does not have.")
+      fail(
+        "`", name, "` names the column '", value, "', which `data` does not have. ",
+        suggestion(value, names(data))
+      )
     }
     return(evaluate_argument(name, as.name(value), data, emptyenv()))
   }
@@ -84,15 +87,23 @@ evaluate_argument <- function(name, expression, data, environment) {
 
 # lm() looks beside the formula, so a variable that the caller lacks is still found there.
 with_fallback <- function(environment, fallback, names) {
-  has <- function(name, where) !is.function(get0(name, where, ifnotfound = identity))
-  only_there <- function(name) {
-    isTRUE(try(has(name, fallback) && !has(name, environment), silent = TRUE))
+  beside <- lapply(stats::setNames(nm = names), function(name) {
+    tryCatch(get0(name, fallback), error = function(error) NULL)
+  })
+  beside <- Filter(function(value) !is.null(value) && !is.function(value), beside)
+  for (name in names(beside)) {
+    own <- get0(name, environment, ifnotfound = identity)
+    if (is.function(own)) {
+      environment <- list2env(beside[name], parent = environment)
+    } else if (is_global(name, own) && !identical(own, beside[[name]])) {
+      doubt("The global `", name, "` is used, not the one beside the formula. Rename one of them.")
+    }
   }
-  names <- Filter(only_there, names)
-  if (!length(names)) {
-    return(environment)
-  }
-  list2env(mget(names, fallback, inherits = TRUE), parent = environment)
+  environment
+}
+
+is_global <- function(name, value) {
+  !is.null(value) && identical(value, globalenv()[[name]])
 }
 
 # Value labels stay for haven::as_factor() to read, unless they make the expression fail.
@@ -100,47 +111,34 @@ evaluate <- function(expression, data, environment, keep_declared = FALSE) {
   if (!is.list(data)) {
     return(eval(expression, if (is.null(data)) environment else data))
   }
-  data <- as.list(data)
-  used <- names(data) %in% all.vars(expression)
-  data[used] <- lapply(data[used], from_integer64)
+  columns <- lapply(unclass(data)[intersect(all.vars(expression), names(data))], from_integer64)
   if (!keep_declared) {
-    data[used] <- lapply(data[used], without_declared_missing)
+    columns <- lapply(columns, without_declared_missing)
   }
-  labelled <- used & vapply(data, inherits, TRUE, "haven_labelled")
-  value <- tryCatch(eval(expression, data, environment), error = function(error) {
-    if (!any(labelled)) stop(error)
-    data[labelled] <- lapply(data[labelled], without_labels)
-    eval(expression, data, environment)
+  in_data <- function(columns) eval(expression, c(columns, unclass(data)), environment)
+  value <- tryCatch(in_data(columns), error = function(error) {
+    suggest_column(error, expression, names(data))
+    if (!any(vapply(columns, inherits, TRUE, "haven_labelled"))) stop(error)
+    in_data(lapply(columns, without_labels))
   })
-  check_merged_ids(expression, value, data[used])
+  check_merged_ids(expression, value, columns)
   value
+}
+
+# Explain an error that says that a name was not found.
+suggest_column <- function(error, expression, known) {
+  not_found <- function(name) {
+    identical(conditionMessage(error), gettextf("object '%s' not found", name, domain = "R"))
+  }
+  for (name in Filter(not_found, known)) {
+    fail("The column `", name, "` came through a function's argument. Pass it as ~", name, ".")
+  }
+  for (name in Filter(not_found, all.vars(expression))) {
+    fail("`", name, "` was not found, in `data` or elsewhere. ", suggestion(name, known))
+  }
 }
 
 declares_missing <- function(expression, data) {
   used <- intersect(all.vars(expression), names(data))
   vapply(used, function(name) inherits(data[[name]], "haven_labelled_spss"), TRUE)
-}
-
-as_input_error <- function(code) {
-  tryCatch(code, error = function(error) {
-    if (inherits(error, "pyshape_error")) stop(error) else fail(conditionMessage(error))
-  })
-}
-
-doubt <- function(...) {
-  warning(warningCondition(paste0(...), class = c("pyshape_input_warning", "pyshape_warning")))
-}
-
-# The result of `code`, with R's own doubts about the input added to those of the engine.
-keeping_doubts <- function(code) {
-  doubts <- character()
-  result <- withCallingHandlers(code, pyshape_input_warning = function(warning) {
-    doubts <<- c(doubts, conditionMessage(warning))
-  })
-  if (inherits(result, "pyshape_test")) {
-    doubts <- setdiff(doubts, result$warnings)
-    result$warnings <- c(result$warnings, doubts)
-    result$report <- c(result$report, stats::setNames(doubts, rep("Warning", length(doubts))))
-  }
-  result
 }

@@ -17,7 +17,8 @@ with_formula <- function(method) {
 read_formula_call <- function(method, frame, caller) {
   known <- names(formals(method))
   own <- setdiff(names(frame), "...")
-  supplied <- Filter(function(name) !eval(call("missing", as.name(name)), frame), own)
+  # missing() would also skip `cluster = firm` where `firm` is a wrapper's unused argument.
+  supplied <- Filter(function(name) !identical(as_typed(name, frame), substitute()), own)
   refuse_unknown(setdiff(dot_names(frame), known), known)
   options <- c(mget(intersect(own, c("shape", "shapes")), frame), eval(quote(list(...)), frame))
   for (name in intersect(names(options), c("y", "x", "controls"))) {
@@ -122,12 +123,15 @@ control_columns <- function(terms, frame) {
   plain <- rowSums(uses) == 1 & vapply(columns, NCOL, 1L) == 1
   lone <- colSums(uses) == 1 & colSums(uses & plain) == 1
   result <- columns[rowSums(uses[, lone, drop = FALSE]) > 0]
+  labels <- names(result)
   if (!all(lone)) {
-    rest <- stats::reformulate(attr(terms, "term.labels")[!lone])
+    rest <- stats::terms(stats::reformulate(attr(terms, "term.labels")[!lone]))
     factors <- vapply(frame, is.factor, TRUE)
     frame[factors] <- lapply(frame[factors], without_unused_levels)
     frame[!factors] <- lapply(frame[!factors], as_plain_numbers)
-    result <- c(result, as.data.frame(stats::model.matrix(rest, frame)[, -1, drop = FALSE]))
+    matrix <- stats::model.matrix(rest, frame)
+    result <- c(result, as.data.frame(matrix[, -1, drop = FALSE]))
+    labels <- c(labels, attr(rest, "term.labels")[attr(matrix, "assign")])
   }
-  list2DF(lapply(result, months_as_years))
+  structure(list2DF(as.list(result)), term_of_column = labels)
 }

@@ -7,6 +7,7 @@ model_frame <- function(parts, data, extras) {
   columns <- lapply(columns, frame_ready)
   rows <- NROW(columns[[1]])
   check_subset(columns$subset, rows)
+  check_lags(variables(terms), c(all.vars(extras$cluster$expression), group_names(data)))
   check_overlap(parts$regressors, parts$controls, function(variable) {
     isTRUE(try(NROW(value(variable)) == rows, silent = TRUE))
   })
@@ -28,6 +29,18 @@ checked_lag <- function(variable, value) {
     )
   }
   value
+}
+
+check_lags <- function(variables, units) {
+  for (variable in variables[length(units) > 0]) {
+    called <- setdiff(all.names(variable), all.vars(variable))
+    if (any(c("lag", "lead", "shift") %in% called) && !"ave" %in% called) {
+      doubt(
+        "`", deparse1(variable), "` reads neighbouring rows, even those of another ", units[1],
+        ". Make the column within each group first."
+      )
+    }
+  }
 }
 
 check_subset <- function(subset, rows) {

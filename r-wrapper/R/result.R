@@ -13,8 +13,9 @@
 #' * `kept` from [clr_test()], and `intervals` from [multiscale_test()].
 #' * `settings`: every option as resolved, the `seed` among them. `notes` and `warnings`.
 #'
-#' Data frames give dates and durations in the regressor's class, and months and quarters as dates.
+#' Data frames give dates and durations in the regressor's own class.
 #' In `grid`, `region` and `violation` they are days, from 1970-01-01. Slopes are per day.
+#' An ordered regressor `x` is given by rank, with its levels in `x_label`.
 #'
 #' @param x,object A result.
 #' @param ... Passed on by `as.data.frame()`. The other methods take none, and warn of any.
@@ -133,17 +134,20 @@ glance.pyshape_test <- function(x, ...) {
 #' @rdname pyshape_test
 #' @export
 as.data.frame.pyshape_test <- function(x, ...) {
+  positions <- as.list(expand.grid(lapply(dim(as.array(x$estimate)), seq_len)))
   axes <- grid_axes(x)
-  axes[] <- Map(from_days, axes, list(x), seq_along(axes))
-  if (length(dim(x$estimate)) > length(axes)) {
-    entries <- seq_len(rev(dim(x$estimate))[1])
-    axes <- c(axes, list(row = entries, column = entries))
+  points <- Map(function(axis, j) from_days(axis[positions[[j]]], x, j), axes, seq_along(axes))
+  entries <- positions[-seq_along(axes)]
+  names(entries) <- c("row", "column")[seq_along(entries)]
+  curves <- c(entries, lapply(x[c("estimate", "lower", "upper", "restricted")], as.vector))
+  labels <- list()
+  for (axis in Filter(function(axis) axis$kind == "ordered", x$x_axes)) {
+    levels <- unlist(axis$levels)
+    labels[[paste0(axis$name, "_label")]] <- ordered(levels[round(points[[axis$name]])], levels)
   }
-  curves <- lapply(x[c("estimate", "lower", "upper", "restricted")], as.vector)
-  points <- Map(`[`, axes, expand.grid(lapply(unname(axes), seq_along)))
-  # The curves keep their names; a regressor named "lower" gives way.
-  names(points) <- rev(make.unique(rev(c(names(points), names(curves)))))[seq_along(points)]
-  as.data.frame(list2DF(c(points, curves)), ...)
+  # The curves keep their names, so a regressor named "lower" gives way.
+  names(points) <- paste0(names(points), ifelse(names(points) %in% names(curves), "_x", ""))
+  as.data.frame(list2DF(c(points, curves, labels)), ...)
 }
 
 grid_axes <- function(result) {

@@ -7,8 +7,9 @@
 #' @section The formula:
 #' Controls are written as in [lm()]. A term that would be lost, such as `z^2` without `I()`, is
 #' refused, and so is an interaction with a regressor; any other control that is computed from a
-#' regressor draws a warning. The outcome may be a factor with two levels, whose second counts as 1,
-#' or `cbind(successes, failures)`, whose trials count as independent rows unless you cluster them.
+#' regressor draws a warning. The outcome may be a factor with two levels ("yes", or else the
+#' second, counts as 1), or `cbind(successes, failures)`, whose trials count as independent rows
+#' unless you cluster them.
 #'
 #' `weights`, `cluster`, `by` and `subset` are evaluated in `data`, then where you wrote them, and
 #' last in the formula's environment. Each may also be a column's name as a string, or a one-sided

@@ -52,22 +52,28 @@ is_call_to <- function(expression, functions) {
   is.call(expression) && is.name(expression[[1]]) && as.character(expression[[1]]) %in% functions
 }
 
-# The parts that these operators join, through any parentheses.
+# The parts that these operators join, through any parentheses. This and the next function loop
+# to the left, where recursion would overflow on a thousand terms.
 operands <- function(expression, operators) {
-  if (!is_call_to(expression, c(operators, "("))) {
-    return(list(expression))
+  parts <- list()
+  while (is_call_to(expression, c(operators, "("))) {
+    parts <- c(if (length(expression) == 3) operands(expression[[3]], operators), parts)
+    expression <- expression[[2]]
   }
-  do.call(c, lapply(as.list(expression)[-1], operands, operators))
+  c(list(expression), parts)
 }
-
-formula_operators <- c("+", "-", "*", ":", "/", "^", "%in%", "(")
 
 # The operations of the formula's own language, innermost first. I() and other calls end it.
 operations <- function(side) {
-  if (is_call_to(side, formula_operators)) {
-    c(do.call(c, lapply(as.list(side)[-1], operations)), if (length(side) == 3) side)
+  found <- list()
+  while (is_call_to(side, formula_operators)) {
+    found <- c(if (length(side) == 3) c(operations(side[[3]]), side), found)
+    side <- side[[2]]
   }
+  found
 }
+
+formula_operators <- c("+", "-", "*", ":", "/", "^", "%in%", "(")
 
 # In a formula, z^2 and z * z are z, and a - b is a.
 refuse_lost_terms <- function(side) {

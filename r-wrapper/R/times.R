@@ -8,14 +8,21 @@ time_kind <- function(column) {
   }
 }
 
-# A time counts by the clock in its own zone, and a month or quarter by its first day.
+is_period <- function(column) {
+  inherits(column, c("yearmon", "yearqtr"))
+}
+
+# Months and quarters are evenly spaced, as in lm(). The shift keeps each within its own month.
+days_per_year <- 365.2425
+period_shift <- 2.5
+
+# A time counts by the clock in its own zone.
 as_days <- function(times) {
   if (any(is.infinite(as.double(times)))) {
     fail("A date or duration is infinite. Remove its row, or set it to NA to have it dropped.")
   }
-  if (inherits(times, c("yearmon", "yearqtr"))) {
-    months <- round(12 * as.vector(unclass(times)))
-    return(as.double(ISOdate(months %/% 12, months %% 12 + 1, 1, 0)) / 86400)
+  if (is_period(times)) {
+    return((as.double(times) - 1970) * days_per_year + period_shift)
   }
   if (inherits(times, "POSIXt")) {
     local <- as.POSIXlt(times)
@@ -28,15 +35,12 @@ as_difftime <- function(times) {
   .difftime(as.double(times), if (inherits(times, "difftime")) attr(times, "units") else "secs")
 }
 
-# As a control, a month is a twelfth of a year, as in lm().
-months_as_years <- function(column) {
-  if (inherits(column, c("yearmon", "yearqtr"))) as.vector(unclass(column)) else column
-}
-
 # What a result keeps of a regressor's class, to give its points back in that class.
 time_prototype <- function(column) {
   if (inherits(column, "POSIXt")) {
     .POSIXct(numeric(), attr(column, "tzone")[1])
+  } else if (is_period(column)) {
+    structure(numeric(), class = setdiff(class(column), "AsIs"))
   } else if (identical(time_kind(column), "date")) {
     .Date(numeric())
   } else if (identical(time_kind(column), "duration")) {
@@ -55,6 +59,9 @@ from_days <- function(days, result, j) {
   }
   if (axis$kind != "date") {
     return(days)
+  }
+  if (is_period(like)) {
+    return(structure(round(1970 + (days - period_shift) / days_per_year, 11), class = class(like)))
   }
   if (inherits(like, "Date") || (is.null(like) && diff(unlist(result$region[[j]])) > 10)) {
     return(.Date(days))
@@ -99,18 +106,32 @@ time_bounds <- function(bounds, column) {
 # Bare numbers are days if that puts them among the data. Otherwise they are on the column's own
 # scale, which is also what c(NA, time) leaves of a time.
 time_points <- function(points, column) {
+  if (is_period(column)) {
+    return(as_periods(points))
+  }
   if (!is_bare_vector(points) || inherits(column, "Date")) {
     return(points)
   }
   column <- frame_ready(column)
   own <- as.double(column)
   days <- as_days(column)
-  if (!lie_among(points, days) || inherits(column, c("yearmon", "yearqtr"))) {
+  if (!lie_among(points, days)) {
     attributes(points) <- attributes(unname(column[0]))
   } else if (lie_among(points, own) && !identical(own, days)) {
     doubt_days("A number in `region` or `grid`")
   }
   points
+}
+
+# Years, or dates, as points among months. Anything else is left for the engine to judge.
+as_periods <- function(points) {
+  dates <- if (is.character(points)) as.Date(points, "%Y-%m-%d") else points
+  if (inherits(dates, c("Date", "POSIXt")) && identical(is.na(dates), is.na(points))) {
+    parts <- as.POSIXlt(dates)
+    months <- 12 * (1900 + parts$year) + parts$mon + (parts$mday - 1) / 31
+    return(structure(months / 12, class = "yearmon"))
+  }
+  if (is_bare_vector(points)) structure(points, class = "yearmon") else points
 }
 
 is_bare_vector <- function(value) {

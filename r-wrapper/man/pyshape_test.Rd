@@ -44,8 +44,9 @@ band's \code{lower} and \code{upper}.
 \item \code{settings}: every option as resolved, the \code{seed} among them. \code{notes} and \code{warnings}.
 }
 
-Data frames give dates and durations in the regressor's class, and months and quarters as dates.
+Data frames give dates and durations in the regressor's own class.
 In \code{grid}, \code{region} and \code{violation} they are days, from 1970-01-01. Slopes are per day.
+An ordered regressor \code{x} is given by rank, with its levels in \code{x_label}.
 }
 
 \examples{

@@ -120,8 +120,9 @@ evidence against the shape; a large one does not prove it.
 
 Controls are written as in \code{\link[=lm]{lm()}}. A term that would be lost, such as \code{z^2} without \code{I()}, is
 refused, and so is an interaction with a regressor; any other control that is computed from a
-regressor draws a warning. The outcome may be a factor with two levels, whose second counts as 1,
-or \code{cbind(successes, failures)}, whose trials count as independent rows unless you cluster them.
+regressor draws a warning. The outcome may be a factor with two levels ("yes", or else the
+second, counts as 1), or \code{cbind(successes, failures)}, whose trials count as independent rows
+unless you cluster them.
 
 \code{weights}, \code{cluster}, \code{by} and \code{subset} are evaluated in \code{data}, then where you wrote them, and
 last in the formula's environment. Each may also be a column's name as a string, or a one-sided

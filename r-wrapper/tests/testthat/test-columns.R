@@ -68,3 +68,35 @@ test_that("long ids stay apart", {
     classes = "pyshape_few_clusters_warning"
   )
 })
+
+test_that("a factor with two levels is an outcome, as in glm()", {
+  d$state <- factor(ifelse(d$y > 1, "dead", "alive"), c("alive", "dead", "unused"))
+  expect_same(quick(state ~ x, d), quick(glm(state ~ x, binomial, d)$y, d$x))
+  expect_output(print(quick(state ~ x, d)), "state = dead")
+  refused(quick(region ~ x, d), "I\\(region == 'west'\\)")
+})
+
+test_that("the engine's doubts about columns reach R", {
+  doubted(quick(y ~ x | firm, d, cluster = firm), "factor\\(firm\\)")
+  expect_silent(quick(y ~ x | I(firm), d, cluster = firm))
+  d$age <- haven::labelled(replace(d$age, 1:20, -99), c(refused = -99))
+  doubted(quick(age ~ x, d), "-99 in 20 rows")
+})
+
+test_that("the summary says how each term entered", {
+  result <- quick(y ~ x | age + factor(firm) + poly(w, 3) + z:region + I(age^2), d)
+  expect_identical(
+    result$report[["Controls"]],
+    paste(
+      "age (linear), factor(firm) (60 levels), I(age^2) (linear), poly(w, 3) (3 columns),",
+      "z:region (3 columns)"
+    )
+  )
+})
+
+test_that("the curve names the levels of an ordered regressor", {
+  d$level <- cut(d$x, 3, c("low", "mid", "high"), ordered_result = TRUE)
+  curve <- as.data.frame(quick(y ~ level, d))
+  means <- tapply(d$y, d$level, mean)
+  expect_equal(curve$estimate, as.vector(means[as.character(curve$level_label)]))
+})

@@ -9,7 +9,11 @@ test_that("an argument is evaluated in the data, and then where it was written",
   for (given in list(d$firm, "firm", ~firm, d["firm"])) {
     expect_same(wrapper(model, given), clustered)
   }
+  suppressWarnings(refused(wrapper(model, firm), "Pass it as ~firm"))
   expect_same(wrapper(model, NULL), quick(model, d))
+
+  expect_same((function(firm) quick(model, d, cluster = firm))(), clustered)
+  expect_same((function(cl = "firm") quick(model, d, cluster = cl))(), clustered)
 
   above <- function(cutoff, w) quick(model, d, subset = x > cutoff, weights = w, knots = 0)
   expect_as_lm(above(4, w = 1), lm(y ~ poly(x, 3, raw = TRUE) + age, d, x > 4, w))
@@ -57,6 +61,9 @@ test_that("a variable beside the formula is still found, as lm() finds it", {
     quick(formula, d, weights = weights, cluster = ids),
     quick(model, d, weights = w, cluster = firm)
   )
+  assign("ids", rep(1:50, 8), globalenv())
+  on.exit(rm("ids", envir = globalenv()))
+  expect_equal(doubted(quick(formula, d, cluster = ids), "global `ids`")$n_clusters, 50)
   expect_same(with(d, quick(y ~ x | age, cluster = firm)), clustered)
   expect_same(quick(model, list2env(d), cluster = "firm"), clustered)
 })

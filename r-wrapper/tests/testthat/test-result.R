@@ -57,8 +57,17 @@ test_that("a regressor may share its name with a column of the output", {
   curve <- as.data.frame(result)
   expect_identical(unname(curve), unname(as.data.frame(expected)))
   expect_identical(curve$lower, as.vector(result$lower))
-  expect_false(anyDuplicated(names(curve)) > 0)
+  expect_identical(curve$lower_x, rep(result$grid[[1]], 4))
+  expect_named(result$kept, c("inequality", "lower", "estimate_x", "estimate", "std_error"))
   expect_identical(unname(result$kept[-1]), unname(expected$kept[-1]))
+})
+
+test_that("a curve of matrices has a row for each entry", {
+  estimate <- array(-(1:12), c(3, 2, 2))
+  result <- wald_test(estimate, "slutsky", grid = list(p = 4:6), cov = diag(12), nobs = 99)
+  curve <- as.data.frame(result)
+  expect_equal(curve$estimate, estimate[cbind(curve$p - 3, curve$row, curve$column)])
+  expect_equal(nrow(curve), 12)
 })
 
 test_that("a method says so when it has no use for an argument", {

@@ -16,6 +16,9 @@ test_that("a term that would be lost is refused, with its spelling", {
   doubted(quick(y ~ x - 1, d), "intercept")
   doubted(quick(y ~ x | 0 + z, d), "intercept")
   refused(quick(y ~ x | stats::lag(z), d), "leaves each value")
+  shift <- function(values) c(NA, values[-length(values)])
+  doubted(quick(y ~ x | shift(z), d, cluster = firm), "another firm")
+  expect_silent(quick(y ~ x | ave(z, firm, FUN = shift), d, cluster = firm))
 })
 
 test_that("the formula's own algebra runs silently, and fits what lm() fits", {
@@ -28,6 +31,13 @@ test_that("the formula's own algebra runs silently, and fits what lm() fits", {
     expect_as_lm(result, lm(paste("y ~ poly(x, 3, raw = TRUE) +", controls), d))
   }
   expect_silent(quick(y ~ x | .^2, d[c("y", "x", "z", "age")]))
+})
+
+test_that("a formula may have a thousand terms, and a misspelt one gets a suggestion", {
+  long <- paste("y ~ x |", paste(rep(c("z", "age"), 750), collapse = " + "))
+  expect_same(quick(long, d), quick(y ~ x | z + age, d))
+  refused(quick(y ~ x | log(Agee), d), "Did you mean `age`")
+  refused(quick(y ~ x, d, cluster = frim), "Did you mean `firm`")
 })
 
 test_that("a control that involves a regressor is refused or doubted", {

@@ -43,15 +43,20 @@ test_that("times and durations come back in their own class, zone and unit", {
   expect_same(quick(y ~ as.POSIXlt(start + step), d), quick(y ~ I(start + step), d))
 })
 
-test_that("a month or quarter is its first day, and as a control is what lm() makes it", {
+test_that("months and quarters are evenly spaced, as in lm(), and come back as themselves", {
+  months <- zoo::as.yearmon(seq(1600, 2400, 1 / 12))
+  expect_equal(zoo::as.yearmon(.Date(as_days(months))), months)
   for (convert in list(zoo::as.yearmon, zoo::as.yearqtr)) {
     d$period <- convert(1990 + d$x)
-    d$day <- zoo::as.Date(d$period)
-    expected <- quick(y ~ day, d, region = as.Date(c("1992-01-01", "1998-07-01")))
-    expect_same(quick(y ~ period, d, region = convert(c(1992, 1998.5))), expected)
-    result <- quick(d$y, d["period"], region = c(1992, 1998.5))
-    expect_same(result, expected)
-    expect_identical(as.data.frame(result)$period, as.data.frame(expected)$day)
+    expected <- quick(y ~ as.numeric(period), d, region = c(1992, 1998.5))
+    years <- c(1992, 1998.5)
+    dates <- c("1992-01-01", "1998-07-01")
+    for (region in list(years, convert(years), dates, as.Date(dates))) {
+      result <- quick(y ~ period, d, region = region)
+      expect_same(result, expected)
+    }
+    expect_output(print(result), "from 1992-01-0. to 1998-07-0.")
+    expect_equal(as.data.frame(result)$period, structure(expected$grid, class = class(d$period)))
 
     d$period <- convert(1990 + d$age / 4)
     for (controls in c("period", "period:region")) {
@@ -61,4 +66,39 @@ test_that("a month or quarter is its first day, and as a control is what lm() ma
       )
     }
   }
+})
+
+test_that("NA or Inf leaves an end of the region open", {
+  start <- as.POSIXct("2021-06-01", "America/Lima")
+  expected <- quick(y ~ step, d, region = c(0, 60))$estimate
+  d$day <- as.Date("2020-01-01") + d$step
+  d$time <- start + d$step
+  day <- as.Date("2020-03-01")
+  regions <- list(
+    step = list(c(NA, 60), c(-Inf, 60), list(NULL, 60), list(NA, 60), list(step = c(NA, 60L))),
+    day = list(
+      day + c(NA, 0), day - c(Inf, 0), c(NA, day), c(NA, "2020-03-01"),
+      list(NA, day)
+    ),
+    time = list(c(NA, start + 60), c(-Inf, start + 60), start + c(NA, 60))
+  )
+  for (x in names(regions)) {
+    for (region in regions[[x]]) {
+      result <- quick(paste("y ~", x), d, region = region)
+      expect_equal(result$estimate, expected, tolerance = 1e-5)
+    }
+  }
+  expect_same(
+    quick(y ~ step + z, d, region = list(NA, c(0, Inf))),
+    quick(y ~ step + z, d, region = list(z = c(0, max(d$z))))
+  )
+  d$level <- cut(d$x, 4, letters[1:4], ordered_result = TRUE)
+  expect_equal(quick(y ~ level, d, region = c("b", NA))$grid, 2:4)
+  refused(quick(y ~ step, d, region = c(5, 500)), "give NA for an end")
+  refused(quick(y ~ day, d, region = c(2020, NA)), "years")
+})
+
+test_that("a summary gives a duration in a unit that suits it", {
+  d$time <- hms::hms(seconds = d$step)
+  expect_output(print(quick(y ~ time, d, region = c(10, 90))), "10 seconds to 90 seconds")
 })
