@@ -187,7 +187,7 @@ def test_a_control_that_is_nearly_the_regressor_warns(frame):
         run("y", "x", data=frame, controls=[np.log(frame.x + 1)])
 
 
-@pytest.mark.parametrize("typo", ["West", "west ", "west.", "ｗest"])
+@pytest.mark.parametrize("typo", ["West", "west ", "west.", "ｗest", "west\u200b"])
 def test_labels_that_look_alike_warn(frame, typo):
     frame.loc[0, "region"] = typo
     with pytest.warns(pyshape.PyshapeWarning, match="spell them alike"):

@@ -174,7 +174,8 @@ def lookalike_labels(column: Column) -> tuple[Any, Any] | None:
     seen: dict[str, Any] = {}
     for label in column.levels:
         text = unicodedata.normalize("NFKC", label if isinstance(label, str) else show_label(label))
-        plain = " ".join(text.casefold().split()).rstrip(".")
+        spaced = " ".join(text.casefold().split())
+        plain = "".join(filter(str.isprintable, spaced)).rstrip(".")
         if seen.setdefault(plain, label) != label:
             return seen[plain], label
     return None

@@ -16,7 +16,8 @@ from pyshape.arrays import Array
 _EPOCH, _DAY = np.datetime64(0, "s"), np.timedelta64(1, "D")
 # The time zone is left out of the group: dates are read by the local clock.
 _ISO_DATE = re.compile(
-    r"\s*(\d{4}-\d\d(?:-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?)?)(?:Z|[+-]\d\d:?\d\d)?\s*"
+    r"\s*(\d{4}(?:-\d\d|[-/]\d\d[-/]\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?))"
+    r"(?:Z|[+-]\d\d:?\d\d)?\s*"
 )
 
 
@@ -45,7 +46,7 @@ def iso_date(label: Any) -> Any:
     """The date that text such as "2020-01-31" spells, or else the label itself."""
     match = _ISO_DATE.fullmatch(label) if isinstance(label, str) else None
     try:
-        return np.datetime64(match[1], "us") if match else label
+        return np.datetime64(match[1].replace("/", "-"), "us") if match else label
     except ValueError:
         return label
 
