@@ -103,6 +103,13 @@ def test_dates_of_any_century(xy, start, wrap):
     assert list(result.to_frame("curve").x.to_numpy()[[0, -1]]) == [first, last]
 
 
+@pytest.mark.parametrize("form", ["%Y-%m", "%Y/%m/%d", "%Y-%m-%dT%H:%M:%S+09:00"])
+def test_dates_as_text_that_starts_with_the_year(xy, form):
+    months = pd.date_range("1980", periods=400, freq="MS")
+    result, expected = run(xy[1], months.strftime(form)), run(xy[1], months)
+    assert (result.region, result.statistic) == (expected.region, expected.statistic)
+
+
 def test_dates_in_another_order_are_not_guessed(xy):
     with pytest.raises(InputError, match=r"dates as text.*stating its format"):
         run(xy[1], pd.date_range("2020", periods=400).strftime("%d/%m/%Y"))
@@ -120,6 +127,7 @@ def test_tables_hold_dates(xy):
     days = np.round(xy[0] * 100)
     dates, y = np.datetime64("2020-01-01") + days.astype(int), xy[1] - xy[0]
     for test, table, name in [
+        (pyshape.multiscale_test, "intervals", "low"),
         (pyshape.multiscale_test, "intervals", "high"),
         (pyshape.clr_test, "kept", "x"),
     ]:
@@ -138,6 +146,19 @@ def test_durations_show_in_their_own_unit(xy, unit, word):
     assert ax.get_xlabel() == f"x ({word})"
     assert {"2", "8"} <= {label.get_text() for label in ax.get_xticklabels()}
     plt.close("all")
+
+
+def test_amounts_of_time_name_their_unit(xy):
+    x, y = xy[0], xy[1] - xy[0]
+    result = run(pd.to_timedelta(y, "h"), x)
+    assert (
+        f"{run(y / 24, x).violation.size:.3g} days"
+        in dict(result.summary().rows)["Worst violation"]
+    )
+    assert result.plot().get_ylabel() == "y (days)"
+    plt.close("all")
+    slopes = pyshape.multiscale_test(y, pd.to_timedelta(x, "h"), "increasing", rng=1)
+    assert "with time in days" in dict(slopes.summary().rows)["Worst violation"]
 
 
 def test_times_of_day_are_durations(xy):

@@ -11,6 +11,7 @@ from pyshape.results.parts import Axis
 def about_sample(sample: Sample) -> dict[str, Any]:
     return {
         "y_name": sample.y.name,
+        "y_unit": "days" if sample.y.kind in ("date", "duration") else "",
         "x_axes": [Axis(x.name, x.kind, tuple(map(str, x.levels))) for x in sample.x],
         "n_clusters": None if sample.cluster is None else sample.n_units,
         "weighted": sample.weights is not None,

@@ -71,6 +71,10 @@ def _label(target: PlotAxis, axis: Axis, points: Array) -> None:
         target.set_major_formatter(lambda days, _: f"{days * per_day:g}")
 
 
+def _y_label(result: Record) -> str:
+    return f"{result.y_name} ({result.y_unit})" if result.y_unit else result.y_name
+
+
 def _gaps(result: Record) -> Array:
     gaps = result.estimate - result.restricted
     return gaps if gaps.ndim == len(result.x_axes) else np.linalg.norm(gaps, axis=(-2, -1))
@@ -82,7 +86,7 @@ def _curve(result: Record, ax: Axes) -> None:
     if result.estimate.ndim > 1:
         ax.plot(x, _gaps(result), "o-", color=_VIOLATION, label="Distance from the restriction")
         return
-    ax.set_ylabel(result.y_name + ", net of controls" * bool(result.controls), **_LITERAL)
+    ax.set_ylabel(_y_label(result) + ", net of controls" * bool(result.controls), **_LITERAL)
     if result.bins is not None:
         ax.plot(*result.bins, "o", color=_DATA, markersize=3.5, label="Binned data")
     band = f"{100 * (1 - result.alpha):g}% uniform band"
@@ -121,7 +125,7 @@ def _maps(result: Record, ax: Axes | None) -> Axes:
         title += f"; slice at {result.x_axes[2].name} = {shown}"
     panels: list[tuple[Array, str, str, float | None]] = []
     if estimate.ndim == 2:
-        panels.append((estimate, result.y_name, "viridis", None))
+        panels.append((estimate, _y_label(result), "viridis", None))
     reach = float(np.abs(gaps).max()) or 1.0
     panels.append((gaps, "Estimate minus shape-restricted fit", "RdBu_r", reach))
     if ax is None:

@@ -38,6 +38,8 @@ class ShapeTestResult(Record):
     nobs, n_dropped : int
         The rows used, and those dropped; ``dropped_rows`` counts them by reason.
     n_clusters : int or None
+    y_unit : str
+        "days" if y is a date or a duration, and else empty.
     controls : tuple of str
         The names of the control columns.
     control_forms : tuple of (str, str)

@@ -126,10 +126,12 @@ def _violation(result: Record) -> str:
     if violation.measure == "gap":
         return f"{place}, the estimate is {size} away from the shape-restricted one."
     if violation.measure not in ("above", "below"):
-        return f"{place}, the {violation.measure} has the wrong sign, and size {size}."
+        is_timed = any(axis.kind in ("date", "duration") for axis in result.x_axes)
+        unit = " (with time in days)" if is_timed or result.y_unit else ""
+        return f"{place}, the {violation.measure} has the wrong sign, and size {size}{unit}."
     return (
-        f"{place}, the fitted {result.y_name} lies {size} {violation.measure} the "
-        f"shape-restricted fit.{_largest_reversal(result)}"
+        f"{place}, the fitted {result.y_name} lies {_with_unit(result, size)} "
+        f"{violation.measure} the shape-restricted fit.{_largest_reversal(result)}"
     )
 
 
@@ -140,7 +142,12 @@ def _largest_reversal(result: Record) -> str:
     end = int(np.argmax(np.maximum.accumulate(rising) - rising))
     start = int(np.argmax(rising[: end + 1]))
     between = " and ".join(_show(result, 0, result.grid[point]) for point in (start, end))
-    return f" It {_FAILURES[result.shape]} by {rising[start] - rising[end]:.3g} between {between}."
+    amount = _with_unit(result, f"{rising[start] - rising[end]:.3g}")
+    return f" It {_FAILURES[result.shape]} by {amount} between {between}."
+
+
+def _with_unit(result: Record, amount: str) -> str:
+    return f"{amount} {result.y_unit}".rstrip()
 
 
 def headline_intervals(result: Record) -> list[tuple[str, float, float]]:
