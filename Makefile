@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 R_LIBRARY := $(CURDIR)/build/r-library
 WITH_ENGINE := RETICULATE_PYTHON="$(BIN)/python" R_LIBS="$(R_LIBRARY)$(if $(R_LIBS),:$(R_LIBS))"
 
-.PHONY: demo test lint test-python test-r r-tools r-package r-tarball install-r benchmark
+.PHONY: demo test lint test-python test-r test-lowest r-tools r-package r-tarball install-r benchmark
 
 demo: .venv/engine
 	"$(BIN)/python" vignettes/demo.py
@@ -21,6 +21,21 @@ lint: .venv/test
 test-python: .venv/test r-package
 	$(WITH_ENGINE) OMP_NUM_THREADS=1 "$(BIN)/pytest" -n auto --dist worksteal
 
+# The Python tests with each dependency at its lower bound. Those have wheels for Python 3.10
+# and 3.11, so PYTHON must be one of them. PYTEST_FLAGS can choose the tests.
+LOWEST := $(CURDIR)/build/lowest
+PYTEST_FLAGS ?= -n auto --dist worksteal
+test-lowest: build/lowest/installed r-package
+	$(WITH_ENGINE) RETICULATE_PYTHON="$(LOWEST)/bin/python" OMP_NUM_THREADS=1 \
+		"$(LOWEST)/bin/pytest" $(PYTEST_FLAGS)
+
+build/lowest/installed: pyproject.toml | r-tools
+	$(PYTHON) -m venv --clear "$(LOWEST)"
+	sed -nE '/^dependencies/,/^]/s/^ *"([a-z0-9_-]+)>=([0-9.]+).*/\1==\2/p' $< > "$(LOWEST)/pins.txt"
+	"$(LOWEST)/bin/pip" install --quiet --prefer-binary --constraint "$(LOWEST)/pins.txt" \
+		--editable ".[test]"
+	touch $@
+
 # An empty package index keeps the check off the network.
 test-r: .venv/test r-tarball
 	mkdir -p build/index/src/contrib && touch build/index/src/contrib/PACKAGES
@@ -34,14 +49,14 @@ benchmark: .venv/benchmark r-package
 	$(WITH_ENGINE) "$(BIN)/python" benchmarks/performance.py
 
 install-r:
-	bash .ci/install-r.sh reticulate generics
+	bash .ci/install-r.sh reticulate generics knitr rmarkdown || echo "Trying R's own installer."
 	Rscript r-wrapper/tools/install.R
 
 # The tarball carries the engine's source, so that it installs away from this clone.
 r-tarball: .venv/engine r-tools
 	rm -rf build/r-source build/pyshape_*.tar.gz && mkdir -p build
 	cp -R r-wrapper build/r-source
-	Rscript r-wrapper/tools/bundle.R . build/r-source/inst/engine
+	Rscript r-wrapper/tools/bundle.R . build/r-source/inst
 	cd build && $(WITH_ENGINE) R CMD build r-source
 
 r-package: r-tools
@@ -54,10 +69,10 @@ r-tools:
 
 .venv/engine: pyproject.toml
 	$(PYTHON) -m venv .venv || { echo "Install Python 3.10+ with venv (Debian: python3-venv)."; exit 1; }
-	"$(BIN)/pip" install --quiet --editable .
+	"$(BIN)/pip" install --quiet --prefer-binary --editable .
 	touch $@
 
 # rpy2 compiles against R, so R comes first.
 .venv/test .venv/benchmark: .venv/engine | r-tools
-	"$(BIN)/pip" install --quiet --editable ".[$(@F)]"
+	"$(BIN)/pip" install --quiet --prefer-binary --editable ".[$(@F)]"
 	touch $@

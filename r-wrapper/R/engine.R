@@ -1,62 +1,71 @@
 state <- new.env(parent = emptyenv())
 
-own_environment <- function() {
-  file.path(tools::R_user_dir("pyshape", "data"), "python")
-}
-
-python_in <- function(environment) {
-  windows <- .Platform$OS.type == "windows"
-  file.path(environment, if (windows) "Scripts/python.exe" else "bin/python")
-}
-
-engine <- function() {
+engine <- function(download = TRUE) {
   if (is.null(state$bridge)) {
-    state$bridge <- load_engine()
+    state$bridge <- load_engine(download)
   }
   state$bridge
 }
 
-load_engine <- function() {
-  own <- python_in(own_environment())
-  if (!reticulate::py_available() && file.exists(own)) {
-    # Only a preference: a Python that the user has chosen comes first.
-    suppressWarnings(reticulate::use_python(own, required = FALSE))
+load_engine <- function(download) {
+  if (!reticulate::py_available()) {
+    start_python(download)
   }
-  # reticulate would warn of passing over that preference.
-  import <- function() suppressWarnings(reticulate::import("pyshape.bridge"))
-  bridge <- tryCatch(import(), error = function(error) {
-    reason <- trimws(strsplit(conditionMessage(error), "\n")[[1]][1])
-    fail_engine("The pyshape engine is missing or broken (", reason, ").")
+  bridge <- tryCatch(reticulate::import("pyshape.bridge"), error = function(error) {
+    too_new <- too_new_for_reticulate(reticulate::py_config()$version)
+    if (!is.null(too_new)) {
+      fail_engine("The pyshape engine cannot load: ", too_new, ".")
+    }
+    fail_engine("The pyshape engine is missing or broken (", first_line(error), ").")
   })
   check_version(bridge$`__version__`)
   bridge
 }
 
+first_line <- function(error) {
+  trimws(strsplit(conditionMessage(error), "\n")[[1]][1])
+}
+
+package_version_text <- function() {
+  unname(getNamespaceVersion("pyshape"))
+}
+
 check_version <- function(found) {
-  wanted <- as.character(utils::packageVersion("pyshape"))
+  wanted <- package_version_text()
   if (!identical(found, wanted)) {
     fail_engine("This R package needs version ", wanted, " of its engine, but found ", found, ".")
   }
 }
 
 fail_engine <- function(...) {
-  fix <- " Run pyshape::install_engine(), and restart R."
-  if (reticulate::py_available()) {
-    python <- reticulate::py_config()$python
-    if (!startsWith(python, own_environment())) {
-      fix <- paste0(
-        fix, " R is now using ", python, "; if you chose that Python, run ",
-        "pyshape::install_engine(python = ", deparse(python), ") instead."
-      )
-    }
+  fail(..., " ", engine_advice(), class = "pyshape_engine_error")
+}
+
+engine_advice <- function() {
+  install <- "Run pyshape::install_engine()"
+  if (!reticulate::py_available()) {
+    return(paste0(install, "."))
   }
-  fail(..., fix, class = "pyshape_engine_error")
+  python <- reticulate::py_config()$python
+  if (is_own_python(python)) {
+    return(paste0(install, ", and restart R."))
+  }
+  paste0(
+    "R is using ", python, ". To add the engine to it, run pyshape::install_engine(python = ",
+    deparse(python), "), and restart R. Or ",
+    if (!file.exists(own_python())) "run pyshape::install_engine(), ",
+    if (is.null(chosen_python())) {
+      "restart R, and use pyshape before anything else starts Python."
+    } else {
+      "remove your choice of Python (RETICULATE_PYTHON or use_python()), and restart R."
+    }
+  )
 }
 
 #' @rdname install_engine
 #' @export
 engine_available <- function() {
-  tryCatch(!is.null(engine()), pyshape_engine_error = function(error) FALSE)
+  tryCatch(!is.null(engine(download = FALSE)), pyshape_engine_error = function(error) FALSE)
 }
 
 call_engine <- function(name, arguments = list()) {
@@ -65,7 +74,8 @@ call_engine <- function(name, arguments = list()) {
   }
   state$callback_error <- NULL
   encoded <- encode(arguments)
-  reply <- engine()$call(name, encoded)
+  bridge <- engine()
+  reply <- keep_interrupt(bridge$call(name, encoded))
   if (!is.null(state$callback_error)) {
     stop(state$callback_error)
   }
@@ -76,6 +86,17 @@ call_engine <- function(name, arguments = list()) {
     fail(reply$error$message, class = unlist(reply$error$classes))
   }
   decode(reply$value)
+}
+
+# Older versions of reticulate can turn Ctrl-C into a Python error, which ends as a reply.
+keep_interrupt <- function(code) {
+  seen <- NULL
+  value <- withCallingHandlers(code, interrupt = function(condition) seen <<- condition)
+  if (!is.null(seen)) {
+    signalCondition(seen)
+    invokeRestart("abort")
+  }
+  value
 }
 
 resolve_seed <- function(seed) {

@@ -1,7 +1,7 @@
 #' Test whether a curve is increasing, convex, or both
 #'
-#' Start with [shape_test()]. The computations run in a Python engine, which
-#' [install_engine()] sets up once; loading the package starts no Python.
+#' Start with [shape_test()]. The computations run in a Python engine, which the first call sets
+#' up, or with reticulate before 1.41, [install_engine()]. Loading the package starts no Python.
 #'
 #' @section Conditions:
 #' Errors have the class `pyshape_error`, and more narrowly `pyshape_input_error`,
@@ -20,6 +20,10 @@ generics::tidy
 #' @importFrom generics glance
 #' @export
 generics::glance
+
+.onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
+  declare_engine()
+}
 
 fail <- function(..., class = "pyshape_input_error") {
   stop(errorCondition(paste0(...), class = unique(c(class, "pyshape_error"))))

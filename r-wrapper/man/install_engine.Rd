@@ -20,14 +20,31 @@ It never comes from a package index, where the name belongs to another project.}
 \code{install_engine()} returns the path of the Python that holds the engine, invisibly.
 }
 \description{
-\code{install_engine()} puts the engine in a Python environment that belongs to this package,
-under \code{\link[tools:userdir]{tools::R_user_dir()}}, and rebuilds that environment if it is broken. It touches no
-other environment unless you name one. \code{engine_available()} says whether the engine loads.
+\code{install_engine()} builds a Python environment that belongs to this package, under
+\code{\link[tools:userdir]{tools::R_user_dir()}}, and runs a test in it from a new R session. Only then does it replace
+the previous one, so a failure leaves a working engine as it was. It touches no other
+environment unless you name one.
 }
 \details{
-A Python that you chose, with \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}, is used in
-preference to the package's own.
+With reticulate 1.41 or later this is optional, as the first call sets the engine up by itself.
+It remains the way to get an engine that works offline, and keeps its versions.
+
+\code{engine_available()} says whether the engine loads now. It downloads nothing.
 }
+\section{Which Python is used}{
+
+The first of these:
+\enumerate{
+\item The Python that is already running in this R session.
+\item One that you chose, with \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}.
+\item The package's own environment, unless you or another package have declared needs with
+\code{reticulate::py_require()}. Load such packages before the first test.
+\item The Python that reticulate finds, such as a project's \code{.venv}, if it has the engine.
+\item An environment that reticulate 1.41 or later builds for all the declared needs. If that
+fails, the package's own is used after all.
+}
+}
+
 \examples{
 \dontrun{
 install_engine()

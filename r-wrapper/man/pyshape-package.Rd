@@ -6,8 +6,8 @@
 \alias{pyshape-package}
 \title{Test whether a curve is increasing, convex, or both}
 \description{
-Start with \code{\link[=shape_test]{shape_test()}}. The computations run in a Python engine, which
-\code{\link[=install_engine]{install_engine()}} sets up once; loading the package starts no Python.
+Start with \code{\link[=shape_test]{shape_test()}}. The computations run in a Python engine, which the first call sets
+up, or with reticulate before 1.41, \code{\link[=install_engine]{install_engine()}}. Loading the package starts no Python.
 }
 \section{Conditions}{
 
