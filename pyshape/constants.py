@@ -4,7 +4,7 @@
 TRIM = {1: 0.05, 2: 0.10, 3: 0.10}  # The fit's variance at the edges would swamp the sup norm.
 GRID_POINTS = {1: 40, 2: 17, 3: 9}  # Per axis: several for each piece of the spline.
 SOLVER_GRID_POINTS = {1: 40, 2: 9, 3: 5}  # Fewer where each draw costs a programme.
-ROWS_PER_DISCRETE_VALUE = 5  # With this many ties, x is a set of values and not a range.
+ROWS_PER_HEAPED_VALUE = 5  # With this many ties on average, x is a set of values.
 
 # Automatic smoothing.
 ROWS_PER_FUNCTION = 6  # With fewer, residuals say too little about the noise.
@@ -12,10 +12,17 @@ MOST_FUNCTIONS = 600  # Beyond this a fit is slow, and gains little.
 MOST_LEVELS_AS_MEANS = 50  # Scores of ordered labels are arbitrary, so they are not smoothed.
 MISFIT_LEVEL = 0.05  # Refining costs power on smooth curves, so it needs evidence.
 MISFIT_LEVEL_ONCE_ROUGH = 0.3  # Of a curve known to be rough, a hint is enough.
-NO_POLYNOMIAL_LEVEL = 0.001  # A test of derivatives is doubted only on plain evidence of bends.
+NO_POLYNOMIAL_LEVEL = 0.01  # The check on smoothing costs power, so it needs evidence of bends.
+CHECK_ALLOWANCE = 2  # Whatever a checked fit does, false rejections stay under twice the level.
 FEWEST_NEIGHBOURS = 10  # A local line on fewer effective rows is far from normal.
+UNEVEN_NOISE = 8  # Past this ratio of standard errors, the sup norm is blind where the data are.
+
+# What a result says.
+DRAWS_BEYOND_BOUND = 20  # So many draws in the tail settle the bound to a few percent.
 
 # Guards on the noise.
+MANY_EFFECTS = 0.35  # With more fixed effects per row, HC3 adds over half to the variance.
+MANY_CONTROLS = 0.05  # With this many per row, the controls take a visible part of the noise.
 HIGH_LEVERAGE = 0.45  # One unit carries about half of a value, so its noise is a guess.
 LONE_SHARE = 0.9  # A cluster that carries this much leaves nothing to compare it with.
 FEW_CLUSTERS = 30  # Below this the sandwich is too small too often.
@@ -29,6 +36,7 @@ MOST_CELLS = 32  # Finer cells add windows, and so raise the critical value, for
 ROWS_PER_CELL = 10  # Enough for a mean, a slope and a variance.
 FEWEST_UNITS_PER_CELL = 5  # Enough for a mean and a variance.
 NARROWNESS_PENALTY = 0.35  # Keeps the many narrow windows from drowning the few wide ones.
+LEAST_SHARE_LEFT = 0.5  # Of the units, after the fit; with extreme weights HC3 must keep its guard.
 TYPICAL_CRITICAL_VALUE = 2.0  # Where Student's t is matched to the normal.
 
 # The established tests.

@@ -7,12 +7,12 @@ function, so a batch needs a ``grid``.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api.types import NormName, Points, ShapeLike
+from pyshape.api.types import Points, ShapeLike
 from pyshape.arrays import Array, grid_shape
 from pyshape.errors import InputError
 from pyshape.inputs.domain import read_grid
@@ -118,7 +118,11 @@ def project(values: ArrayLike, shape: ShapeLike, *, grid: Points | None = None) 
 
 
 def distance(
-    values: ArrayLike, shape: ShapeLike, *, grid: Points | None = None, norm: NormName = "sup"
+    values: ArrayLike,
+    shape: ShapeLike,
+    *,
+    grid: Points | None = None,
+    norm: Literal["sup"] | float = "sup",
 ) -> Any:
     """The distance to the nearest function with the shape.
 
@@ -155,7 +159,7 @@ class _Given:
         return result + 0.0 if self.is_batch else result[0] + 0.0  # Adding turns -0 into 0.
 
 
-def _read(values: ArrayLike, spec: Any, grid: Any, norm: NormName = "sup") -> _Given:
+def _read(values: ArrayLike, spec: Any, grid: Any, norm: Literal["sup"] | float = "sup") -> _Given:
     array = finite_array(values, "values")
     matrix_axes = 2 * restricts_matrices(spec)
     points = array.shape[: array.ndim - matrix_axes]
@@ -167,6 +171,8 @@ def _read(values: ArrayLike, spec: Any, grid: Any, norm: NormName = "sup") -> _G
             f"`values` has dimensions {array.shape}, but `grid` has {grid_shape(axes)} points. "
             "A batch has one more axis, in front."
         )
+    if norm in ("auto", "studentized"):
+        raise InputError(f"`norm` cannot be {norm!r}: plain values have no standard errors.")
     shape = read_shape(spec, names)
     if shape.custom:
         raise InputError("A custom shape brings its own functions. Call them directly.")

@@ -7,4 +7,6 @@ EXACT = 1e-11  # What arithmetic alone leaves of a column that the others reprod
 FITTED_EXACTLY = 1e-9  # One less the leverage of a row that the fit cannot miss.
 EXTREME_LEVERAGE = 0.99999  # Near enough to that to warn.
 NULL_VARIANCE = 1e-14  # An eigenvalue of a covariance, against the largest.
+NO_NOISE = 1e-6  # A standard error, against the largest.
+STUDENTIZED_ROOT = 1e-13  # What is left of a gap when a studentized distance is found.
 TIE = 1e-9  # A statistic and a draw, against the noise.

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import naive_shapes as shapes
 import numpy as np
+from scipy import stats
 from scipy.interpolate import BSpline
 from scipy.linalg import sqrtm
 
@@ -26,9 +27,10 @@ def decide(statistic, draws, alpha):
     }
 
 
-def curve_and_band(values, deviations, alpha):
+def curve_and_band(values, deviations, alpha, df=np.inf):
     errors = np.sqrt(np.mean(deviations**2, axis=0))
-    reach = errors * quantile(np.abs(deviations / errors).max(axis=1), 1 - alpha)
+    z = quantile(np.abs(deviations / errors).max(axis=1), 1 - alpha)
+    reach = errors * stats.t.ppf(stats.norm.cdf(z), df)
     return {"estimate": values, "band": np.array([values - reach, values + reach])}
 
 
@@ -59,7 +61,7 @@ def regress(sample, basis, hc):
     design, root = np.c_[basis, sample.controls], np.sqrt(sample.weights)
     solver = np.linalg.pinv(root[:, None] * design) * root
     hat, residuals = design @ solver, sample.y - design @ solver @ sample.y
-    units, power = sample.unit.max() + 1, {2: -0.5, 3: -1}.get(hc)
+    units, power = sample.unit.max() + 1, {2: -0.5, 3: -1, "auto": -1}.get(hc)
     if hc == 1:
         residuals *= np.sqrt(units / (units - 1) * (sample.n - 1) / (sample.n - len(solver)))
     elif power and units == sample.n:
@@ -222,4 +224,11 @@ def multiscale_test(shape, region, hc, gamma, multipliers, n_boot, alpha, rng, *
         noise.append(deviations[:, run] @ contrast / error / handicap)
     tau = quantile(np.abs(noise).max(axis=0), 1 - tail(gamma, sample.n))
     kappa = np.sqrt(np.mean(np.square(noise))) / np.log(sample.n) / tau
-    return curve_and_band(linear @ sample.y, deviations, alpha) | {"grid": centres, "kappa": kappa}
+    df = [
+        m**2 / np.sum(np.bincount(sample.unit, sample.weights * cell) ** 2)
+        for m, cell in zip(masses, cells[tested], strict=True)
+    ]
+    return curve_and_band(linear @ sample.y, deviations, alpha, df) | {
+        "grid": centres,
+        "kappa": kappa,
+    }

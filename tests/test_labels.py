@@ -119,8 +119,8 @@ def test_years_are_not_read_as_days(xy):
     months = pd.period_range("1972-01", periods=400, freq="M")
     with pytest.raises(InputError, match="'1980-01-01' and '2000-12-31'"):
         run(xy[1], months, region=(1980, 2000))
-    result = run(xy[1], months)
-    assert_same(run(xy[1], months, region=result.region), result)
+    result = run(xy[1], months, knots=3)
+    assert_same(run(xy[1], months, knots=3, region=result.region), result)
 
 
 def test_tables_hold_dates(xy):

@@ -20,9 +20,39 @@ import pyshape
 RECORD = Path(__file__).with_name("stored") / "released-answers.jsonl"
 
 # The calls whose answers were corrected on purpose, by name: the entries of the record that
-# differ (or "all"), and the reason. Each belongs in the manual's upgrade notes too. The form is
-#     "kernel: a step": (["pvalue", "reject"], "The rejection came from the smoothing."),
-CORRECTED = {}
+# differ (or "all"), and the reason. Each belongs in the manual's upgrade notes too.
+CHECKED = (["pvalue"], "The spline's p-value was not checked without smoothing.")
+DOUBTED = (["warnings"], "A rejection that ripples could cause had no warning.")
+CORRECTED = {
+    **{name: (["band"], "The band covered too little.") for name in CALLS if "multiscale:" in name},
+    **dict.fromkeys(["series: a step", "series: a skewed x", "table: a step"], CHECKED),
+    **dict.fromkeys(
+        [
+            "series: two regressors, convex",
+            "series: two regressors, submodular+increasing",
+            "series: two regressors, increasing+concave",
+            "kernel: two bandwidths",
+        ],
+        DOUBTED,
+    ),
+    **dict.fromkeys(
+        ["series: a region", "kernel: a region"], ("all", "Rows outside the region decided.")
+    ),
+    "series: fixed effects of two rows": ("all", "HC3 doubled the variance."),
+    **dict.fromkeys(
+        ["series: two regressors, one discrete", "series: two correlated regressors"],
+        ("all", "Empty corners ruled the sup norm."),
+    ),
+    **dict.fromkeys(
+        ["kernel: a discrete x", "kernel: an ordered x", "kernel: a rare value with a binary y"],
+        ("all", "The kernel had no guard for rare values."),
+    ),
+    **{
+        name: ("all", "The test was far too conservative.")
+        for name in CALLS
+        if "multiscale:" in name and any(word in name for word in ("weights", "cluster", "every"))
+    },
+}
 
 # Wide enough for another BLAS or solver release, and far too narrow for another formula.
 TOLERANCE = {"rel": 2e-5, "abs": 2e-6, "nan_ok": True}

@@ -84,7 +84,9 @@ def test_binned_data_are_net_of_controls(frame):
 
 def test_the_summary_never_claims_the_shape(frame):
     text = " ".join(
-        pyshape.shape_test("z", "x", "concave", data=frame, region=(1, 9), rng=1).summary().split()
+        pyshape.shape_test("z", "x", "concave", data=frame, region=(1, 9), knots=3, rng=1)
+        .summary()
+        .split()
     )
     for phrase in (
         "is concave",

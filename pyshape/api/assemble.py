@@ -13,6 +13,7 @@ from pyshape.errors import PyshapeWarning, and_list
 from pyshape.estimators.binned_means import binned_means
 from pyshape.estimators.fitted import Fitted
 from pyshape.inference.band import uniform_band
+from pyshape.inference.bound import violation_bound
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Estimate
 from pyshape.inference.wald import Tuning, WaldTest
@@ -36,10 +37,13 @@ def wald_fields(test: WaldTest, tuning: Tuning) -> dict[str, Any]:
 def _largest_gap(test: WaldTest) -> Violation:
     gaps, grid = test.estimate.values - test.restricted, test.estimate.grid
     sizes = test.geometry.norm.pointwise(gaps[None]).ravel()
+    if test.geometry.null.studentized and (sign := test.geometry.shape.curvature):
+        sizes *= sign * gaps.ravel() > 0  # Elsewhere the gap only makes room for these points.
     # Rearrangement swaps values, which ties gaps; rounding must not choose between them.
     worst = int((sizes >= (1 - 1e-6) * sizes.max()).nonzero()[0][-1])
     measure = "gap" if gaps.ndim > len(grid) else "above" if gaps.flat[worst] > 0 else "below"
-    return Violation(grid_point(grid, worst), float(sizes[worst]), measure)
+    size = float(np.linalg.norm(gaps.reshape(len(sizes), -1)[worst]))
+    return Violation(grid_point(grid, worst), size, measure)
 
 
 def make_result(
@@ -54,6 +58,8 @@ def make_result(
     issue_warnings(found := [*found, *decision.warnings])
     if "restricted" not in fields:
         fields["restricted"] = Geometry(Null(shape), estimate.grid).impose(estimate.values[None])[0]
+    if "band" not in fields:
+        fields["band"] = uniform_band(estimate, decision.alpha)
     fields.setdefault("region", [(axis[0], axis[-1]) for axis in estimate.grid])
     return ShapeTestResult(
         test=test,
@@ -62,7 +68,7 @@ def make_result(
         nobs=estimate.nobs,
         grid=estimate.grid,
         estimate=estimate.values,
-        band=uniform_band(estimate, decision.alpha),
+        bound=violation_bound(shape, estimate, decision.alpha),
         warnings=tuple(map(str, found)),
         **fields,
     )

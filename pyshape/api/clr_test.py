@@ -11,9 +11,9 @@ from pyshape.api.calls import public
 from pyshape.api.request import Request
 from pyshape.arrays import Grid, grid_shape
 from pyshape.estimators.series import fit_series
-from pyshape.inference.approximation import doubts_about_rejection
 from pyshape.inference.clr import ClrOutcome, Inequalities, clr
 from pyshape.inference.estimate import Drawn
+from pyshape.inference.smoothing_check import check_smoothing
 from pyshape.inputs import options
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.parts import Violation
@@ -35,7 +35,7 @@ def clr_test(
     grid: types.Points | None = None,
     region: types.Region | None = None,
     directions: Literal["fan", "axes"] = "fan",
-    hc: types.Correction = 3,
+    hc: types.Correction = "auto",
     multipliers: types.Law | ArrayLike = "gaussian",
     n_boot: int = DEFAULT_DRAWS,
     alpha: float = 0.05,
@@ -83,16 +83,15 @@ def clr_test(
     drawn = Drawn(fitted, request.bootstrap)
     outcome = clr(inequalities, fitted.spline, drawn.coefficient_draws, request.alpha)
 
-    found = drawn.warnings
-    if outcome.decision.reject:
-        found += doubts_about_rejection(drawn, null, None, request.alpha)
+    _, doubts, notes = check_smoothing(drawn, null, outcome.decision)
+    found = drawn.warnings + doubts
     count = f"{outcome.kept.sum():,} of {len(outcome.kept):,} inequalities"
     fields = fit_fields(
         request,
         fitted,
         violation=_violation(outcome, inequalities, fitted.grid),
         tables={"kept": _kept(outcome, inequalities, fitted.grid, null.axis_names)},
-        notes=[f"{count} were kept for the critical value.", *fitted.notes],
+        notes=[f"{count} were kept for the critical value.", *notes, *fitted.notes],
         settings={**fitted.settings, "grid": grid_shape(fitted.grid), "directions": directions},
     )
     return make_result("clr_test", null, outcome.decision, drawn.estimate, found, **fields)

@@ -11,6 +11,7 @@ from pyshape.api.calls import public
 from pyshape.api.request import Request
 from pyshape.errors import InputError
 from pyshape.estimators.cell_means import fit_cell_means
+from pyshape.inference.band import uniform_band
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.multiscale.test import MultiscaleOutcome, multiscale
 from pyshape.inputs.options import DEFAULT_DRAWS
@@ -30,7 +31,7 @@ def multiscale_test(
     weights: types.Column | None = None,
     cluster: types.Column | None = None,
     region: types.Region | None = None,
-    hc: types.Correction = 3,
+    hc: types.Correction = "auto",
     gamma: types.Gamma | None = None,
     multipliers: types.Law | ArrayLike = "gaussian",
     n_boot: int = DEFAULT_DRAWS,
@@ -85,6 +86,7 @@ def multiscale_test(
         fitted,
         region=[(outcome.bounds.min(), outcome.bounds.max())],
         bins=None,
+        band=uniform_band(drawn.estimate, request.alpha, fitted.units[fitted.cells.tested]),
         kappa=outcome.kappa,
         violation=_violation(outcome, null) if decision.statistic else None,
         tables={"intervals": _intervals(outcome, null)},

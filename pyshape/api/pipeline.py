@@ -4,21 +4,25 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from pyshape.api.request import Request
+from pyshape.constants import UNEVEN_NOISE
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators import ESTIMATORS
-from pyshape.inference.approximation import doubts_about_rejection
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
+from pyshape.inference.smoothing_check import check_smoothing
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.options import choice
+from pyshape.inputs.region import OUTSIDE
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import Null
+from pyshape.shapes.studentized import Studentized
 
 
 class Verdict(NamedTuple):
     test: WaldTest
     decision: Decision
     warnings: list[PyshapeWarning]
+    notes: list[str]
 
 
 def fit_and_draw(request: Request, coarse: bool = False) -> Drawn:
@@ -28,18 +32,21 @@ def fit_and_draw(request: Request, coarse: bool = False) -> Drawn:
 
 
 def prepare_test(drawn: Drawn, null: Null) -> WaldTest:
-    null.shape.check_points(drawn.estimate.values.shape)
+    estimate = drawn.estimate
+    null.shape.check_points(estimate.values.shape)
     if null.shape.curvature and not drawn.fitted.can_bend:
         raise InputError("A straight line has no curvature. Raise `degree` or `knots`.")
-    return WaldTest(drawn.estimate, Geometry(null, drawn.estimate.grid))
+    # A region is tested right up to the edge of its rows, where any fit is at its noisiest.
+    uneven = drawn.fitted.unevenness > UNEVEN_NOISE or OUTSIDE in drawn.fitted.sample.dropped
+    if null.may_studentize and uneven:
+        null = null.in_standard_errors()
+    if not null.studentized:
+        return WaldTest(estimate, Geometry(null, estimate.grid))
+    errors = drawn.fitted.noise.standard_errors(drawn.fitted.rows).reshape(estimate.values.shape)
+    return WaldTest(estimate, Studentized(null, estimate.grid, errors))
 
 
 def judge(drawn: Drawn, null: Null, tuning: Tuning, alpha: float) -> Verdict:
     test = prepare_test(drawn, null)
-    decision = test.run(tuning, alpha)
-    found = drawn.warnings
-    if decision.reject:
-        excess = decision.statistic - decision.critical_value
-        margin = excess / (test.geometry.lipschitz * test.rate)
-        found += doubts_about_rejection(drawn, null.shape, margin, alpha)
-    return Verdict(test, decision, found)
+    decision, doubts, notes = check_smoothing(drawn, null.shape, test.run(tuning, alpha), test)
+    return Verdict(test, decision, drawn.warnings + doubts, notes)

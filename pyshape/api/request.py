@@ -6,16 +6,19 @@ from dataclasses import fields, replace
 from functools import cached_property
 from typing import Any
 
+from pyshape.arrays import Array
+from pyshape.dependence import default_hc
 from pyshape.errors import InputError
-from pyshape.estimators.fitted import FitOptions
+from pyshape.estimators.fitted import FitOptions, is_auto
 from pyshape.inference.wald import Tuning
 from pyshape.inputs import options
 from pyshape.inputs.domain import read_domain
-from pyshape.inputs.sample import Dataset, Sample, read_dataset
+from pyshape.inputs.region import for_subsample, within_region
+from pyshape.inputs.sample import Dataset, read_dataset
 from pyshape.shapes.shape import Shape, read_shape, restricts_matrices
 
 _COLUMNS = tuple(inspect.signature(read_dataset).parameters)
-_FIT_OPTIONS = tuple(field.name for field in fields(FitOptions))
+_SMOOTHING = {field.name for field in fields(FitOptions)} - {"hc"}
 
 
 def read_columns(arguments: Mapping[str, Any]) -> Dataset:
@@ -25,18 +28,30 @@ def read_columns(arguments: Mapping[str, Any]) -> Dataset:
 class Request:
     """A public function hands over its ``locals()``, so it cannot forget to pass an option on."""
 
-    def __init__(self, arguments: Mapping[str, Any], sample: Sample | None = None) -> None:
+    def __init__(
+        self,
+        arguments: Mapping[str, Any],
+        dataset: Dataset | None = None,
+        rows: Array | None = None,
+        confine: bool = False,
+    ) -> None:
+        """``confine`` keeps automatic smoothing to the rows within `region`."""
         self.arguments = given = dict(arguments)
-        self.sample = sample = sample or read_columns(given).sample()
+        dataset = dataset or read_columns(given)
+        sample = whole = dataset.sample(rows)
         self.alpha = options.probability(given["alpha"], "alpha")
         draws = given.get("multipliers", "gaussian"), given["n_boot"], given["rng"]
         self.bootstrap = options.read_bootstrap(*draws, sample)
+        domain = read_domain(given.get("grid"), given.get("region"), sample.x)
+        fit = FitOptions(domain, **{name: given[name] for name in _SMOOTHING if name in given})
+        if confine and fit.automatic:
+            sample = within_region(dataset, whole, domain)
+            self.bootstrap = for_subsample(self.bootstrap, whole, sample)
         if repeats := self.bootstrap.warnings:
-            self.sample = replace(sample, reading_warnings=sample.reading_warnings + repeats)
-        read = {name: given[name] for name in _FIT_OPTIONS if name in given}
-        read["domain"] = read_domain(given.get("grid"), given.get("region"), sample.x)
-        read["hc"] = options.whole_number(given.get("hc", 3), "hc", 0, 3)
-        self.fit_options = FitOptions(**read)
+            sample = replace(sample, reading_warnings=sample.reading_warnings + repeats)
+        hc = given.get("hc", "auto")
+        hc = default_hc(sample) if is_auto(hc) else options.whole_number(hc, "hc", 0, 3)
+        self.sample, self.fit_options = sample, replace(fit, hc=hc)
         self.tuning = self.read_tuning(given.get("gamma"))
 
     @cached_property

@@ -43,9 +43,9 @@ def shape_table(
     knots: types.Knots | Sequence[types.Knots] = "auto",
     grid: types.Points | None = None,
     region: types.Region | None = None,
-    norm: types.NormName = "sup",
+    norm: types.NormName = "auto",
     functional: types.Functional = "auto",
-    hc: types.Correction = 3,
+    hc: types.Correction = "auto",
     standardize: bool = True,
     gamma: types.Gamma | Sequence[types.Gamma | None] | None = None,
     multipliers: types.Law = "gaussian",
@@ -98,7 +98,7 @@ def shape_table(
         _entries(gamma, "gamma"),
     )
     # A mistake in the options shows on the pooled sample, and is an error, not a note.
-    pooled = Request(arguments, dataset.sample())
+    pooled = Request(arguments | {"knots": 0}, dataset)
     for count, rule in product(sieves, gammas):
         read_sieve(degree, count, pooled.sample)
         pooled.read_tuning(rule)
@@ -108,7 +108,7 @@ def shape_table(
     nulls = [read_null(shape, norm, functional) for shape in listed]
 
     def fit(members: Array | None, count: Any, coarse: bool) -> tuple[Request, Drawn]:
-        request = Request(arguments | {"knots": count}, dataset.sample(members))
+        request = Request(arguments | {"knots": count}, dataset, members, confine=True)
         return request, fit_and_draw(request, coarse)
 
     rows: list[dict[str, Any]] = []
@@ -120,8 +120,15 @@ def shape_table(
             row = about | {"shape": null.shape.label, "gamma": rule or "0.01/log(n)"}
             try:
                 request, drawn = fit_once(null.needs_solver)
-                _, decision, found = judge(drawn, null, request.read_tuning(rule), request.alpha)
-                row |= vars(decision) | {"note": " ".join(map(str, found + decision.warnings))}
+                _, decision, found, notes = judge(
+                    drawn, null, request.read_tuning(rule), request.alpha
+                )
+                remarks = map(str, [*notes, *found, *decision.warnings])
+                row |= vars(decision) | {"note": " ".join(remarks)}
+                row |= {
+                    "nobs": request.sample.nobs,
+                    "n_dropped": sum(request.sample.dropped.values()),
+                }
             except InputError as error:
                 row |= {"pvalue": np.nan, "note": str(error)}
             rows.append(row)

@@ -31,9 +31,9 @@ def shape_test(
     bandwidth: types.Bandwidth = "auto",
     grid: types.Points | None = None,
     region: types.Region | None = None,
-    norm: types.NormName = "sup",
+    norm: types.NormName = "auto",
     functional: types.Functional = "auto",
-    hc: types.Correction = 3,
+    hc: types.Correction = "auto",
     standardize: bool = True,
     gamma: types.Gamma | None = None,
     multipliers: types.Law | ArrayLike = "gaussian",
@@ -45,7 +45,9 @@ def shape_test(
 
     The model is y = θ(x) + controls′β + noise, and the null hypothesis is that θ has the
     shape on the tested range. A small p-value is evidence against the shape; a large one
-    does not prove it.
+    does not prove it, and ``result.bound`` says how large a violation could still be. With
+    automatic smoothing and one regressor, a rejection that ripples in the fit could cause
+    stands only if `multiscale_test` seconds it.
 
     Parameters
     ----------
@@ -80,15 +82,18 @@ def shape_test(
     grid : int, array_like, or one of these per regressor, optional
         The number of points per axis, or the points themselves.
     region : (low, high), or one per regressor, optional
-        Fit on all rows, but test only here. By default the 5% to 95% quantiles, or 10% to
-        90% with several regressors. An end that is None is the end of the data.
-    norm : "sup" or float
-        "sup", 1 or 2 for the distance functional; any p ≥ 1 for the operator functional.
+        Test only here; None leaves an end open. Automatic smoothing uses only the rows within
+        it. By default the 5% to 95% quantiles, or 10% to 90% with several regressors.
+    norm : "auto", "sup", "studentized" or float
+        "studentized" is the sup norm in standard errors. "auto" is "sup", unless automatic
+        smoothing meets very uneven noise or a ``region``. The distance functional also takes 1
+        or 2, and the operator functional any p ≥ 1.
     functional : {"auto", "distance", "operator"}
         The distance to the shape, or the gap to the convex minorant or concave majorant.
         "auto" is the operator for "convex" and for "concave", and otherwise the distance.
-    hc : {0, 1, 2, 3}
-        The correction of residuals for leverage. The paper has 0.
+    hc : {"auto", 0, 1, 2, 3}
+        The correction of residuals for leverage. "auto" is 3, or 2 in a two-period panel without
+        clusters. The paper has 0.
     standardize : bool
         Make κ free of the units of y. The paper has False.
     gamma : float, "0.01/log(n)" or "1/n", optional
@@ -122,14 +127,18 @@ def shape_test(
     >>> result.reject
     True
     """
-    request = Request(locals())
+    request = Request(locals(), confine=True)
     null = read_null(request.shape, norm, functional)
     drawn = fit_and_draw(request, coarse=null.needs_solver)
-    test, decision, found = judge(drawn, null, request.tuning, request.alpha)
+    test, decision, found, notes = judge(drawn, null, request.tuning, request.alpha)
 
     fitted, tuning = drawn.fitted, request.tuning
     settings = {"estimator": estimator, **fitted.settings, "grid": grid_shape(fitted.grid)}
-    settings |= {**null.settings, "standardize": tuning.standardize, "gamma": tuning.gamma}
-    fields = fit_fields(request, fitted, notes=fitted.notes, settings=settings)
+    settings |= {
+        **test.geometry.null.settings,
+        "standardize": tuning.standardize,
+        "gamma": tuning.gamma,
+    }
+    fields = fit_fields(request, fitted, notes=[*notes, *fitted.notes], settings=settings)
     fields |= wald_fields(test, tuning)
     return make_result("shape_test", null.shape, decision, drawn.estimate, found, **fields)

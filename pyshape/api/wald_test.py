@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pyshape.api import types
@@ -29,6 +30,7 @@ from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import read_null
 from pyshape.shapes.shape import read_shape, restricts_matrices
+from pyshape.shapes.studentized import Studentized
 
 
 @public
@@ -42,7 +44,7 @@ def wald_test(
     cov: ArrayLike | None = None,
     rate: float | None = None,
     c: float | None = None,
-    norm: types.NormName = "sup",
+    norm: types.NormName = "auto",
     functional: types.Functional = "auto",
     standardize: bool = True,
     gamma: types.Gamma | None = None,
@@ -114,11 +116,17 @@ def wald_test(
     else:
         bootstrap = options.Bootstrap(options.read_n_boot(n_boot), options.read_seed(rng))
         check_drawn_values(bootstrap.n_boot, values.size)
-        draws = gaussian_draws(read_covariance(cov, values), bootstrap).reshape(-1, *values.shape)
+        covariance = read_covariance(cov, values)
+        draws = gaussian_draws(covariance, bootstrap).reshape(-1, *values.shape)
         drawn = {"n_boot": bootstrap.n_boot, "seed": bootstrap.seed}
 
     null.shape.check_points(grid_shape(axes))
-    test = WaldTest(Estimate(axes, values, draws, rate, nobs), Geometry(null, axes))
+    geometry = Geometry(null, axes)
+    if null.studentized:
+        variances = np.mean(draws**2, axis=0) if cov is None else np.diag(covariance)
+        errors = np.sqrt(variances.reshape(*grid_shape(axes), -1).sum(axis=-1).clip(0))
+        geometry = Studentized(null, axes, errors)
+    test = WaldTest(Estimate(axes, values, draws, rate, nobs), geometry)
     decision = test.run(tuning, alpha)
 
     fields = wald_fields(test, tuning) | {

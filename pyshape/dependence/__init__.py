@@ -1,9 +1,11 @@
 """Turn a fit's influences into noise, with one file for each way that errors hang together."""
 
+from pyshape.constants import MANY_EFFECTS
 from pyshape.dependence.clustered import Clustered
 from pyshape.dependence.independent import Independent
 from pyshape.dependence.influences import Influences
 from pyshape.dependence.noise import Noise
+from pyshape.inputs.sample import Sample
 
 KINDS: tuple[type[Noise], ...] = (Clustered, Independent)
 """The first that suits the sample is used."""
@@ -11,3 +13,9 @@ KINDS: tuple[type[Noise], ...] = (Clustered, Independent)
 
 def noise_of(influences: Influences, hc: int) -> Noise:
     return next(kind for kind in KINDS if kind.suits(influences.sample))(influences, hc)
+
+
+def default_hc(sample: Sample) -> int:
+    """HC3, but HC2 in a short panel: HC3 would count each fixed effect's leverage twice."""
+    effects = sum(len(column.levels) - 1 for column in sample.controls if column.is_coded)
+    return 2 if sample.cluster is None and effects > MANY_EFFECTS * sample.nobs else 3

@@ -29,6 +29,9 @@ class Clustered(Noise):
     def describe(self, unit: int) -> str:
         return f"cluster {show_label(self.cluster.levels[unit])!r}"
 
+    def unit_of_each_row(self) -> Array:
+        return self.cluster.values
+
     def obstacle(self, tested: Array) -> str | None:
         for unit, share in self._shares(tested):
             if share > LONE_SHARE and np.count_nonzero(self.cluster.values == unit.id) > 1:
@@ -53,13 +56,20 @@ class Clustered(Noise):
         return [few, *super().warnings(tested)]
 
     def _groups(self) -> Iterator[tuple[Array, Rows]]:
+        """Clusters of like size go together, filled up to the largest with the row -1."""
         sizes = np.bincount(self.cluster.values)
         order = np.argsort(self.cluster.values, kind="stable")
-        starts = np.cumsum(sizes) - sizes
-        for size in np.unique(sizes):
-            ids = np.flatnonzero(sizes == size)
-            for part in blocks(len(ids), size * self.influences.width):
-                yield ids[part], order[starts[ids[part], None] + np.arange(size)].ravel()
+        starts, by_size = np.cumsum(sizes) - sizes, np.argsort(sizes, kind="stable")
+        classes = np.ceil(2 * np.log2(sizes[by_size]))
+        for ids in np.split(by_size, np.flatnonzero(np.diff(classes)) + 1):
+            for part in blocks(len(ids), sizes[ids[-1]] * self.influences.width):
+                own = ids[part, None]
+                steps = np.arange(sizes[own[-1, 0]])
+                rows = order.take(starts[own] + steps, mode="clip")
+                yield ids[part], np.where(steps < sizes[own], rows, -1).ravel()
+
+    def _block(self, rows: Rows) -> Block:
+        return Block(*(part * (np.asarray(rows) >= 0) for part in super()._block(rows)))
 
     def _corrected(self, block: Block, rows: Rows, leverage: Array) -> Array:
         hat, residuals, absorbed = block.hat, block.residuals[None], self.influences.absorbed
@@ -83,9 +93,11 @@ class Clustered(Noise):
         count, (_, n_units, size) = len(absorbed.level_weights), values.shape
         keys = np.repeat(np.arange(n_units), size) * count + absorbed.codes[rows]
         pairs, pair = np.unique(keys, return_inverse=True)
-        weights = self.sample.weights_of(rows)
+        weights = self.sample.weights_of(rows) * (np.asarray(rows) >= 0)
         totals, roots = np.bincount(pair, weights), np.sqrt(weights)
-        gain = _gain(totals / absorbed.level_weights[pairs % count], 0.5) / totals
+        gain = _gain(totals / absorbed.level_weights[pairs % count], 0.5) / np.where(
+            totals > 0, totals, 1
+        )
         flat = values.reshape(len(values), -1)
         along = np.array([np.bincount(pair, roots * row) for row in flat])
         return (flat + (gain * along)[:, pair] * roots).reshape(values.shape)

@@ -54,6 +54,10 @@ class Noise(ABC):
     @abstractmethod
     def describe(self, unit: int) -> str: ...
 
+    def unit_of_each_row(self) -> Array | None:
+        """None if each row is a unit."""
+        return None
+
     @abstractmethod
     def _groups(self) -> Iterator[tuple[Array, Rows]]:
         """Units of one size, a few at a time: their ids and their rows."""
@@ -65,7 +69,7 @@ class Noise(ABC):
     def units(self) -> Iterator[tuple[Array, Block, Array]]:
         """Ids, blocks whose rows are split by unit and corrected, and each unit's leverage."""
         for ids, rows in self._groups():
-            parts = self.influences.block(rows)
+            parts = self._block(rows)
             block = Block(*(part.reshape(*part.shape[:-1], len(ids), -1) for part in parts))
             leverage = np.einsum("kum,kum->u", block.hat, block.hat)
             residuals = self._corrected(block, rows, leverage) if self.power else block.residuals
@@ -81,9 +85,7 @@ class Noise(ABC):
             draws = score_draws(scores, bootstrap) @ loading.T
         if self.extra_variances is None:
             return draws
-        # The user's own multipliers settle the answer, whatever the seed.
-        seed = bootstrap.seed if bootstrap.supplied is None else 0
-        extra = np.random.default_rng([seed, 1]).standard_normal(draws.shape)
+        extra = np.random.default_rng([bootstrap.side_seed, 1]).standard_normal(draws.shape)
         return draws + extra * np.sqrt(self.extra_variances)
 
     def standard_errors(self, contrasts: Array) -> Array:
@@ -111,18 +113,16 @@ class Noise(ABC):
                 ]
         return []
 
+    def _block(self, rows: Rows) -> Block:
+        return self.influences.block(rows)
+
     def _sum_scores(self) -> Array:
         covariance = np.zeros((self.influences.loading.shape[1],) * 2)
         for ids, block, leverage in self.units():
             scores = _scores(block)
             covariance += scores @ scores.T
-            for unit in (leverage > HIGH_LEVERAGE).nonzero()[0]:
-                curve = block.hat[: self.influences.curve_rank, unit]
-                if np.vdot(curve, curve) > HIGH_LEVERAGE:
-                    largest = float(np.linalg.norm(curve, 2) ** 2)
-                    if largest > HIGH_LEVERAGE:
-                        effects = block.effects[:, unit].copy()
-                        self.heavy_units.append(HeavyUnit(int(ids[unit]), largest, effects))
+            if leverage.max() > HIGH_LEVERAGE:
+                self.heavy_units += _heavy(ids, block, self.influences.curve_rank)
         return covariance
 
     def _shares(self, tested: Array) -> Iterator[tuple[HeavyUnit, float]]:
@@ -144,3 +144,14 @@ def _scores(block: Block) -> Array:
     if block.residuals.shape[1] == 1:
         return block.effects[:, :, 0] * block.residuals[:, 0]
     return np.einsum("kum,um->ku", block.effects, block.residuals)
+
+
+def _heavy(ids: Array, block: Block, curve_rank: int) -> list[HeavyUnit]:
+    curve = block.hat[:curve_rank].transpose(1, 0, 2)
+    (suspects,) = (np.einsum("ukm,ukm->u", curve, curve) > HIGH_LEVERAGE).nonzero()
+    lengths = np.linalg.svd(curve[suspects], compute_uv=False)
+    return [
+        HeavyUnit(int(ids[unit]), float(leverage), block.effects[:, unit].copy())
+        for unit, leverage in zip(suspects, lengths[:, 0] ** 2, strict=True)
+        if leverage > HIGH_LEVERAGE
+    ]

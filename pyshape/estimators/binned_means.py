@@ -20,7 +20,7 @@ def binned_means(fitted: Fitted, low: float, high: float) -> Array:
     if not len(inside):
         return np.empty((2, 0))
     starts = equal_count_starts(inside, min(math.isqrt(len(inside)), _MOST_BINS))
-    if x.is_discrete and x.n_distinct <= 2 * _MOST_VALUES_AS_BINS:
+    if x.n_distinct <= 2 * _MOST_VALUES_AS_BINS and x.is_heaped:
         values = between(x.distinct, (low, high))
         starts = values if len(values) <= _MOST_VALUES_AS_BINS else starts
     edges = np.concatenate([distinct(starts), [math.nextafter(high, math.inf)]])

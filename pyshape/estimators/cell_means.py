@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 
 from pyshape.arrays import Array, blocks, equal_count_starts, for_kernel
 from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, ROWS_PER_CELL
@@ -53,6 +54,21 @@ class Cells:
 @dataclass(frozen=True, kw_only=True)
 class CellMeans(Fitted):
     cells: Cells
+
+    @cached_property
+    def overlaps(self) -> Array:
+        """For every two cells, the sum over independent units of their weights in each."""
+        cells, sample, unit = self.cells, self.sample, self.noise.unit_of_each_row()
+        cell = cell_of(sample.x[0].values, cells.lows)
+        if unit is None:
+            return np.diag(np.bincount(cell, None if sample.weights is None else sample.weights**2))
+        by_unit = sparse.csr_array((sample.weights_of(slice(None)), (unit, cell)))
+        return (by_unit.T @ by_unit).toarray()
+
+    @cached_property
+    def units(self) -> Array:
+        """Each cell's mean is as precise as that of so many equal, independent units."""
+        return self.cells.masses**2 / self.overlaps.diagonal()
 
 
 def fit_cell_means(sample: Sample, options: FitOptions) -> CellMeans:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 from pyshape.arrays import Array, Grid, Rows
 from pyshape.dependence.noise import Noise
@@ -20,12 +20,34 @@ class FitOptions:
     """An estimator reads the smoothing options that it takes, and refuses the others."""
 
     domain: Sequence[AxisRequest]
-    hc: int
+    hc: int = 3
     degree: Any = None
     knots: Any = "auto"
     bandwidth: Any = "auto"
     coarse: bool = False
     """Whether the default grid must be small enough for a solver."""
+
+    @property
+    def automatic(self) -> bool:
+        return is_auto(self.knots) and is_auto(self.bandwidth)
+
+
+class Smoothing(Protocol):
+    """What an estimator that smooths knows of the features that it may have missed."""
+
+    @property
+    def automatic(self) -> bool: ...
+
+    @property
+    def chose_range(self) -> bool:
+        """Whether the user left the tested range to us."""
+
+    @property
+    def may_ripple(self) -> bool:
+        """False only if the data look like a polynomial, which the fit follows exactly."""
+
+    def missed(self) -> Array | None:
+        """What a finer fit adds on the grid, if there is one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +62,10 @@ class Fitted:
     net_outcome: Callable[[Rows], Array]
     """The outcome less the fitted effect of the controls."""
     settings: dict[str, Any]
+    smoothing: Smoothing | None = None
+    """None if the estimate has no bias that could pass for a violation."""
+    unevenness: float = 1.0
+    """The largest standard error on the grid over the smallest, if the norm may adapt to it."""
     estimand: str = "mean"
     can_bend: bool = True
     dropped_controls: tuple[str, ...] = ()

@@ -12,6 +12,7 @@ from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Block, Influences
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
+from pyshape.estimators.series import as_series
 from pyshape.estimators.splines.grids import empty_regions
 from pyshape.estimators.splines.knot_rule import fit_spline
 from pyshape.inputs.options import per_regressor, positive_number
@@ -28,6 +29,11 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
     if len(sample.x) > 2:
         raise InputError("The kernel `estimator` takes one or two regressors. Use the series.")
     spline = fit_spline(sample, options, absorb=False)
+    if options.automatic and spline.basis.is_means:  # There is nothing between values to smooth.
+        means = as_series(spline)
+        return replace(
+            means, settings={"bandwidth": [0.0] * 2 if sample.x[1:] else 0.0, "hc": options.hc}
+        )
     pilot, grid, points = spline.regression, spline.grid, len(spline.rows)
     refuse_above(MAX_COLUMNS, points, "grid points for the kernel", "Use a coarser `grid`.")
     smoother = _choose_smoother(sample, grid, options)
@@ -55,6 +61,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         rate=math.sqrt(sample.nobs * np.prod(smoother.bandwidth / ranges)),
         net_outcome=pilot.net_outcome,
         settings={"bandwidth": widths[0] if len(widths) == 1 else widths, "hc": options.hc},
+        smoothing=spline,
         dropped_controls=pilot.solution.dropped_controls,
         warnings=[*pilot.solution.warnings, *empty_regions(sample, grid)],
     )

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
 from pyshape.estimators.splines.grids import empty_regions
@@ -18,7 +20,11 @@ class Series(Fitted):
 def fit_series(sample: Sample, options: FitOptions, absorb: bool = True) -> Series:
     if not is_auto(options.bandwidth):
         raise InputError("`bandwidth` belongs to the kernel `estimator`; the series has `knots`.")
-    fit = fit_spline(sample, options, absorb)
+    return as_series(fit_spline(sample, options, absorb))
+
+
+def as_series(fit: SplineFit) -> Series:
+    sample, options = fit.sample, fit.options
     regression, splines = fit.regression, fit.basis.splines
     regression.require_determined(fit.rows)
     sieve = {"degree": fit.sieve.degree, "knots": fit.sieve.knots}
@@ -32,11 +38,21 @@ def fit_series(sample: Sample, options: FitOptions, absorb: bool = True) -> Seri
         net_outcome=regression.net_outcome,
         settings={name: each if len(each) > 1 else each[0] for name, each in sieve.items()}
         | {"hc": options.hc},
+        smoothing=None if fit.basis.is_means else fit,
+        unevenness=_unevenness(fit) if options.automatic else 1.0,
         can_bend=any(spline.size > 2 for spline in splines),
         dropped_controls=regression.solution.dropped_controls,
         notes=_notes(fit),
         warnings=[*regression.solution.warnings, *empty_regions(sample, fit.grid)],
     )
+
+
+def _unevenness(fit: SplineFit) -> float:
+    """A point counts as at least as noisy as one variance for all rows would make it."""
+    noise = fit.regression.noise
+    pooled = np.linalg.norm(fit.rows @ noise.influences.loading, axis=1)
+    errors = np.maximum(noise.standard_errors(fit.rows), noise.influences.residual_spread * pooled)
+    return float(errors.max() / errors.min())
 
 
 def _notes(fit: SplineFit) -> list[str]:

@@ -12,7 +12,7 @@ from pyshape.errors import InputError
 from pyshape.inference.decision import Decision, decide, most_exceedances, upper_quantile
 from pyshape.inference.estimate import Estimate, require_noise
 from pyshape.shapes.geometry import Geometry
-from pyshape.tolerances import TIE
+from pyshape.tolerances import STUDENTIZED_ROOT, TIE
 
 _SECONDS_BEFORE_PROGRESS = 3
 # With quick functionals, fresh memory for a larger batch would cost more than the work.
@@ -45,6 +45,10 @@ class WaldTest:
         rounding = 1e-15 * self.rate * float(np.abs(estimate.values).max())
         require_noise(self.s > 8 * rounding)
         self.tolerance = TIE * self.s + 8 * rounding
+        if (unit := geometry.norm.unit) is not None:
+            self.s = self.rate * math.sqrt(np.mean(geometry.norm.pointwise(self.deviations) ** 2))
+            spread = 10 * STUDENTIZED_ROOT * self.rate * float(np.abs(self.centred).max())
+            self.tolerance = TIE * self.s + (8 * rounding + spread) / unit.min()
         if geometry.null.needs_solver:
             self.tolerance += 1e-8 * self.rate * float(np.abs(self.centred).max())
         if geometry.shape.custom:

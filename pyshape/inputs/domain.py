@@ -58,7 +58,7 @@ def _read_axis(grid: Any, region: Any, x: Regressor) -> AxisRequest:
         points = between(points, bounds)
         if len(points) < 2:
             raise InputError(f"Fewer than two points of `grid` lie in `region` for {x.name!r}.")
-    return AxisRequest(points=points)
+    return AxisRequest(points=points, bounds=bounds)
 
 
 def _read_bounds(region: Any, x: Regressor) -> tuple[float, float]:

@@ -154,6 +154,11 @@ class Bootstrap:
     supplied: Array | None = None
     warnings: tuple[PyshapeWarning, ...] = ()
 
+    @property
+    def side_seed(self) -> int:
+        """For further draws. The user's own multipliers settle the answer, whatever the seed."""
+        return self.seed if self.supplied is None else 0
+
     def generator(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
 

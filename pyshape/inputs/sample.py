@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyshape.arrays import Array, Rows, distinct
-from pyshape.constants import ROWS_PER_DISCRETE_VALUE
+from pyshape.constants import ROWS_PER_HEAPED_VALUE
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.inputs import doubts
 from pyshape.inputs.columns import Column, as_numbers, read_column, read_labels, refuse_non_finite
@@ -31,9 +31,20 @@ class Regressor(Column):
     def n_distinct(self) -> int:
         return 1 + int(np.count_nonzero(self.sorted[1:] != self.sorted[:-1]))
 
+    @cached_property
+    def repeats(self) -> Array:
+        """The number of rows at each distinct value."""
+        return np.diff(self.sorted.searchsorted(self.distinct), append=len(self.values))
+
+    @property
+    def is_heaped(self) -> bool:
+        return self.n_distinct * ROWS_PER_HEAPED_VALUE <= len(self.values)
+
     @property
     def is_discrete(self) -> bool:
-        return self.n_distinct * ROWS_PER_DISCRETE_VALUE <= len(self.values)
+        """Whether it is a set of values, and not a range: heaped, or with most values repeated."""
+        few = 2 * self.n_distinct <= len(self.values)
+        return self.is_heaped or (few and bool(np.median(self.repeats) > 1))
 
     @cached_property
     def distinct(self) -> Array:

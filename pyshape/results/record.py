@@ -46,6 +46,7 @@ class Record:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     trimmed: bool = False
+    bound: float | None = None
     y_unit: str = ""
     control_forms: tuple[tuple[str, str], ...] = ()
 

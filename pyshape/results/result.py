@@ -61,6 +61,10 @@ class ShapeTestResult(Record):
     bins : ndarray or None
         With one regressor, binned means of x (first row) and of y net of controls (second).
     kappa : float or None
+    bound : float or None
+        With chance 1 - alpha the true violation on the grid is at most this, in units of y: the
+        largest fall of an increasing curve, the largest gap above a convex one, and so on. It
+        ignores features too narrow for the fit. None for a custom shape.
     violation : Violation or None
         Where the shape fails most; None if the estimate has the shape.
     notes, warnings : tuple of str

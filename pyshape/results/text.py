@@ -72,6 +72,7 @@ def report(result: Record) -> list[tuple[str, str]]:
         ("Verdict", _verdict(result)),
         ("Worst violation", _violation(result)),
         *(("Fails", text) for text in _intervals(result)),
+        *(("At most", text) for text in _bound(result)),
         ("Statistic", _statistic(result)),
         ("Rows", _rows(result)),
     ]
@@ -115,7 +116,7 @@ def _violation(result: Record) -> str:
     violation = result.violation
     if violation is None:
         return "None: the estimate has the shape on this range."
-    size = f"{violation.size:.3g}" if violation.size < 1000 else f"{violation.size:.4g}"
+    size = _size(violation.size)
     if violation.window:
         place = f"For {_ranges(result, violation.window)}"
     else:
@@ -174,6 +175,27 @@ def _intervals(result: Record) -> list[str]:
     if not claims:
         return [f"No single interval can be named with {confidence}."]
     return [f"With {confidence}{' in all at once' * (len(claims) > 1)}: {'; '.join(claims)}."]
+
+
+def _bound(result: Record) -> list[str]:
+    if result.bound is None or not np.isfinite(result.bound):
+        return []
+    amount = _with_unit(result, _size(result.bound))
+    if result.shape in ("increasing", "decreasing"):
+        claim = f"{_FAILURES[result.shape]} by no more than {amount} anywhere in this range"
+    else:
+        claim = f"lies within {amount} of one with the shape throughout this range"
+    text = f"With {100 * (1 - result.alpha):g}% confidence the curve {claim}."
+    if not result.reject and result.bound > (rise := float(np.ptp(result.estimate))):
+        text += (
+            f" That exceeds the whole rise of the fit, {_with_unit(result, _size(rise))}, so the "
+            "data cannot tell whether the curve has the shape."
+        )
+    return [text]
+
+
+def _size(amount: float) -> str:
+    return f"{amount:.3g}" if amount < 1000 else f"{amount:.4g}"
 
 
 def _statistic(result: Record) -> str:

@@ -59,16 +59,19 @@ class Geometry:
 
     def _sup_distance(self, batch: Array, floor: float) -> Array:
         """Half the largest gap above the greatest member of the cone below the function."""
-        sign = self.shape.curvature
-        if sign:
-            signed = sign * batch  # Concave is convex upside down.
-            below = monotone_minorant(signed, [sign * way for way in self.shape.directions])
-            gaps = self._hull.largest_gap(below, 2 * floor, above=signed)
-        else:
-            gaps = largest_reversal(batch, self.shape.directions)
+        signed = -batch if self.shape.curvature < 0 else batch  # Concave is convex upside down.
+        gaps = self._gap_above(signed, signed, 2 * floor)
         if self.shape.find(Nonnegative):
             return np.maximum(gaps / 2, sup_norm(np.minimum(batch, 0)))
         return gaps / 2
+
+    def _gap_above(self, upper: Array, lower: Array, floor: float = 0.0) -> Array:
+        """How far ``lower`` rises above the greatest member of the cone below ``upper``."""
+        sign, directions = self.shape.curvature, self.shape.directions
+        if not sign:
+            return largest_reversal(upper, lower, directions)
+        below = monotone_minorant(upper, [sign * way for way in directions])
+        return self._hull.largest_gap(below, floor, above=lower)
 
     @cached_property
     def _hull(self) -> Hull:

@@ -22,7 +22,7 @@ _SOLVES_BEFORE_TANGENTS = 8
 def _rescale(values: Array, tops: Array, f: Array, lifts: Array) -> float:
     low = high = values[0]
     for j in range(len(f)):
-        low, high = min(low, values[j]), max(high, tops[j])
+        low, high = min(low, values[j]), max(high, values[j], tops[j])
     inverse = 1 / (high - low) if high - low > 1e-300 else 0.0
     for j in range(len(f)):
         f[j] = (values[j] - low) * inverse

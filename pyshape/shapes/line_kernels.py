@@ -19,14 +19,16 @@ def largest_magnitudes(rows: Array) -> Array:
 
 
 @compiled
-def largest_reversals(rows: Array, direction: int) -> Array:
-    """Each row's largest move against the direction, between any two points."""
-    largest = np.empty(len(rows))
-    for row in range(len(rows)):
+def largest_reversals(upper: Array, lower: Array, direction: int) -> Array:
+    """Each row's largest excess of ``lower`` over ``upper`` at a point further along."""
+    count, length = upper.shape
+    largest = np.empty(count)
+    for row in range(count):
         peak, found = -np.inf, 0.0
-        for j in range(rows.shape[1]):
-            peak = max(peak, direction * rows[row, j])
-            found = max(found, peak - direction * rows[row, j])
+        for step in range(length):
+            j = np.uint64(step if direction > 0 else length - 1 - step)
+            peak = max(peak, lower[row, j])
+            found = max(found, peak - upper[row, j])
         largest[row] = found
     return largest
 

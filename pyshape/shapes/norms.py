@@ -13,11 +13,13 @@ from pyshape.errors import InputError
 
 
 def read_norm(norm: Any) -> float:
-    if isinstance(norm, str) and norm == "sup":
+    if isinstance(norm, str) and norm in ("auto", "sup", "studentized"):
         return math.inf
     if isinstance(norm, Real) and not isinstance(norm, bool) and float(norm) >= 1:
         return float(norm)
-    raise InputError(f"`norm` must be 'sup' or a number of at least 1, not {norm!r}.")
+    raise InputError(
+        f"`norm` must be 'auto', 'sup', 'studentized' or a number of at least 1, not {norm!r}."
+    )
 
 
 def sup_norm(batch: Array) -> Array:
@@ -32,6 +34,8 @@ class Norm:
 
     p: float
     grid: Grid
+    unit: Array | None = None
+    """What each point is measured in, if not the units of the values."""
 
     @cached_property
     def weights(self) -> Array:
@@ -41,13 +45,14 @@ class Norm:
         return weights / weights.sum()
 
     def pointwise(self, batch: Array) -> Array:
-        if batch.ndim == len(self.grid) + 1:
-            return np.abs(batch)
-        return np.linalg.norm(batch, axis=(-2, -1))
+        matrices = batch.ndim > len(self.grid) + 1
+        sizes = np.linalg.norm(batch, axis=(-2, -1)) if matrices else np.abs(batch)
+        return sizes if self.unit is None else sizes / self.unit
 
     def __call__(self, batch: Array) -> Array:
         if self.p == math.inf:
-            return sup_norm(batch if batch.ndim == len(self.grid) + 1 else self.pointwise(batch))
+            plain = self.unit is None and batch.ndim == len(self.grid) + 1
+            return sup_norm(batch if plain else self.pointwise(batch))
         sizes = self.pointwise(batch).reshape(len(batch), -1)
         largest = sup_norm(sizes)
         relative = sizes / np.where(largest > 0, largest, 1)[:, None]  # No overflow at large p.

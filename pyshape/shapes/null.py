@@ -20,11 +20,17 @@ class Null:
     shape: Shape
     p: float = math.inf
     functional: str = "distance"
+    studentized: bool = False
+    may_studentize: bool = False
+    """Whether the user left it to the noise to decide."""
+
+    def in_standard_errors(self) -> "Null":
+        return Null(self.shape, studentized=True)
 
     @property
     def settings(self) -> dict[str, Any]:
         norm = "sup" if self.p == math.inf else int(self.p) if self.p.is_integer() else self.p
-        return {"norm": norm, "functional": self.functional}
+        return {"norm": "studentized" if self.studentized else norm, "functional": self.functional}
 
     @property
     def pointwise(self) -> Pointwise | None:
@@ -62,14 +68,24 @@ def read_null(shape: Shape, norm: Any, functional: Any) -> Null:
         raise InputError(
             f"`functional` cannot be {functional!r}. {suggestion(functional, choices)}"
         )
+    closed_form = not (shape.custom or Null(shape).needs_solver) and functional != "operator"
+    if norm == "studentized":
+        if not closed_form:
+            raise InputError(
+                f"The studentized `norm` needs the distance functional and a closed form, which "
+                f"{shape.label!r} with `functional` {functional!r} does not have. Use 'sup'."
+            )
+        return Null(shape, studentized=True)
     if shape.custom:
         if functional != "auto":
             raise InputError("A custom shape brings its own functional. Leave `functional` out.")
         return Null(shape, p, "custom")
     if shape.only(Curvature) and functional != "distance":
-        return Null(shape, p, "operator")
-    if functional == "operator":
+        functional = "operator"
+    elif functional == "operator":
         raise InputError("The operator `functional` exists only for 'convex' and for 'concave'.")
-    if p not in (1, 2, math.inf):
+    elif p in (1, 2, math.inf):
+        functional = "distance"
+    else:
         raise InputError(f"The distance functional takes the `norm` 'sup', 1 or 2, not {p:g}.")
-    return Null(shape, p)
+    return Null(shape, p, functional, may_studentize=closed_form and norm == "auto")

@@ -29,7 +29,7 @@ clr_test.formula <- function(
 #' @export
 clr_test.default <- function(
     y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
-    degree = NULL, knots = "auto", grid = NULL, region = NULL, directions = "fan", hc = 3,
+    degree = NULL, knots = "auto", grid = NULL, region = NULL, directions = "fan", hc = "auto",
     multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   run_test("clr_test")
 }

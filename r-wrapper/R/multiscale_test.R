@@ -30,7 +30,7 @@ multiscale_test.formula <- function(
 #' @export
 multiscale_test.default <- function(
     y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
-    region = NULL, hc = 3, gamma = NULL,
+    region = NULL, hc = "auto", gamma = NULL,
     multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   run_test("multiscale_test")
 }

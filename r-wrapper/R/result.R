@@ -10,6 +10,7 @@
 #' * `grid` (a list, with several regressors), `region`, `estimate`, `restricted`, and the uniform
 #'   band's `lower` and `upper`.
 #' * `violation`: where the shape fails most (`location`, `size`, `measure`, `window`), or `NULL`.
+#' * `bound`: with chance `1 - alpha` the true violation is at most this, in the outcome's units.
 #' * `kept` from [clr_test()], and `intervals` from [multiscale_test()].
 #' * `settings`: every option as resolved, the `seed` among them. `notes` and `warnings`.
 #'
@@ -35,6 +36,7 @@ new_test <- function(reply, x = NULL) {
   names <- vapply(reply$x_axes, function(axis) axis$name, "")
   as_they_are <- c(
     "test", "shape", "hypothesis", "method", "critical_value", "reject", "alpha", "draws", "kappa",
+    "bound",
     "nobs", "n_clusters", "grid", "estimate", "restricted", "bins", "violation", "settings",
     "y_name", "x_axes", "region", "headline_intervals"
   )

@@ -39,8 +39,8 @@ shape_table.formula <- function(
 #' @export
 shape_table.default <- function(
     y, x, shapes, ..., by = NULL, controls = NULL, weights = NULL, cluster = NULL, degree = NULL,
-    knots = "auto", grid = NULL, region = NULL, norm = "sup", functional = "auto", hc = 3,
-    standardize = TRUE, gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05,
+    knots = "auto", grid = NULL, region = NULL, norm = "auto", functional = "auto",
+    hc = "auto", standardize = TRUE, gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05,
     seed = NULL) {
   arguments <- regression_arguments()
   if (inherits(shapes, "pyshape_shape") || (is.character(shapes) && !is.null(names(shapes)))) {

@@ -2,7 +2,9 @@
 #'
 #' Tests whether the mean of the outcome, as a function of one to three regressors and holding
 #' linear controls fixed, has a shape on the tested range (Fang, 2021). A small p-value is
-#' evidence against the shape; a large one does not prove it.
+#' evidence against the shape; a large one does not prove it. With automatic smoothing and one
+#' regressor, a rejection that ripples in the fit could cause stands only if [multiscale_test()]
+#' seconds it.
 #'
 #' @section The formula:
 #' Controls are written as in [lm()]. A term that would be lost, such as `z^2` without `I()`, is
@@ -37,13 +39,16 @@
 #' @param bandwidth The standard deviation of the Gaussian kernel. `"auto"` undersmooths.
 #' @param grid The number of points per axis, or the points themselves (a list, with several
 #'   regressors).
-#' @param region `c(low, high)`, or a list with one per regressor: fit on all rows, but test only
-#'   here. By default the 5% to 95% quantiles, or 10% to 90% with several regressors. `NA` or
-#'   `Inf` leaves an end open. For dates, give dates.
-#' @param norm `"sup"`, 1 or 2 for the distance functional; any p of at least 1 for the operator.
+#' @param region `c(low, high)`, or a list with one per regressor: test only here. `NA` leaves an
+#'   end open. Automatic smoothing uses only the rows within it. By default the 5% to 95%
+#'   quantiles, or 10% to 90% with several regressors.
+#' @param norm `"sup"`; `"studentized"`, the sup norm in standard errors; or 1 or 2 (any p of at
+#'   least 1 for the operator). `"auto"` is `"sup"`, unless automatic smoothing meets very uneven
+#'   noise or a `region`.
 #' @param functional `"distance"` to the shape, or `"operator"`, the gap to the convex minorant or
 #'   concave majorant. `"auto"` is the operator for pure curvature, and otherwise the distance.
-#' @param hc The correction of residuals for leverage, 0 to 3. The paper has 0.
+#' @param hc The correction of residuals for leverage, 0 to 3. `"auto"` is 3, or 2 in a two-period
+#'   panel without clusters. The paper has 0.
 #' @param standardize Whether to make kappa free of the outcome's units. The paper has `FALSE`.
 #' @param gamma The tail probability in the rule for kappa: a number, `"1/n"`, or by default
 #'   `"0.01/log(n)"`.
@@ -78,8 +83,8 @@ shape_test.formula <- function(formula, data = NULL, shape, ..., weights, cluste
 #' @export
 shape_test.default <- function(y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
                                estimator = "series", degree = NULL, knots = "auto",
-                               bandwidth = "auto", grid = NULL, region = NULL, norm = "sup",
-                               functional = "auto", hc = 3, standardize = TRUE, gamma = NULL,
+                               bandwidth = "auto", grid = NULL, region = NULL, norm = "auto",
+                               functional = "auto", hc = "auto", standardize = TRUE, gamma = NULL,
                                multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   run_test("shape_test")
 }

@@ -20,7 +20,7 @@
 #' wald_test(coef(fit), "increasing+convex", grid = c(0.5, 1, 2), cov = vcov(fit), nobs = 60)
 #' @export
 wald_test <- function(estimate, shape, ..., grid, nobs, deviations = NULL, cov = NULL, rate = NULL,
-                      c = NULL, norm = "sup", functional = "auto", standardize = TRUE,
+                      c = NULL, norm = "auto", functional = "auto", standardize = TRUE,
                       gamma = NULL, n_boot = 1999, alpha = 0.05, seed = NULL) {
   refuse_model(if (!missing(estimate)) estimate)
   arguments <- own_arguments()

@@ -32,7 +32,7 @@ clr_test(y, ...)
   grid = NULL,
   region = NULL,
   directions = "fan",
-  hc = 3,
+  hc = "auto",
   multipliers = "gaussian",
   n_boot = 1999,
   alpha = 0.05,
@@ -71,14 +71,15 @@ the sample, and adds knots while the data show that the spline misses the curve.
 \item{grid}{The number of points per axis, or the points themselves (a list, with several
 regressors).}
 
-\item{region}{\code{c(low, high)}, or a list with one per regressor: fit on all rows, but test only
-here. By default the 5\% to 95\% quantiles, or 10\% to 90\% with several regressors. \code{NA} or
-\code{Inf} leaves an end open. For dates, give dates.}
+\item{region}{\code{c(low, high)}, or a list with one per regressor: test only here. \code{NA} leaves an
+end open. Automatic smoothing uses only the rows within it. By default the 5\% to 95\%
+quantiles, or 10\% to 90\% with several regressors.}
 
 \item{directions}{With several regressors, where second derivatives are taken: along a \code{"fan"}
 of directions, or only along the \code{"axes"}, which misses saddles.}
 
-\item{hc}{The correction of residuals for leverage, 0 to 3. The paper has 0.}
+\item{hc}{The correction of residuals for leverage, 0 to 3. \code{"auto"} is 3, or 2 in a two-period
+panel without clusters. The paper has 0.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
 and a column per row of data or per cluster.}

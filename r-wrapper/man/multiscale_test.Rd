@@ -28,7 +28,7 @@ multiscale_test(y, ...)
   weights = NULL,
   cluster = NULL,
   region = NULL,
-  hc = 3,
+  hc = "auto",
   gamma = NULL,
   multipliers = "gaussian",
   n_boot = 1999,
@@ -61,7 +61,8 @@ regressors with \code{+}. The controls are optional.}
 
 \item{region}{\code{c(low, high)}: fit on all rows, but test only here. By default, the whole range.}
 
-\item{hc}{The correction of residuals for leverage, 0 to 3. The paper has 0.}
+\item{hc}{The correction of residuals for leverage, 0 to 3. \code{"auto"} is 3, or 2 in a two-period
+panel without clusters. The paper has 0.}
 
 \item{gamma}{The tail probability in the rule for kappa: a number, \code{"1/n"}, or by default
 \code{"0.01/log(n)"}.}

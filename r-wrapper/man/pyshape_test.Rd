@@ -40,6 +40,7 @@ settings and tables. \code{tidy()} and \code{glance()} give one row, and \code{a
 \item \code{grid} (a list, with several regressors), \code{region}, \code{estimate}, \code{restricted}, and the uniform
 band's \code{lower} and \code{upper}.
 \item \code{violation}: where the shape fails most (\code{location}, \code{size}, \code{measure}, \code{window}), or \code{NULL}.
+\item \code{bound}: with chance \code{1 - alpha} the true violation is at most this, in the outcome's units.
 \item \code{kept} from \code{\link[=clr_test]{clr_test()}}, and \code{intervals} from \code{\link[=multiscale_test]{multiscale_test()}}.
 \item \code{settings}: every option as resolved, the \code{seed} among them. \code{notes} and \code{warnings}.
 }

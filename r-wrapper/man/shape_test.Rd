@@ -33,9 +33,9 @@ shape_test(y, ...)
   bandwidth = "auto",
   grid = NULL,
   region = NULL,
-  norm = "sup",
+  norm = "auto",
   functional = "auto",
-  hc = 3,
+  hc = "auto",
   standardize = TRUE,
   gamma = NULL,
   multipliers = "gaussian",
@@ -82,16 +82,19 @@ the sample, and adds knots while the data show that the spline misses the curve.
 \item{grid}{The number of points per axis, or the points themselves (a list, with several
 regressors).}
 
-\item{region}{\code{c(low, high)}, or a list with one per regressor: fit on all rows, but test only
-here. By default the 5\% to 95\% quantiles, or 10\% to 90\% with several regressors. \code{NA} or
-\code{Inf} leaves an end open. For dates, give dates.}
+\item{region}{\code{c(low, high)}, or a list with one per regressor: test only here. \code{NA} leaves an
+end open. Automatic smoothing uses only the rows within it. By default the 5\% to 95\%
+quantiles, or 10\% to 90\% with several regressors.}
 
-\item{norm}{\code{"sup"}, 1 or 2 for the distance functional; any p of at least 1 for the operator.}
+\item{norm}{\code{"sup"}; \code{"studentized"}, the sup norm in standard errors; or 1 or 2 (any p of at
+least 1 for the operator). \code{"auto"} is \code{"sup"}, unless automatic smoothing meets very uneven
+noise or a \code{region}.}
 
 \item{functional}{\code{"distance"} to the shape, or \code{"operator"}, the gap to the convex minorant or
 concave majorant. \code{"auto"} is the operator for pure curvature, and otherwise the distance.}
 
-\item{hc}{The correction of residuals for leverage, 0 to 3. The paper has 0.}
+\item{hc}{The correction of residuals for leverage, 0 to 3. \code{"auto"} is 3, or 2 in a two-period
+panel without clusters. The paper has 0.}
 
 \item{standardize}{Whether to make kappa free of the outcome's units. The paper has \code{FALSE}.}
 
@@ -114,7 +117,9 @@ A \link{pyshape_test}, which inherits from \code{htest}.
 \description{
 Tests whether the mean of the outcome, as a function of one to three regressors and holding
 linear controls fixed, has a shape on the tested range (Fang, 2021). A small p-value is
-evidence against the shape; a large one does not prove it.
+evidence against the shape; a large one does not prove it. With automatic smoothing and one
+regressor, a rejection that ripples in the fit could cause stands only if \code{\link[=multiscale_test]{multiscale_test()}}
+seconds it.
 }
 \section{The formula}{
 

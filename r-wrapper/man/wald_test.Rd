@@ -14,7 +14,7 @@ wald_test(
   cov = NULL,
   rate = NULL,
   c = NULL,
-  norm = "sup",
+  norm = "auto",
   functional = "auto",
   standardize = TRUE,
   gamma = NULL,
@@ -44,7 +44,9 @@ singular.}
 
 \item{c}{The factor in the rule for kappa; by default \code{1 / log(nobs)}.}
 
-\item{norm}{\code{"sup"}, 1 or 2 for the distance functional; any p of at least 1 for the operator.}
+\item{norm}{\code{"sup"}; \code{"studentized"}, the sup norm in standard errors; or 1 or 2 (any p of at
+least 1 for the operator). \code{"auto"} is \code{"sup"}, unless automatic smoothing meets very uneven
+noise or a \code{region}.}
 
 \item{functional}{\code{"distance"} to the shape, or \code{"operator"}, the gap to the convex minorant or
 concave majorant. \code{"auto"} is the operator for pure curvature, and otherwise the distance.}

@@ -61,9 +61,10 @@ kernel_estimate <- function(y, x, grid, knots, multipliers, bandwidth = NULL, we
 }
 
 # The lower curve and then the upper.
-uniform_band <- function(estimate, deviations, alpha) {
+uniform_band <- function(estimate, deviations, alpha, df = Inf) {
   errors <- sqrt(colMeans(deviations^2))
-  reach <- errors * draw_quantile(largest_over(abs(sweep(deviations, 2, errors, "/"))), 1 - alpha)
+  z <- draw_quantile(largest_over(abs(sweep(deviations, 2, errors, "/"))), 1 - alpha)
+  reach <- errors * qt(pnorm(z), df)
   c(estimate - reach, estimate + reach)
 }
 

@@ -16,12 +16,13 @@ cut_into_cells <- function(x, region) {
 
 # By how much a window's standard error is widened. `shares` has one row for each row or cluster
 # and one column for each of the window's cells: its share of that cell's weight. `errors` are the
-# cell means' standard errors, and `left` is 1 - k / n.
-variance_guard <- function(contrast, handicap, errors, shares, left, hc) {
+# cell means' standard errors, and `left` is 1 - k / n, with n counted in equal units.
+variance_guard <- function(contrast, handicap, errors, shares, masses, left, hc) {
   precision <- 1 / colSums(shares^2)
-  parts <- drop(shares %*% (contrast * errors * sqrt(precision)))^2
+  parts <- (contrast * errors)^2
+  df <- min(sum(parts)^2 / sum(parts^2 / precision), sum(masses)^2 / sum((shares %*% masses)^2))
   near_critical <- 2 * handicap
-  student <- qt(pnorm(near_critical), left * sum(parts)^2 / sum(parts^2)) / near_critical
+  student <- qt(pnorm(near_critical), left * df) / near_critical
   one_variance <- weighted.mean(errors^2 * precision, precision)
   pooled <- sqrt(one_variance * sum(contrast^2 / precision) / sum(contrast^2 * errors^2))
   max(student, pooled) * if (hc == 3) sqrt(left) else 1
@@ -39,6 +40,7 @@ cell_means <- function(y, x, region, controls, weights, cluster, hc) {
   basis <- cbind(inside, slopes)
   fit <- linear_fit(y, basis, controls, weights, cluster, hc)
 
+  shares <- sweep(rowsum(weights * inside, cluster), 2, masses, "/")
   tested <- which(centres >= region[1] & centres <= region[2])
   list(
     low = tapply(x, cell, min)[tested],
@@ -47,8 +49,8 @@ cell_means <- function(y, x, region, controls, weights, cluster, hc) {
     masses = masses[tested],
     means = drop(fit$to_coefficients[tested, ] %*% y),
     influence = fit$influence(fit$to_coefficients[tested, ]),
-    shares = sweep(rowsum(weights * inside, cluster), 2, masses, "/")[, tested],
-    left = 1 - ncol(basis) / length(y)
+    shares = shares[, tested],
+    left = max(1 - ncol(basis) / sum(1 / colSums(shares^2)), 0.5)
   )
 }
 
@@ -61,7 +63,9 @@ run_of_cells <- function(cells, run, order, sign, deviations, hc) {
   handicap <- 1 + 0.35 * sqrt(2 * log(length(cells$means) / length(run)))
   scale <- sign / sqrt(sum((cells$influence[, run] %*% contrast)^2)) / handicap
   errors <- sqrt(colSums(cells$influence[, run]^2))
-  guard <- variance_guard(contrast, handicap, errors, cells$shares[, run], cells$left, hc)
+  guard <- variance_guard(
+    contrast, handicap, errors, cells$shares[, run], cells$masses[run], cells$left, hc
+  )
   derivative <- sum(contrast * cells$means[run])
   list(
     derivative = derivative,
@@ -107,7 +111,7 @@ multiscale_test <- function(y, x, shape, multipliers, controls = NULL, weights =
       kappa = kappa,
       grid = cells$centres,
       estimate = cells$means,
-      band = uniform_band(cells$means, deviations, alpha),
+      band = uniform_band(cells$means, deviations, alpha, 1 / colSums(cells$shares^2)),
       intervals = list(
         low = cells$low[windows$first[named]],
         high = cells$high[windows$last[named]],

@@ -6,8 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyshape.arrays import Array, Grid, between, blocks
-from pyshape.constants import GRID_POINTS, ROWS_PER_BOX, SOLVER_GRID_POINTS, TRIM
+from pyshape.constants import (
+    GRID_POINTS,
+    ROWS_PER_BOX,
+    SOLVER_GRID_POINTS,
+    TRIM,
+)
 from pyshape.errors import EmptyRegionWarning, InputError, PyshapeWarning
+from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.splines.basis import TensorBasis
 from pyshape.inputs.domain import AxisRequest, check_grid_size
 from pyshape.inputs.sample import Regressor, Sample
@@ -15,33 +21,38 @@ from pyshape.inputs.sample import Regressor, Sample
 _MOST_BOXES_PER_AXIS = {1: 10, 2: 6, 3: 4}
 
 
-def choose_grid(
-    x: Sequence[Regressor], basis: TensorBasis, requests: Sequence[AxisRequest], coarse: bool
-) -> Grid:
-    points, trim = (SOLVER_GRID_POINTS if coarse else GRID_POINTS)[len(x)], TRIM[len(x)]
+def choose_grid(x: Sequence[Regressor], basis: TensorBasis, options: FitOptions) -> Grid:
+    points, trim = (SOLVER_GRID_POINTS if options.coarse else GRID_POINTS)[len(x)], TRIM[len(x)]
     if len(x) == 1:  # A finer spline needs more points to be seen whole.
         points = max(points, 2 * basis.size)
+    given = not options.automatic
     grid = tuple(
-        _observed_values(r, request) if s.one_mean_per_value else _axis(r, request, points, trim)
-        for r, request, s in zip(x, requests, basis.splines, strict=True)
+        _observed_values(r, request)
+        if s.one_mean_per_value
+        else _axis(r, request, points, trim, given)
+        for r, request, s in zip(x, options.domain, basis.splines, strict=True)
     )
     check_grid_size(math.prod(map(len, grid)))
     return grid
 
 
-def _axis(x: Regressor, request: AxisRequest, points: int, trim: float) -> Array:
+def _axis(x: Regressor, request: AxisRequest, points: int, trim: float, given: bool) -> Array:
     if request.points is not None:
         return request.points
     low, high = request.bounds or x.quantiles([trim, 1 - trim])
     if low == high:  # One heap covers the whole trimmed range.
         low, high = np.quantile(x.distinct, [trim, 1 - trim])
-    if request.count is None and x.is_discrete and x.n_distinct <= 2.5 * points:
-        # Between the values of a discrete regressor the spline is only interpolation.
-        inside = between(x.distinct, (low, high))
-        if len(inside) >= 3:
-            return inside
-        if request.bounds is None:
-            return x.distinct
+    # Between the values of a discrete regressor, a smooth fit is only interpolation. Who gives
+    # the smoothing asks for a range, unless ties abound.
+    if x.n_distinct <= 2.5 * points and (
+        x.is_heaped and not request.count if given else x.is_discrete
+    ):
+        values = between(x.distinct, (low, high))
+        if len(values) < 3 and request.bounds is None:
+            values = x.distinct
+        if len(values) >= 3 or not given:
+            count = min(request.count or len(values), len(values))
+            return _enough(x, values[np.linspace(0, len(values) - 1, count).round().astype(int)])
     count = request.count or points
     axis = low + (high - low) / (count - 1) * np.arange(count)
     axis[-1] = high
@@ -54,6 +65,10 @@ def _observed_values(x: Regressor, request: AxisRequest) -> Array:
         values = between(values, (request.points[0], request.points[-1]))
         if np.isin(request.points, values).all():
             return request.points
+    return _enough(x, values)
+
+
+def _enough(x: Regressor, values: Array) -> Array:
     if len(values) < 2:
         raise InputError(
             f"{x.name!r} takes only {x.n_distinct} values, and fewer than two lie in the range "

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.special import fdtrc
 
 from pyshape.arrays import Array, Grid
-from pyshape.constants import MISFIT_LEVEL, MISFIT_LEVEL_ONCE_ROUGH
+from pyshape.constants import MISFIT_LEVEL, MISFIT_LEVEL_ONCE_ROUGH, NO_POLYNOMIAL_LEVEL
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.splines.basis import TensorBasis
 from pyshape.estimators.splines.grids import choose_grid
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
 from pyshape.inputs.domain import AxisRequest
@@ -21,7 +22,7 @@ from pyshape.tolerances import NULL_VARIANCE
 
 @dataclass(frozen=True)
 class Misfit:
-    """What a spline with twice the knots finds that a given one does not."""
+    """What a spline with more knots finds that a given one does not."""
 
     finer: "SplineFit"
     pvalue: float
@@ -40,31 +41,49 @@ class SplineFit:
         self.sample, self.sieve, self.options, self.absorb = sample, sieve, options, absorb
         self.basis = sieve.basis(sample.x)
         self.regression = Regression(sample, self.basis, options.hc, absorb)
+        self.automatic = options.automatic
+        self.chose_range = all(r.bounds is None and r.points is None for r in options.domain)
         self.refined = False
         """Whether knots were added because a coarser spline missed the curve."""
 
     def with_sieve(self, sieve: Sieve, domain: Sequence[AxisRequest] = ()) -> "SplineFit":
         options = replace(self.options, domain=domain or self.options.domain)
-        return SplineFit(self.sample, sieve, options, self.absorb)
+        other = SplineFit(self.sample, sieve, options, self.absorb)
+        other.chose_range = self.chose_range
+        return other
 
     @cached_property
     def grid(self) -> Grid:
-        return choose_grid(self.sample.x, self.basis, self.options.domain, self.options.coarse)
+        return choose_grid(self.sample.x, self.basis, self.options)
 
     @cached_property
     def rows(self) -> Array:
         return self.basis.on(self.grid)
 
     @cached_property
+    def may_ripple(self) -> bool:
+        if self.refined or self.misfit is None or self.misfit.is_evident:
+            return True
+        polynomial = replace(self.sieve, knots=(0,) * len(self.grid)).basis(self.sample.x)
+        bends = self._excess_over(polynomial) if polynomial.size < self.basis.size else None
+        return bends is not None and bends.pvalue < NO_POLYNOMIAL_LEVEL
+
+    def missed(self) -> Array | None:
+        misfit = self.misfit
+        return None if misfit is None else misfit.finer.basis.on(self.grid) @ misfit.difference
+
+    @cached_property
     def misfit(self) -> Misfit | None:
-        """A robust F test of the knots that doubling adds; None where none can be added."""
+        """What doubling the knots adds; None where none can be added."""
         finer = self._finer()
-        if finer is None:
-            return None
-        size, solution, noise = finer.basis.size, finer.regression.solution, finer.regression.noise
+        return None if finer is None else finer._excess_over(self.basis)
+
+    def _excess_over(self, coarser: TensorBasis) -> Misfit | None:
+        """A robust F test of the functions that this basis has beyond one nested in it."""
+        size, solution, noise = self.basis.size, self.regression.solution, self.regression.noise
         # In these coordinates the coarser fit is an orthogonal projection of the finer.
         to_coordinates = solution.coordinates[:size, :size]
-        nested = to_coordinates @ finer.basis.coefficients_of(self.basis)
+        nested = to_coordinates @ self.basis.coefficients_of(coarser)
         added = np.linalg.qr(nested, mode="complete")[0][:, nested.shape[1] :]
         excess = added.T @ solution.coordinates[:size, -1]
         covariance = added.T @ noise.score_covariance @ added
@@ -78,15 +97,14 @@ class SplineFit:
         if units <= count:
             return None
         pvalue = fdtrc(count, units - count, wald * (units - count) / (count * (units - 1)))
-        return Misfit(finer, float(pvalue), solution.loading @ (added @ excess))
+        return Misfit(self, float(pvalue), solution.loading @ (added @ excess))
 
     def _finer(self) -> "SplineFit | None":
         # The range stays as it is, even if the finer fit is one mean per value.
         ranges = zip(self.options.domain, self.grid, strict=True)
         domain = [replace(request, bounds=(axis[0], axis[-1])) for request, axis in ranges]
-        sieve = self.sieve.doubled()
-        while not self.basis.is_means and sieve.is_affordable(self.sample):
-            if sieve.basis(self.sample.x).size > self.basis.size:
+        for sieve in () if self.basis.is_means else self.sieve.refinements(self.sample):
+            if sieve.basis(self.sample.x).size > self.basis.size:  # Else heaps took the knots.
                 try:
                     finer = self.with_sieve(sieve, domain)
                 except InputError:  # The finer spline spans a control, or all of the outcome.
@@ -94,7 +112,6 @@ class SplineFit:
                 noise = finer.regression.noise
                 lone = noise.heavy_units and noise.obstacle(finer.rows)
                 return None if lone or finer.regression.solution.undetermined.size else finer
-            sieve = sieve.doubled()  # The new knots all fell on heaps.
         return None
 
 

@@ -1,7 +1,7 @@
 """The degree and the number of knots of a spline fit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -43,9 +43,15 @@ class Sieve:
         rows = sample.nobs - control_count(sample)
         return self.size(sample.x) <= min(rows / ROWS_PER_FUNCTION, MOST_FUNCTIONS)
 
-    def doubled(self) -> "Sieve":
-        """A knot between every two, so that the finer spline contains this one."""
-        return Sieve(self.degree, tuple(2 * count + 1 for count in self.knots), self.automatic)
+    def refinements(self, sample: Sample) -> Iterator["Sieve"]:
+        """Ever finer sieves, each with a knot between every two of the last, so that they nest."""
+        sieve, (x, *others) = self, sample.x
+        # Repeated values tell of the noise themselves, so a few can always have a mean each.
+        few = not others and x.n_distinct <= MOST_LEVELS_AS_MEANS and x.repeats.min() > 1
+        while sieve.size(sample.x) < math.prod(regressor.n_distinct for regressor in sample.x):
+            sieve = replace(sieve, knots=tuple(2 * count + 1 for count in sieve.knots))
+            if sieve.is_affordable(sample) or (few and sieve.size(sample.x) == x.n_distinct):
+                yield sieve
 
 
 def read_sieve(degree: Any, knots: Any, sample: Sample) -> Sieve:
@@ -75,4 +81,6 @@ def _starting_sieve(degree: tuple[int, ...], sample: Sample) -> Sieve:
     sieve = Sieve(degree, (max(count, 0),) * dimension, automatic=True)
     while sieve.knots[0] and not sieve.is_affordable(sample):
         sieve = replace(sieve, knots=(sieve.knots[0] - 1,) * dimension)
-    return sieve
+    # A small experiment cannot show that a spline misses the curve, so each value gets its mean.
+    finer = next(sieve.refinements(sample), sieve)
+    return sieve if finer.is_affordable(sample) else finer

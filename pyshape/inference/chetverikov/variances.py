@@ -6,7 +6,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from pyshape.arrays import Array
+from pyshape.constants import MANY_CONTROLS
 from pyshape.dependence.thin_values import value_of_each_row
+from pyshape.estimators.regression.design import control_count
 from pyshape.estimators.regression.fit import Regression
 
 Variance: TypeAlias = Literal["residual", "rice-local", "rice-global"]
@@ -22,7 +24,10 @@ def row_variances(estimator: str, fit: Regression, y: Array, x: Array) -> Array:
             value = value_of_each_row(fit.sample)
             variances += fit.noise.extra_variances[value] * np.bincount(value)[value]
         return variances
-    return Neighbours(x).rice(y, local=estimator == "rice-local")
+    # Netting out the controls took their share of the noise, and takes it again from each draw.
+    taken = control_count(fit.sample) / fit.sample.nobs
+    left = 1 - taken if taken > MANY_CONTROLS else 1
+    return Neighbours(x).rice(y, local=estimator == "rice-local") / left
 
 
 class Neighbours:

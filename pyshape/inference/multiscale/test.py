@@ -17,6 +17,7 @@ from pyshape.limits import check_drawn_values
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import Null
 from pyshape.shapes.shape import Shape, read_shape
+from pyshape.tolerances import NO_NOISE
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,10 @@ def multiscale(
     shape.check_points([len(centres)])
     check_drawn_values(len(means.deviations), len(centres) ** 2)
     windows = all_windows(centres, cells.masses[cells.tested], shape)
-    centred = means.values - means.values.mean()
+    centred = means.values - means.values.mean() * shape.holds_constants
     widths = windows.last - windows.first + 1
     penalty = 1 + NARROWNESS_PENALTY * np.sqrt(2 * np.log(len(centres) / widths))
-    scaled = _standardised(windows, shape, fitted, means) / penalty[:, None]
+    scaled = _standardised(windows, fitted, means) / penalty[:, None]
     shrunk = scaled @ centred / widening(fitted, windows, penalty)
 
     # The shape says that every scaled contrast is non-negative: the Wald test applies.
@@ -63,10 +64,11 @@ def multiscale(
     )
 
 
-def _standardised(windows: Windows, shape: Shape, fitted: CellMeans, means: Estimate) -> Array:
+def _standardised(windows: Windows, fitted: CellMeans, means: Estimate) -> Array:
     """Contrasts that give signed t ratios; zero for a window without noise, which has none."""
     errors = fitted.noise.standard_errors(windows.contrasts @ fitted.rows)
-    noisy = errors > 1e-6 * np.abs(means.deviations).mean() * np.abs(windows.contrasts).sum(axis=1)
+    noisy = errors > NO_NOISE * np.abs(means.deviations).mean() * np.abs(windows.contrasts).sum(
+        axis=1
+    )
     require_noise(noisy.any())
-    signs = np.where(windows.order == 1, shape.directions[0], shape.curvature)
-    return windows.contrasts * (signs / np.where(noisy, errors, math.inf))[:, None]
+    return windows.contrasts * (windows.sign / np.where(noisy, errors, math.inf))[:, None]

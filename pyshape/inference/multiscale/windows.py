@@ -5,7 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyshape.arrays import Array
+from pyshape.shapes.restrictions.curvature import Curvature
+from pyshape.shapes.restrictions.monotone import Monotone
+from pyshape.shapes.restrictions.nonnegative import Nonnegative
 from pyshape.shapes.shape import Shape
+
+RESTRICTIONS = (Nonnegative, Monotone, Curvature)
+"""Those that fix the sign of a window."""
 
 
 @dataclass(frozen=True)
@@ -15,7 +21,8 @@ class Windows:
     first: Array
     last: Array
     order: Array
-    """1 for a slope, 2 for a second derivative."""
+    """0 for a level, 1 for a slope, 2 for a second derivative."""
+    sign: Array
     contrasts: Array
 
 
@@ -25,12 +32,16 @@ def inside(count: int, first: Array, last: Array) -> Array:
 
 
 def all_windows(centres: Array, masses: Array, shape: Shape) -> Windows:
-    orders = [order for order, sign in ((1, shape.directions[0]), (2, shape.curvature)) if sign]
-    families = [(order, *np.triu_indices(len(centres), order)) for order in orders]
+    signs = np.array([bool(shape.find(Nonnegative)), shape.directions[0], shape.curvature])
+    families = [
+        (order, *np.triu_indices(len(centres), order)) for order in range(3) if signs[order]
+    ]
+    orders = np.concatenate([np.full(len(first), order) for order, first, _ in families])
     return Windows(
         first=np.concatenate([first for _, first, _ in families]),
         last=np.concatenate([last for _, _, last in families]),
-        order=np.concatenate([np.full(len(first), order) for order, first, _ in families]),
+        order=orders,
+        sign=signs[orders],
         contrasts=np.vstack([_derivative_rows(centres, masses, *family) for family in families]),
     )
 
@@ -38,6 +49,8 @@ def all_windows(centres: Array, masses: Array, shape: Shape) -> Windows:
 def _derivative_rows(centres: Array, masses: Array, order: int, first: Array, last: Array) -> Array:
     """The derivative of a least-squares line or parabola through each window's cell means."""
     weights = masses * inside(len(centres), first, last)
+    if not order:
+        return weights / weights.sum(axis=1)[:, None]
     span = (centres[last] - centres[first])[:, None]
     offsets = (centres - centres[first, None]) / span
     polynomials = [np.ones_like(offsets)]

@@ -56,10 +56,10 @@ def monotone_minorant(batch: Array, directions: Sequence[int]) -> Array:
     return minorant
 
 
-def largest_reversal(batch: Array, directions: Sequence[int]) -> Array:
-    """The largest gap above the monotone minorant."""
-    if batch.ndim > 2:
-        return sup_norm(batch - monotone_minorant(batch, directions))
+def largest_reversal(upper: Array, lower: Array, directions: Sequence[int]) -> Array:
+    """The largest gap from the monotone minorant of ``upper`` up to ``lower``, or zero."""
+    if upper.ndim > 2:
+        return sup_norm(np.maximum(lower - monotone_minorant(upper, directions), 0))
     from pyshape.shapes.line_kernels import largest_reversals
 
-    return largest_reversals(for_kernel(batch), directions[0])
+    return largest_reversals(for_kernel(upper), for_kernel(lower), directions[0])

@@ -1,0 +1,60 @@
+"""Distance in standard errors: the largest of |h| / s over the grid."""
+
+import numpy as np
+
+from pyshape.arrays import Array, Grid
+from pyshape.errors import SolverError
+from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.norms import Norm, sup_norm
+from pyshape.shapes.null import Null
+from pyshape.shapes.restrictions.monotone import monotone_minorant
+from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.tolerances import NO_NOISE, STUDENTIZED_ROOT
+
+_MOST_STEPS = 100
+
+
+class Studentized(Geometry):
+    """A function is within t of the shape when a member fits between it less and plus t s."""
+
+    def __init__(self, null: Null, grid: Grid, errors: Array) -> None:
+        super().__init__(null, grid)
+        self.errors = np.maximum(errors, NO_NOISE * errors.max())
+        self.norm = Norm(null.p, grid, self.errors)
+
+    def impose(self, batch: Array) -> Array:
+        """A nearest member. Sorting would spread the noisiest values over the whole grid."""
+        if self.null.pointwise:
+            return self.project(batch)
+        sign, directions = self.shape.curvature or 1, self.shape.directions
+        reach = np.multiply.outer(self._sup_distance(batch, 0.0), self.errors)
+        if self.shape.curvature:
+            upper = monotone_minorant(sign * batch + reach, [sign * way for way in directions])
+            return sign * self._hull.minorant(upper)
+        # Of the nearest members, take one that leaves the function alone where it can.
+        least = -monotone_minorant(reach - batch, [-way for way in directions])
+        if self.shape.find(Nonnegative):
+            least = np.maximum(least, 0)
+        return monotone_minorant(np.maximum(batch, least), directions)
+
+    def _sup_distance(self, batch: Array, floor: float) -> Array:
+        """The root of a convex, falling, piecewise linear gap; secants reach it from the left."""
+        signed, errors = (self.shape.curvature or 1) * batch, self.errors
+        distances, gaps = np.zeros(len(batch)), self._gap_above(signed, signed)
+        slopes = np.full(len(batch), 2 * errors.max())
+        (open_,) = (gaps > 0).nonzero()
+        for _ in range(_MOST_STEPS):
+            if not len(open_):
+                break
+            steps = gaps[open_] / slopes[open_]
+            distances[open_] += steps
+            values, reach = signed[open_], np.multiply.outer(distances[open_], errors)
+            left = self._gap_above(values + reach, values - reach)
+            slopes[open_] = np.clip((gaps[open_] - left) / steps, errors.min(), slopes[open_])
+            gaps[open_] = left
+            open_ = open_[left > STUDENTIZED_ROOT * sup_norm(values)]
+        else:
+            raise SolverError("The studentized distance did not converge. Use `norm='sup'`.")
+        if self.shape.find(Nonnegative):
+            return np.maximum(distances, self.norm(np.minimum(batch, 0)))
+        return distances
