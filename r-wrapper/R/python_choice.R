@@ -92,7 +92,7 @@ start_python <- function(download) {
 start_chosen <- function(chosen) {
   tryCatch(reticulate::py_config(), error = function(error) {
     fail(
-      "The Python that you chose, ", chosen, ", did not start (", first_line(error), "). ",
+      "The Python that you chose, ", chosen, ", did not start (", why_not(chosen, error), "). ",
       "Choose another, or remove the choice and run pyshape::install_engine().",
       class = "pyshape_engine_error"
     )
@@ -108,9 +108,21 @@ start_at <- function(python, variables = character()) {
   tryCatch(
     with_variables(c(RETICULATE_PYTHON = python, variables), reticulate::py_config()),
     error = function(error) {
-      fail_engine("reticulate could not start the Python '", python, "' (", first_line(error), ").")
+      if (python == "managed") {
+        fail_engine(
+          "reticulate could not build an environment for the engine (", first_line(error), "). ",
+          "It needs a network, and has printed the cause above."
+        )
+      }
+      fail_engine("reticulate could not start ", python, " (", why_not(python, error), ").")
     }
   )
+}
+
+# reticulate's own error is obscure when the Python is newer than it knows.
+why_not <- function(python, error) {
+  version <- describe_python(python)$version
+  c(if (!is.null(version)) too_new_for_reticulate(version), first_line(error))[1]
 }
 
 # The Python that reticulate would pick unaided, such as a project's .venv, if it has the engine.

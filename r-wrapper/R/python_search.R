@@ -75,7 +75,7 @@ describe_python <- function(path) {
     return(list(path = path, failure = last_words(done, 1)))
   }
   list(
-    path = if (file.exists(field("path"))) field("path") else path,
+    path = if (isTRUE(file.exists(field("path")))) field("path") else path,
     version = numeric_version(field("version")), modules = field("module")
   )
 }

@@ -32,6 +32,9 @@ test_that("a Python is too new only for a reticulate that came before it", {
   expect_match(too_new_for_reticulate("3.13", "1.39.0"), "needs reticulate 1.40")
   expect_null(too_new_for_reticulate("3.11", "1.28"))
   expect_null(too_new_for_reticulate("3.12", "1.33.0"))
+  skip_if(utils::packageVersion("reticulate") >= "1.33")
+  too_new <- shell_script("echo version=3.12; echo path=$0")
+  expect_match(why_not(too_new, simpleError("Error 1")), "needs reticulate 1.33")
 })
 
 test_that("the old environment stays until a new one has worked from R", {
