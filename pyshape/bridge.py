@@ -17,6 +17,7 @@ import pandas as pd
 
 import pyshape
 from pyshape.arrays import Array, from_fortran
+from pyshape.interrupts import interruptible
 from pyshape.results import table as tables
 from pyshape.results.text import headline_intervals
 
@@ -35,7 +36,7 @@ _R_WORDS = {
 
 def call(name: str, arguments: dict[str, Any]) -> dict[str, Any]:
     reply: dict[str, Any] = {}
-    with warnings.catch_warnings(record=True) as caught:
+    with interruptible(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", pyshape.PyshapeWarning)
         try:

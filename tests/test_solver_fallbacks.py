@@ -47,12 +47,3 @@ def test_a_wrong_solution_is_refused(nnls_gives_up, monkeypatch):
     monkeypatch.setattr(optimize, "lsq_linear", lambda *problem, **options: wrong)
     with pytest.raises(SolverError, match="coarser"):
         project()
-
-
-def test_an_interrupt_from_r_is_not_taken_for_a_failed_solver(monkeypatch):
-    def interrupted(*problem, **options):
-        raise RuntimeError("(Unknown exception occurred)")  # As reticulate 1.28 words it.
-
-    monkeypatch.setattr(optimize, "nnls", interrupted)
-    with pytest.raises(RuntimeError, match="Unknown exception"):
-        project()

@@ -30,12 +30,7 @@ def nearest(values: Array, matrix: Array, weights: Array, p: float) -> Array:
 def _nonnegative_least_squares(values: Array, matrix: Array) -> Array | None:
     try:
         multipliers, _ = optimize.nnls(matrix.T, -values, maxiter=30 * len(matrix))
-    except np.linalg.LinAlgError:
-        return None
-    except RuntimeError as error:
-        # Under R, Ctrl-C can arrive as a RuntimeError too, and must get through.
-        if "iterations" not in str(error):
-            raise
+    except (RuntimeError, np.linalg.LinAlgError):
         return None
     return _checked_projection(values, matrix, multipliers)
 

@@ -74,8 +74,7 @@ call_engine <- function(name, arguments = list()) {
   }
   state$callback_error <- NULL
   encoded <- encode(arguments)
-  bridge <- engine()
-  reply <- keep_interrupt(bridge$call(name, encoded))
+  reply <- engine()$call(name, encoded)
   if (!is.null(state$callback_error)) {
     stop(state$callback_error)
   }
@@ -86,17 +85,6 @@ call_engine <- function(name, arguments = list()) {
     fail(reply$error$message, class = unlist(reply$error$classes))
   }
   decode(reply$value)
-}
-
-# Older versions of reticulate can turn Ctrl-C into a Python error, which ends as a reply.
-keep_interrupt <- function(code) {
-  seen <- NULL
-  value <- withCallingHandlers(code, interrupt = function(condition) seen <<- condition)
-  if (!is.null(seen)) {
-    signalCondition(seen)
-    invokeRestart("abort")
-  }
-  value
 }
 
 resolve_seed <- function(seed) {
