@@ -71,7 +71,7 @@ def test_the_readme_shows_what_its_example_prints(capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
+    targets = re.findall(r"\]\((?!https://)([^)#]+)[^)]*\)", page.read_text())
     assert [
         target for target in targets if "://" not in target and not (page.parent / target).exists()
     ] == []
