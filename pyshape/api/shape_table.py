@@ -21,7 +21,7 @@ from pyshape.inputs import options
 from pyshape.inputs.columns import show_label
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.inputs.sample import Dataset
-from pyshape.results.result import FORMAT_VERSION
+from pyshape.results.stored import FORMAT_VERSION
 from pyshape.results.table import ShapeTable
 from pyshape.shapes.null import read_null
 

@@ -2,29 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.results.parts import Axis, FrozenDict, Violation
 
-_ARRAYS = ("draws", "estimate", "restricted", "band", "bins")
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Record:
-    """See `ShapeTestResult`. A new field needs a default, which older stored results take."""
+class Findings:
+    """What every result holds. A new field needs a default, which older stored results take."""
 
-    test: str
-    shape: str
-    hypothesis: str
-    statistic: float
-    pvalue: float
-    critical_value: float
-    reject: bool
+    _arrays: ClassVar[tuple[str, ...]] = ("estimate", "band", "bins")
+
     alpha: float
-    draws: Array
     nobs: int
     settings: Mapping[str, Any]
     y_name: str
@@ -32,11 +24,8 @@ class Record:
     region: tuple[tuple[float, float], ...]
     grid: Any
     estimate: Array
-    restricted: Array
     band: Array
     bins: Array | None = None
-    kappa: float | None = None
-    violation: Violation | None = None
     n_clusters: int | None = None
     weighted: bool = False
     controls: tuple[str, ...] = ()
@@ -45,8 +34,6 @@ class Record:
     tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    trimmed: bool = False
-    bound: float | None = None
     y_unit: str = ""
     control_forms: tuple[tuple[str, str], ...] = ()
 
@@ -54,14 +41,34 @@ class Record:
         stored = vars(self)  # Writing here gets past the freeze, once.
         axes = tuple(map(_read_only, self.grid if np.ndim(self.grid[0]) else [self.grid]))
         stored["grid"] = axes[0] if len(axes) == 1 else axes
-        stored.update(
-            {name: _read_only(stored[name]) for name in _ARRAYS if stored[name] is not None}
-        )
-        stored.update({name: frozen(stored[name]) for name in stored.keys() - {"grid", *_ARRAYS}})
+        for name in stored.keys() - {"grid"}:
+            is_array = name in self._arrays and stored[name] is not None
+            stored[name] = (_read_only if is_array else frozen)(stored[name])
 
     @property
     def n_dropped(self) -> int:
         return sum(self.dropped_rows.values())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Record(Findings):
+    """See `ShapeTestResult`."""
+
+    _arrays = (*Findings._arrays, "draws", "restricted")
+
+    test: str
+    shape: str
+    hypothesis: str
+    statistic: float
+    pvalue: float
+    critical_value: float
+    reject: bool
+    draws: Array
+    restricted: Array
+    kappa: float | None = None
+    violation: Violation | None = None
+    trimmed: bool = False
+    bound: float | None = None
 
 
 def _read_only(values: Any) -> Array:

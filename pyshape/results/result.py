@@ -1,29 +1,22 @@
 """The result that every test returns."""
 
-import json
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from pyshape.errors import InputError, suggestion
-from pyshape.results.parts import Axis, Violation
-from pyshape.results.record import Record, frozen
+from pyshape.results.record import Record
+from pyshape.results.stored import Stored
 from pyshape.results.text import Summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FORMAT_VERSION = 1
-_NOT_FINITE = ("Infinity", "-Infinity", "NaN")
-_HOLD_NUMBERS = {"statistic", "critical_value", "kappa", "violation", "settings", "tables"}
-
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ShapeTestResult(Record):
+class ShapeTestResult(Record, Stored):
     """The outcome of a test. Print it to read it; it cannot be changed.
 
     Attributes
@@ -85,11 +78,6 @@ class ShapeTestResult(Record):
     __module__ = "pyshape"
 
     @property
-    def seed(self) -> int | None:
-        """The ``rng`` that repeats this run."""
-        return self.settings.get("seed")
-
-    @property
     def kept(self) -> pd.DataFrame | None:
         """From `clr_test`: the inequalities that set the critical value."""
         return self._table("kept")
@@ -102,29 +90,6 @@ class ShapeTestResult(Record):
     def summary(self) -> Summary:
         """The result in words: a string that also displays as a table in a notebook."""
         return Summary.of(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Everything, as lists, numbers and strings, fit for JSON and for `from_dict`.
-
-        JSON has no infinite numbers, so they are the strings "Infinity" and "-Infinity".
-        """
-        stored = {spec.name: _plain(getattr(self, spec.name)) for spec in fields(self)}
-        return {"format_version": FORMAT_VERSION, **stored, "n_dropped": self.n_dropped}
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> "ShapeTestResult":
-        """Rebuild a result from `to_dict`, of this release or an earlier one."""
-        if stored.get("format_version") != FORMAT_VERSION:
-            raise InputError(
-                f"This is not a result that this release can read: its format version is "
-                f"{stored.get('format_version')!r}, not {FORMAT_VERSION}. Upgrade pyshape."
-            )
-        values = {spec.name: stored[spec.name] for spec in fields(cls) if spec.name in stored}
-        values |= {name: _with_numbers(values[name]) for name in values.keys() & _HOLD_NUMBERS}
-        values["x_axes"] = [Axis(**frozen(axis)) for axis in values["x_axes"]]
-        if values.get("violation"):
-            values["violation"] = Violation(**frozen(values["violation"]))
-        return cls(**values)
 
     def to_frame(self, kind: str = "test") -> pd.DataFrame:
         """The test as one row, or with ``kind="curve"`` the fit as one row per grid point."""
@@ -179,32 +144,3 @@ class ShapeTestResult(Record):
                 for key in table
             }
         )
-
-    def __repr__(self) -> str:
-        return str(self.summary())
-
-    def _repr_html_(self) -> str:
-        return self.summary()._repr_html_()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self).from_dict, (self.to_dict(),)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.tolist() if np.isfinite(value).all() else _plain(value.tolist())
-    if isinstance(value, float) and not math.isfinite(value):
-        return json.dumps(value)
-    if is_dataclass(value):
-        value = vars(value)
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return list(map(_plain, value)) if isinstance(value, list | tuple) else value
-
-
-def _with_numbers(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _with_numbers(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return list(map(_with_numbers, value))
-    return float(value) if isinstance(value, str) and value in _NOT_FINITE else value

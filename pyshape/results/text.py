@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyshape.errors import and_list
-from pyshape.results.record import Record
+from pyshape.results.record import Findings, Record
 
 TITLES = {
     "shape_test": "Shape test (Fang, 2021)",
@@ -35,7 +35,10 @@ class Summary(str):
 
     @classmethod
     def of(cls, result: Record) -> "Summary":
-        heading, rows = TITLES[result.test], report(result)
+        return cls.from_rows(TITLES[result.test], report(result))
+
+    @classmethod
+    def from_rows(cls, heading: str, rows: list[tuple[str, str]]) -> "Summary":
         lines = [
             textwrap.fill(
                 text,
@@ -66,16 +69,21 @@ class Summary(str):
 
 
 def report(result: Record) -> list[tuple[str, str]]:
-    rows = [
+    return [
         ("Hypothesis", result.hypothesis),
-        ("Range tested", _ranges(result, result.region) + (_TRIMMED if result.trimmed else "")),
+        ("Range tested", show_ranges(result, result.region) + (_TRIMMED if result.trimmed else "")),
         ("Verdict", _verdict(result)),
         ("Worst violation", _violation(result)),
         *(("Fails", text) for text in _intervals(result)),
         *(("At most", text) for text in _bound(result)),
         ("Statistic", _statistic(result)),
-        ("Rows", _rows(result)),
+        *closing_rows(result),
     ]
+
+
+def closing_rows(result: Findings) -> list[tuple[str, str]]:
+    """What every summary says of the data and the settings."""
+    rows = [("Rows", _rows(result))]
     if result.controls:
         rows.append(("Controls", _controls(result)))
     settings = (f"{name}={_setting(value)}" for name, value in result.settings.items())
@@ -100,14 +108,15 @@ def _verdict(result: Record) -> str:
     )
 
 
-def _show(result: Record, axis: int, value: float) -> str:
+def show_point(result: Findings, axis: int, value: float) -> str:
     low, high = result.region[axis]
     return result.x_axes[axis].show(value, high - low)
 
 
-def _ranges(result: Record, ranges: Sequence[Sequence[float]]) -> str:
+def show_ranges(result: Findings, ranges: Sequence[Sequence[float]]) -> str:
     return and_list(
-        f"{result.x_axes[axis].name} from {_show(result, axis, low)} to {_show(result, axis, high)}"
+        f"{result.x_axes[axis].name} from {show_point(result, axis, low)} to "
+        f"{show_point(result, axis, high)}"
         for axis, (low, high) in enumerate(ranges)
     )
 
@@ -118,10 +127,10 @@ def _violation(result: Record) -> str:
         return "None: the estimate has the shape on this range."
     size = _size(violation.size)
     if violation.window:
-        place = f"For {_ranges(result, violation.window)}"
+        place = f"For {show_ranges(result, violation.window)}"
     else:
         place = "At " + ", ".join(
-            f"{result.x_axes[axis].name} = {_show(result, axis, value)}"
+            f"{result.x_axes[axis].name} = {show_point(result, axis, value)}"
             for axis, value in enumerate(violation.location)
         )
     if violation.measure == "gap":
@@ -142,7 +151,7 @@ def _largest_reversal(result: Record) -> str:
     rising = result.estimate if result.shape == "increasing" else -result.estimate
     end = int(np.argmax(np.maximum.accumulate(rising) - rising))
     start = int(np.argmax(rising[: end + 1]))
-    between = " and ".join(_show(result, 0, result.grid[point]) for point in (start, end))
+    between = " and ".join(show_point(result, 0, result.grid[point]) for point in (start, end))
     amount = _with_unit(result, f"{rising[start] - rising[end]:.3g}")
     return f" It {_FAILURES[result.shape]} by {amount} between {between}."
 
@@ -168,7 +177,7 @@ def _intervals(result: Record) -> list[str]:
         return []
     claims = [
         f"{result.y_name} {_FAILURES[shape]} somewhere between {result.x_axes[0].name} = "
-        f"{_show(result, 0, low)} and {_show(result, 0, high)}"
+        f"{show_point(result, 0, low)} and {show_point(result, 0, high)}"
         for shape, low, high in headline_intervals(result)
     ]
     confidence = f"{100 * (1 - result.alpha):g}% confidence"
@@ -203,7 +212,7 @@ def _statistic(result: Record) -> str:
     return text + (")" if result.kappa is None else f", kappa {result.kappa:.4g})")
 
 
-def _rows(result: Record) -> str:
+def _rows(result: Findings) -> str:
     text = f"{result.nobs:,} used"
     if result.n_clusters:
         text += f" in {result.n_clusters:,} clusters"
@@ -212,7 +221,7 @@ def _rows(result: Record) -> str:
     return f"{text} ({reasons})" if reasons else text
 
 
-def _controls(result: Record) -> str:
+def _controls(result: Findings) -> str:
     entered = [
         f"{name} ({'dropped' if name in result.dropped_controls else form})"
         for name, form in result.control_forms
