@@ -25,7 +25,7 @@ class PyshapeWarning(UserWarning):
 
 
 class ApproximationWarning(PyshapeWarning):
-    """A rejection may come from ripples in the spline and not from the curve."""
+    """The verdict may come from the smoothing and not from the data."""
 
 
 class CollinearityWarning(PyshapeWarning):

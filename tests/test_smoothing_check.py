@@ -18,7 +18,7 @@ def hinge(seed, n=300):
     return 8 * np.maximum(x - 0.5, 0) + rng.normal(size=n), x
 
 
-def test_the_pvalue_is_the_larger_of_the_splines_and_half_the_unsmoothed():
+def test_the_pvalue_is_the_larger_of_the_splines_and_two_thirds_of_the_unsmoothed():
     overruled = 0
     for seed in range(30):
         y, x = hinge(seed)
@@ -26,7 +26,7 @@ def test_the_pvalue_is_the_larger_of_the_splines_and_half_the_unsmoothed():
         result = shape_test(y, x, "convex", **options)
         spline = (1 + np.sum(result.draws >= result.statistic)) / 200
         inside, whole = (
-            multiscale_test(y, x, "convex", region=region, **options).pvalue / 2
+            multiscale_test(y, x, "convex", region=region, **options).pvalue / 1.5
             for region in (result.region[0], None)
         )
         assert result.pvalue in (max(spline, inside), max(spline, min(inside, whole)))
@@ -47,7 +47,7 @@ def test_a_sharp_drop_beyond_the_trimmed_range_does_not_decide():
         y = rng.normal(size=1000) - 4 * (x > 0.97)
         return shape_test(y, x, "increasing", n_boot=49, alpha=0.1, rng=rng).reject
 
-    assert_chance(rejects, 0.2, at_least=0)
+    assert_chance(rejects, 0.15, at_least=0)
 
 
 def test_a_fall_that_runs_on_into_the_trimmed_end_is_rejected_with_a_note():
@@ -56,6 +56,25 @@ def test_a_fall_that_runs_on_into_the_trimmed_end_is_rejected_with_a_note():
     result = shape_test("np.log(wage)", "experience", "increasing", data=cps, **options)
     assert result.pvalue == 1 / 2000
     assert any("beyond the trimmed range" in note for note in result.notes)
+
+
+@pytest.mark.filterwarnings("ignore::pyshape.EmptyRegionWarning")
+def test_the_kernel_is_checked_where_it_bends_across_a_gap():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(size=400) + 6 * (np.arange(400) % 2)
+    y = 10 * np.maximum(x - 6.3, 0) + 0.3 * rng.normal(size=400)
+    result = shape_test(y, x, "convex", estimator="kernel", rng=1)
+    assert result.statistic > np.quantile(result.draws, 0.95)
+    assert not result.reject
+
+
+def test_a_rough_fit_that_overlooks_a_clear_fall_says_so():
+    rng = np.random.default_rng(1)
+    x = rng.uniform(size=3000)
+    y = 2 * (x > 0.3) + rng.normal(size=3000)
+    assert not shape_test(y, x, "increasing", rng=1).warnings
+    with pytest.warns(pyshape.ApproximationWarning, match="clearly rejects"):
+        assert not shape_test(y - 0.6 * x, x, "increasing", rng=1).reject
 
 
 def test_a_curve_like_a_polynomial_is_not_checked():

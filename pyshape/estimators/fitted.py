@@ -39,6 +39,10 @@ class Smoothing(Protocol):
     def automatic(self) -> bool: ...
 
     @property
+    def refined(self) -> bool:
+        """Whether the smoothing was reduced because the data showed it to miss the curve."""
+
+    @property
     def chose_range(self) -> bool:
         """Whether the user left the tested range to us."""
 
@@ -46,8 +50,8 @@ class Smoothing(Protocol):
     def may_ripple(self) -> bool:
         """False only if the data look like a polynomial, which the fit follows exactly."""
 
-    def missed(self) -> Array | None:
-        """What a finer fit adds on the grid, if there is one."""
+    def finer_values(self) -> Array | None:
+        """A finer fit on the grid, if there is one."""
 
 
 @dataclass(frozen=True, kw_only=True)

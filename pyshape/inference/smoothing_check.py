@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from pyshape.arrays import blocks
-from pyshape.constants import CHECK_ALLOWANCE, MISFIT_LEVEL, MOST_CELLS
+from pyshape.constants import CHECK_ALLOWANCE, MISFIT_LEVEL, MOST_CELLS, OVERLOOKED_SHARE
 from pyshape.dependence import default_hc
 from pyshape.errors import ApproximationWarning, InputError, PyshapeWarning
 from pyshape.estimators.cell_means import CellMeans, cell_of, fit_cell_means
@@ -39,6 +39,10 @@ _DOUBT = (
     "This rejection may come from the approximation: the curve may have features that a smooth "
     "fit follows poorly, such as a kink or a jump, and its ripples look like violations. "
 )
+_OVERLOOKED = (
+    "The curve is rough, and the many knots that it needed leave this test with little power. "
+    "`multiscale_test`, which needs no smoothness, clearly rejects the shape on this range."
+)
 _TRUST_MULTISCALE = "`multiscale_test`, which needs no smoothness, does not confirm it."
 _TRY_MORE = "Try more `knots`, or `multiscale_test` on one regressor at a time."
 
@@ -56,7 +60,8 @@ def check_smoothing(
     smoothing, alpha = drawn.fitted.smoothing, decision.alpha
     binding = test is not None and smoothing is not None and smoothing.automatic
     matters = decision.reject or (binding and decision.pvalue * CHECK_ALLOWANCE < 1)
-    if not (smoothing and matters and smoothing.may_ripple):
+    rough = binding and smoothing is not None and smoothing.refined
+    if not (smoothing and (matters or rough) and smoothing.may_ripple):
         return Checked(decision, [], [])
     try:
         inside, pvalue = _unsmoothed_pvalues(drawn, shape, decision.pvalue)
@@ -71,6 +76,8 @@ def check_smoothing(
     checked = replace(decision, pvalue=max(decision.pvalue, pvalue))
     if overturned:  # No value of the statistic would have been enough.
         return Checked(replace(checked, reject=False, critical_value=math.inf), [], [_PUT_DOWN])
+    if rough and not decision.reject and inside * CHECK_ALLOWANCE <= OVERLOOKED_SHARE * alpha:
+        return Checked(checked, [ApproximationWarning(_OVERLOOKED)], [])
     return Checked(checked, [], notes)
 
 
@@ -112,8 +119,9 @@ def _follows(fitted: Fitted, means: CellMeans) -> bool:
 
 def _outlasts_a_finer_fit(drawn: Drawn, decision: Decision, test: WaldTest) -> bool:
     """Whether the rejection would survive a change as large as a finer fit makes."""
-    missed = drawn.fitted.smoothing.missed() if drawn.fitted.smoothing else None
-    if missed is None:
+    finer = drawn.fitted.smoothing.finer_values() if drawn.fitted.smoothing else None
+    if finer is None:
         return False
+    missed = finer - drawn.estimate.values.ravel()
     change = test.geometry.lipschitz * test.geometry.norm(missed.reshape(test.centred.shape))[0]
     return bool(decision.statistic - test.rate * change > decision.critical_value)

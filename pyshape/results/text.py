@@ -195,9 +195,11 @@ def _bound(result: Record) -> list[str]:
     else:
         claim = f"lies within {amount} of one with the shape throughout this range"
     text = f"With {100 * (1 - result.alpha):g}% confidence the curve {claim}."
+    if result.test != "wald_test":
+        text += " A jump, or a feature too narrow for the fit, could go beyond that."
     if not result.reject and result.bound > (rise := float(np.ptp(result.estimate))):
         text += (
-            f" That exceeds the whole rise of the fit, {_with_unit(result, _size(rise))}, so the "
+            f" The bound exceeds the whole rise of the fit, {_with_unit(result, _size(rise))}, so the "
             "data cannot tell whether the curve has the shape."
         )
     return [text]

@@ -26,8 +26,6 @@ class Misfit:
 
     finer: "SplineFit"
     pvalue: float
-    difference: Array
-    """The finer fit less the given one, as coefficients of the finer basis."""
 
     @property
     def is_evident(self) -> bool:
@@ -43,8 +41,9 @@ class SplineFit:
         self.regression = Regression(sample, self.basis, options.hc, absorb)
         self.automatic = options.automatic
         self.chose_range = all(r.bounds is None and r.points is None for r in options.domain)
+        self.exact_degree = sieve.degree
+        """Of the polynomials whose shape the estimator keeps."""
         self.refined = False
-        """Whether knots were added because a coarser spline missed the curve."""
 
     def with_sieve(self, sieve: Sieve, domain: Sequence[AxisRequest] = ()) -> "SplineFit":
         options = replace(self.options, domain=domain or self.options.domain)
@@ -64,13 +63,13 @@ class SplineFit:
     def may_ripple(self) -> bool:
         if self.refined or self.misfit is None or self.misfit.is_evident:
             return True
-        polynomial = replace(self.sieve, knots=(0,) * len(self.grid)).basis(self.sample.x)
+        polynomial = Sieve(self.exact_degree, (0,) * len(self.grid)).basis(self.sample.x)
         bends = self._excess_over(polynomial) if polynomial.size < self.basis.size else None
         return bends is not None and bends.pvalue < NO_POLYNOMIAL_LEVEL
 
-    def missed(self) -> Array | None:
-        misfit = self.misfit
-        return None if misfit is None else misfit.finer.basis.on(self.grid) @ misfit.difference
+    def finer_values(self) -> Array | None:
+        finer = self.misfit.finer if self.misfit else None
+        return finer.basis.on(self.grid) @ finer.regression.coefficients if finer else None
 
     @cached_property
     def misfit(self) -> Misfit | None:
@@ -97,7 +96,7 @@ class SplineFit:
         if units <= count:
             return None
         pvalue = fdtrc(count, units - count, wald * (units - count) / (count * (units - 1)))
-        return Misfit(self, float(pvalue), solution.loading @ (added @ excess))
+        return Misfit(self, float(pvalue))
 
     def _finer(self) -> "SplineFit | None":
         # The range stays as it is, even if the finer fit is one mean per value.
