@@ -82,7 +82,7 @@ class Events:
                     rejects = test(**data, shape=shape, rng=seed, **options).reject
                 except pyshape.InputError:
                     rejects = None
-        warned = any(w.category is pyshape.ApproximationWarning for w in caught)
+        warned = rejects and any(w.category is pyshape.ApproximationWarning for w in caught)
         happened = {"answered": rejects is not None, "rejected": rejects, "warned": warned}
         return [event for event, did in happened.items() if did]
 
@@ -154,18 +154,22 @@ def main() -> None:
     parser.add_argument(
         "--share", type=float, default=1, help="run this share of the samples, in tens"
     )
+    parser.add_argument("--designs", nargs="*", choices=DESIGNS, default=list(DESIGNS))
     parser.add_argument("--checkpoints", type=Path, default=Path("output/hard-designs"))
     given = parser.parse_args()
     for test in given.tests:
         rows = []
-        for name, design in DESIGNS.items():
+        for name in given.designs:
+            design = DESIGNS[name]
             print(test, name, flush=True)
             rows += measure(
                 test, name, 10 * math.ceil(design.samples * given.share / 10), given.checkpoints
             )
         frames = [pd.DataFrame(rows)]
         if RESULTS.exists():
-            frames.append(pd.read_csv(RESULTS).query("test != @test"))
+            frames.append(
+                pd.read_csv(RESULTS).query("test != @test or design not in @given.designs")
+            )
         results = pd.concat(frames).sort_values(
             "test", key=lambda names: names.map(TESTS.index), kind="stable"
         )

@@ -23,13 +23,13 @@ RESULTS = Path(__file__).with_name("random-designs.csv")
 SEED, N_BOOT = 2, 199
 """The methods were developed on the designs of seed 1."""
 TOLERATED = 0.07
-# Each row's function, options, regressors and number of designs.
+# Each row's function, options, regressors, designs, and samples of each.
 ROWS = {
-    "shape_test": (pyshape.shape_test, {}, 1, 300),
-    "shape_test, kernel": (pyshape.shape_test, {"estimator": "kernel"}, 1, 300),
-    "multiscale_test": (pyshape.multiscale_test, {}, 1, 300),
-    "shape_test, 2 regressors": (pyshape.shape_test, {}, 2, 60),
-    "shape_test, 3 regressors": (pyshape.shape_test, {}, 3, 20),
+    "shape_test": (pyshape.shape_test, {}, 1, 300, 80),
+    "shape_test, kernel": (pyshape.shape_test, {"estimator": "kernel"}, 1, 300, 80),
+    "multiscale_test": (pyshape.multiscale_test, {}, 1, 300, 80),
+    "shape_test, 2 regressors": (pyshape.shape_test, {}, 2, 60, 40),
+    "shape_test, 3 regressors": (pyshape.shape_test, {}, 3, 20, 30),
 }
 
 
@@ -40,7 +40,7 @@ class Events:
     number: int
 
     def __call__(self, generator: np.random.Generator) -> Iterator[str]:
-        test, options, regressors, _ = ROWS[self.row]
+        test, options, regressors, *_ = ROWS[self.row]
         design = random_design(self.seed, self.number, regressors)
         data = design.simulate(generator)
         try:
@@ -67,10 +67,11 @@ def measure(row: str, seed: int, numbers: range | list[int], samples: int) -> pd
     )
 
 
-def measure_closely(row: str, seed: int, samples: int) -> pd.DataFrame:
-    """Measure every design, and the ten worst again on ten times the samples."""
-    first = measure(row, seed, range(ROWS[row][3]), samples)
-    worst = (first.rejected / first.answered).nlargest(10).index.tolist()
+def measure_closely(row: str, seed: int, share: float) -> pd.DataFrame:
+    """Measure every design, and the worst few again on ten times the samples."""
+    designs, samples = ROWS[row][3], round(share * ROWS[row][4])
+    first = measure(row, seed, range(designs), samples)
+    worst = (first.rejected / first.answered).nlargest(max(designs // 30, 2)).index.tolist()
     again = measure(row, seed, worst, 11 * samples).set_index("design")
     for event in ("answered", "rejected"):  # The samples that chose them would flatter chance.
         first[f"{event} again"] = (again[event] - first[event][worst]).astype("Int64")
@@ -92,11 +93,11 @@ def summarise(results: pd.DataFrame) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", nargs="*", choices=ROWS, default=list(ROWS))
-    parser.add_argument("--samples", type=int, default=100)
+    parser.add_argument("--share", type=float, default=1, help="run this share of the samples")
     parser.add_argument("--seed", type=int, default=SEED, help="another seed only prints")
     given = parser.parse_args()
     for row in given.rows:
-        results = measure_closely(row, given.seed, given.samples)
+        results = measure_closely(row, given.seed, given.share)
         print(results.dropna().to_string(), markdown(summarise(results)), sep="\n", flush=True)
         if given.seed == SEED:
             others = pd.read_csv(RESULTS).query("test != @row") if RESULTS.exists() else None

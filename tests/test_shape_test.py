@@ -92,6 +92,12 @@ def test_few_clusters_warn(xy):
         shape_test(xy[1], xy[0], "convex", cluster=np.arange(400) % 8)
 
 
+def test_clusters_count_by_their_weight(xy):
+    cluster = np.arange(400) % 40
+    with pytest.warns(pyshape.FewClustersWarning, match=r"40 clusters \(worth 12 "):
+        shape_test(xy[1], xy[0], "convex", cluster=cluster, weights=np.where(cluster < 10, 30, 1))
+
+
 def test_extreme_leverage_warns(xy):
     x, y = xy
     with pytest.warns(pyshape.LeverageWarning, match="x = 1000"):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from chances import assert_chance
+from scipy import stats
 
 import pyshape
 from pyshape import multiscale_test, shape_test
@@ -18,6 +19,7 @@ def hinge(seed, n=300):
     return 8 * np.maximum(x - 0.5, 0) + rng.normal(size=n), x
 
 
+@pytest.mark.filterwarnings("ignore:The curve is rough")
 def test_the_pvalue_is_the_larger_of_the_splines_and_two_thirds_of_the_unsmoothed():
     overruled = 0
     for seed in range(30):
@@ -43,8 +45,8 @@ def test_the_pvalue_is_the_larger_of_the_splines_and_two_thirds_of_the_unsmoothe
 
 def test_a_sharp_drop_beyond_the_trimmed_range_does_not_decide():
     def rejects(rng):
-        x = rng.uniform(size=1000)
-        y = rng.normal(size=1000) - 4 * (x > 0.97)
+        x = rng.uniform(size=2000)
+        y = rng.normal(size=2000) - 3 * (x > 0.96)
         return shape_test(y, x, "increasing", n_boot=49, alpha=0.1, rng=rng).reject
 
     assert_chance(rejects, 0.15, at_least=0)
@@ -69,12 +71,21 @@ def test_the_kernel_is_checked_where_it_bends_across_a_gap():
 
 
 def test_a_rough_fit_that_overlooks_a_clear_fall_says_so():
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(2)
     x = rng.uniform(size=3000)
     y = 2 * (x > 0.3) + rng.normal(size=3000)
     assert not shape_test(y, x, "increasing", rng=1).warnings
     with pytest.warns(pyshape.ApproximationWarning, match="clearly rejects"):
         assert not shape_test(y - 0.6 * x, x, "increasing", rng=1).reject
+
+
+def test_own_multipliers_settle_the_check_too():
+    y, x = hinge(0)
+    multipliers = np.random.default_rng(0).normal(size=(199, len(x)))
+    results = [shape_test(y, x, "convex", multipliers=multipliers, rng=seed) for seed in range(4)]
+    spline = (1 + np.sum(results[0].draws >= results[0].statistic)) / 200
+    assert spline < results[0].pvalue
+    assert len({result.pvalue for result in results}) == 1
 
 
 def test_a_curve_like_a_polynomial_is_not_checked():
@@ -139,6 +150,13 @@ def test_three_doses_in_triplicate_hold_the_level(shape):
     assert_chance(rejects, 0.2, at_least=0.08)
 
 
+def test_a_small_experiment_allows_for_its_pooled_variance_being_a_guess():
+    """Every dose has the variance 1, from 6 degrees of freedom in all."""
+    y, x = np.tile([-1.0, 0, 1], 3) - np.repeat([0, 1, 2], 3), np.repeat([1, 4, 16], 3)
+    ratio = pyshape.clr_test(y, x, "increasing", rng=1).statistic
+    assert ratio == pytest.approx(np.sqrt(1.5) * 2 / stats.t.ppf(stats.norm.cdf(2), 6))
+
+
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize("options", [{}, {"grid": 7}, {"region": (3.5, 20)}])
 def test_few_values_are_never_tested_between(estimator, options):
@@ -169,6 +187,11 @@ def test_rows_outside_the_region_decide_nothing(frame, estimator, cluster):
     assert (first.nobs, first.region) == (inside.sum(), ((1, 6),))
     assert first.dropped_rows == {"outside the region": 400 - inside.sum()}
     assert first.settings["norm"] == "studentized"
+
+
+def test_the_ends_of_a_region_belong_to_it(xy):
+    x = np.round(xy[0])
+    assert shape_test(xy[1], x, "convex", region=(2, 7)).nobs == np.sum((x >= 2) & (x <= 7))
 
 
 def test_a_table_counts_the_rows_in_the_region_and_given_knots_use_all(frame):

@@ -62,6 +62,25 @@ def test_with_equal_noise_it_is_the_sup_norm():
     assert (scaled.pvalue, scaled.bound) == (plain.pvalue, plain.bound)
 
 
+def test_it_is_free_of_units_and_uses_the_fits_own_standard_errors(xy):
+    x, y = np.arange(400) % 2, xy[1] * (1 + 4 * (np.arange(400) % 2)) - 9 * (np.arange(400) % 2)
+    first, second = (
+        shape_test(scale * y, x, "increasing", norm="studentized", hc=0, rng=1)
+        for scale in (1, 1e3)
+    )
+    low, high = y[x == 0], y[x == 1]
+    distance = (low.mean() - high.mean()) / (low.std() + high.std()) * np.sqrt(200)
+    assert first.statistic == pytest.approx(np.sqrt(400 / 2) * distance)
+    assert second.kappa == pytest.approx(first.kappa)
+
+
+def test_the_worst_violation_is_where_the_curve_bends_the_wrong_way():
+    options = {"grid": np.arange(5), "cov": np.diag([1, 1, 4, 1, 9]), "nobs": 50}
+    violation = wald_test([0, 0, 9, 0, 0], "convex", norm="studentized", **options).violation
+    assert (violation.location, violation.measure) == ((2,), "above")
+    assert violation.size == pytest.approx(6)
+
+
 def test_matrices_are_measured_in_their_own_noise():
     values, cov = np.array([np.eye(2), 3 * np.eye(2)]), np.diag(np.repeat([1.0, 100], 4))
     result = wald_test(values, "slutsky", grid=[0, 1], cov=cov, nobs=4, norm="studentized")

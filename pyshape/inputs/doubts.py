@@ -109,9 +109,9 @@ def far_heap(column: Column, ordered: Array | None = None) -> list[PyshapeWarnin
 def _is_far_heap(heap: Array, rows: int, rest: Array, kind: str) -> bool:
     """Doses, counts and long tails have wide gaps too, but among their other values as well."""
     gap, spread = abs(heap[-1] - rest[0]), abs(rest[-1] - rest[0])
-    if gap <= (3 if gap > spread else 8) * np.abs(np.diff(rest)).max():
-        return False
     is_negative = heap.max() < 0 <= min(rest[0], rest[-1]) and not (heap % 1).any()
+    if gap <= (3 if gap > spread or is_negative else 8) * np.abs(np.diff(rest)).max():
+        return False
     is_code = all(_CODE.fullmatch(f"{abs(value):.12g}") for value in heap)
     if kind == "number" and is_code and np.abs(heap).min() > 9:
         return rows >= (_FEWEST_IN_LONG_CODE if gap > spread else _FEWEST_IN_HEAP)

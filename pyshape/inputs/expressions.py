@@ -94,6 +94,7 @@ class Expression:
             present &= ~absent
         scope = known_functions(None if used is None else used[present])
         scope |= {f"`{name}`": self._series(c, present) for name, c in self.inputs.items()}
+        scope[_counted.__name__] = _counted
         for code, part in parts.items():
             if not isinstance(part, ast.Name):
                 label = code.replace("`", "")
@@ -209,6 +210,15 @@ class _Names(ast.NodeTransformer):
             return self._column(dotted)
         return self.generic_visit(node)
 
+    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+        self.generic_visit(node)
+        if isinstance(node.op, ast.Add | ast.Sub):
+            node.left, node.right = (
+                ast.Call(ast.Name(_counted.__name__, ast.Load()), [side], [])
+                for side in (node.left, node.right)
+            )
+        return node
+
     def visit_Name(self, node: ast.Name) -> ast.AST:
         name, known = self.quoted.get(node.id, node.id), known_functions(None)
         if node.id in self.local:
@@ -229,6 +239,12 @@ class _Names(ast.NodeTransformer):
         if name not in self.columns:
             self.columns[name] = read_column(self.source.one(name, self.argument)[1], name)
         return ast.Name(f"`{name}`", ast.Load())
+
+
+def _counted(value: Any) -> Any:
+    """Conditions add up as 0 and 1; NumPy would take their sum to mean "or"."""
+    is_condition = getattr(getattr(value, "dtype", None), "kind", "") == "b"
+    return value.astype(float) if is_condition else value
 
 
 def _called(node: ast.AST) -> str | None:

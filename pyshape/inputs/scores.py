@@ -13,6 +13,11 @@ from pyshape.inputs.columns import Column, as_numbers, relabelled, show_label
 from pyshape.inputs.times import days_of_labels, iso_date
 
 _NO_AND_YES = {"no": 0, "n": 0, "false": 0, "f": 0, "yes": 1, "y": 1, "true": 1, "t": 1}
+_UNKNOWN_LABEL = re.compile(
+    r"\W*(refus\w+|(do ?n.?t|do not) know|dk|no (answer|response)|n/a|missing|unknown"
+    r"|(not |in)applicable|not (asked|stated))\W*",
+    re.IGNORECASE,
+)
 _OTHER_DATE = re.compile(r"\s*\d{1,4}([-/. ])\w{1,9}\1\d{1,4}\b.*")
 
 
@@ -30,7 +35,7 @@ def score_outcome(column: Column, found: list[PyshapeWarning]) -> Column:
         return relabelled(column, numbers)
     else:
         indicator = f"{column.name} == {column.levels[used[-1]]!r}" if len(used) else ""
-        return as_numbers(column, f' For the chance of one label, write y="{indicator}".')
+        return as_numbers(column, f" For the chance of one label, write y={indicator!r}.")
     name = f"{column.name} = {show_label(column.levels[np.argmax(ones)])}"
     return relabelled(replace(column, name=name), ones, "boolean")
 
@@ -46,7 +51,27 @@ def score_regressor(column: Column, found: list[PyshapeWarning]) -> Column:
         return relabelled(column, numbers)
     if (partly := _partly_labelled(column, found)) is not None:
         return relabelled(column, partly)
+    found += _doubts_about_order(column)
     return replace(column, values=column.values + 1.0)
+
+
+def _doubts_about_order(column: Column) -> list[PyshapeWarning]:
+    labels = [str(level) for level in column.levels]
+    stated = np.array([_stated_number(label) for label in labels])
+    used = [labels[code] for code in np.unique(column.values[column.values >= 0])]
+    if unknown := next(filter(_UNKNOWN_LABEL.fullmatch, used), None):
+        doubt = (
+            f"ranks the level {unknown!r} among the others. If it is no answer, set it to missing"
+        )
+    elif labels == sorted(labels) and (np.diff(stated) < 0).any() and np.isfinite(stated).all():
+        fall = int(np.argmax(np.diff(stated) < 0))
+        doubt = (
+            f"is ordered by the alphabet, with {labels[fall]!r} before {labels[fall + 1]!r}. "
+            "Pass the numbers, or put the levels in order"
+        )
+    else:
+        return []
+    return [PyshapeWarning(f"{column.name!r} {doubt}.")]
 
 
 def label_numbers(labels: tuple[Any, ...]) -> Array:

@@ -198,10 +198,8 @@ def _bound(result: Record) -> list[str]:
     if result.test != "wald_test":
         text += " A jump, or a feature too narrow for the fit, could go beyond that."
     if not result.reject and result.bound > (rise := float(np.ptp(result.estimate))):
-        text += (
-            f" The bound exceeds the whole rise of the fit, {_with_unit(result, _size(rise))}, so the "
-            "data cannot tell whether the curve has the shape."
-        )
+        whole = _with_unit(result, _size(rise))
+        text += f" The bound exceeds the whole rise of the fit, {whole}, so the data cannot tell."
     return [text]
 
 

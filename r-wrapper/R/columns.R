@@ -36,6 +36,26 @@ check_labelled_codes <- function(controls) {
   }
 }
 
+# The same words as the engine looks for among the levels of an ordered factor.
+unknown_label <- paste0(
+  "^\\W*(refus\\w+|(do ?n.?t|do not) know|dk|no (answer|response)|n/a|missing|unknown",
+  "|(not |in)applicable|not (asked|stated))\\W*$"
+)
+
+check_unknown_codes <- function(columns) {
+  for (name in names(columns)) {
+    codes <- value_labels(columns[[name]])
+    codes <- codes[grepl(unknown_label, names(codes), ignore.case = TRUE)]
+    codes <- if (length(codes)) codes[codes %in% without_labels(columns[[name]])]
+    if (length(codes)) {
+      doubt(
+        "'", name, "' holds the code ", codes[1], ", labelled \"", names(codes)[1], "\", which ",
+        "counts as a number. If it is no answer, set it to NA."
+      )
+    }
+  }
+}
+
 is_labelled_code <- function(column) {
   if (is.null(value_labels(column))) {
     return(FALSE)

@@ -51,8 +51,24 @@ read_argument <- function(name, frame, data, formula) {
       fail("`", name, "` uses `", outside[1], "` from a call that has returned. Put a ~ in front.")
     }
   }
+  check_hidden_arguments(name, expression, data, environment)
   environment <- with_fallback(environment, environment(formula), outside)
   follow_reference(name, evaluate_argument(name, expression, data, environment), data)
+}
+
+# As in lm(), a column wins over a wrapper's own argument of the same name.
+check_hidden_arguments <- function(name, expression, data, environment) {
+  position <- position_of(environment)
+  if (is.na(position) || is_call_to(expression, "~")) {
+    return(invisible())
+  }
+  own <- intersect(all.vars(expression), names(formals(sys.function(position))))
+  for (hidden in intersect(own, names(data))) {
+    doubt(
+      "In `", name, "`, `", hidden, "` is the column of `data`, not the calling function's ",
+      "argument. Rename the argument, or write ~", hidden, " for the column."
+    )
+  }
 }
 
 # A string or a one-sided formula stands for the column that it names.
@@ -81,6 +97,10 @@ evaluate_argument <- function(name, expression, data, environment) {
   value <- evaluate(expression, data, environment, keep_declared = name == "subset")
   if (name == "subset" && is.logical(value) && any(declares_missing(expression, data))) {
     value[value & is.na(evaluate(expression, data, environment))] <- NA
+  }
+  is_lookup <- is.null(value) && is_call_to(expression, "$")
+  if (is_lookup && is.data.frame(evaluate(expression[[2]], data, environment))) {
+    doubt("`", deparse1(expression), "` is no column, so `", name, "` is not used.")
   }
   list(expression = expression, value = value)
 }

@@ -12,11 +12,13 @@ test_that("an argument is evaluated in the data, and then where it was written",
   suppressWarnings(refused(wrapper(model, firm), "Pass it as ~firm"))
   expect_same(wrapper(model, NULL), quick(model, d))
 
-  expect_same((function(firm) quick(model, d, cluster = firm))(), clustered)
+  expect_warning(hidden <- (function(firm) quick(model, d, cluster = firm))(), "is the column")
+  expect_same(hidden, clustered)
   expect_same((function(cl = "firm") quick(model, d, cluster = cl))(), clustered)
 
   above <- function(cutoff, w) quick(model, d, subset = x > cutoff, weights = w, knots = 0)
-  expect_as_lm(above(4, w = 1), lm(y ~ poly(x, 3, raw = TRUE) + age, d, x > 4, w))
+  expect_warning(weighted <- above(4, w = 1), "is the column")
+  expect_as_lm(weighted, lm(y ~ poly(x, 3, raw = TRUE) + age, d, x > 4, w))
 })
 
 test_that("an argument keeps its environment through dots, apply functions and do.call()", {
