@@ -45,11 +45,6 @@ def between(values: Array, bounds: tuple[float, float]) -> Array:
     return values[(values >= bounds[0]) & (values <= bounds[1])]
 
 
-def equal_count_starts(ordered: Array, count: int) -> Array:
-    """The first value in each of ``count`` equal runs of a sorted array."""
-    return ordered[len(ordered) * np.arange(count) // count]
-
-
 def divided_differences(rows: Array, points: Array, order: int) -> Array:
     """What stands in for a derivative, down the rows, when there are only the points."""
     for step in range(1, order + 1):

@@ -30,6 +30,7 @@ HIGH_LEVERAGE = 0.45  # One unit carries about half of a value, so its noise is 
 LONE_SHARE = 0.9  # A cluster that carries this much leaves nothing to compare it with.
 FEW_CLUSTERS = 30  # Below this the sandwich is too small too often.
 FEW_EFFECTIVE_CLUSTERS = 15  # The same, counting unequal clusters by their worth.
+FEW_TWO_WAY_CLUSTERS = 40  # A difference of sandwiches is noisier than one.
 FEW_DEGREES_OF_FREEDOM = 30  # A variance known no better than this can look small by chance.
 NEARLY_A_FUNCTION = 0.01  # A control with so little spread of its own leaves the curve unsettled.
 ROWS_PER_BOX = 25  # A box that should hold this many rows is not empty by chance.

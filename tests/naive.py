@@ -42,7 +42,8 @@ def draw_multipliers(law, rng, size):
     return np.where(generator.random(size, dtype=np.float32) < high / (high - low), low, high)
 
 
-def read_sample(y, x, data, controls=None, weights=None, cluster=None):
+def read_sample(y, x, data, controls=None, weights=None, counts=None, cluster=None):
+    data = data.loc[data.index.repeat(data[counts])] if counts else data
     n = len(data)
     w = data[weights].to_numpy() if weights else np.ones(n)
     held = data[controls or []].to_numpy(float)
@@ -68,8 +69,10 @@ def regress(sample, basis, hc):
         residuals *= (1 - np.diag(hat)) ** power
     elif power:
         for rows in (sample.unit == unit for unit in range(units)):
-            values, vectors = np.linalg.eig(np.eye(rows.sum()) - hat[np.ix_(rows, rows)])
-            residuals[rows] = vectors @ (values**power * np.linalg.solve(vectors, residuals[rows]))
+            own = root[rows, None] * hat[np.ix_(rows, rows)] / root[rows]
+            values, vectors = np.linalg.eigh(np.eye(rows.sum()) - own)
+            scaled = vectors.T @ (root * residuals)[rows]
+            residuals[rows] = vectors @ (values**power * scaled) / root[rows]
     size = basis.shape[1]
     return solver[:size], np.eye(sample.n) - sample.controls @ solver[size:], residuals
 

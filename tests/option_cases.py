@@ -49,7 +49,7 @@ def simulated(seed, n=400):
     age, noise = x + rng.normal(size=n), rng.normal(size=n) + 0.5 * rng.normal(size=100)[firm]
     y = 2 * x**3 - 0.8 * x + 0.1 * age + 0.3 * noise
     columns = {"y": y, "x": x, "age": age, "firm": firm, "w": rng.uniform(0.3, 3, n)}
-    others = {"other_y": y - x**2, "z": rng.uniform(size=n)}
+    others = {"other_y": y - x**2, "z": rng.uniform(size=n), "n": 1 + np.arange(n) % 3}
     return pd.DataFrame(columns | others | {"sex": rng.choice(["f", "m"], n)})
 
 
@@ -65,7 +65,9 @@ TRIALS = {
     "data": [simulated(2)],
     "controls": [["age"], Trial(["age"], {"weights": "w", "cluster": "firm"})],
     "weights": ["w"],
-    "cluster": ["firm"],
+    # What is refused here takes Gaussian draws: see test_counts.py and reference/test_r_panels.py.
+    "counts": [Trial("n", {"cluster": "firm"}), refused("n"), refused("w")],
+    "cluster": ["firm", refused(["firm", "sex"])],
     "degree": [2],
     "knots": [5],
     "grid": [9, POINTS],
@@ -185,13 +187,14 @@ SUBJECTS = {
         naive.chetverikov_test,
         REGRESSION,
         {"shape": ["decreasing", refused("convex")], "controls": [["age"]]}
-        | {"weights": [refused("w")], "cluster": [refused("firm")]},
+        | {"weights": [refused("w")], "counts": [refused("n")], "cluster": [refused("firm")]},
     ),
     "multiscale_test": Subject(
         pyshape.multiscale_test,
         naive.multiscale_test,
         REGRESSION | {"hc": 3},
-        {"shape": ["convex", refused("nonnegative")]},
+        # The naive cells would split a row's copies.
+        {"shape": ["convex", refused("nonnegative")], "counts": [refused("n")]},
     ),
     "wald_test": Subject(
         pyshape.wald_test,

@@ -7,7 +7,7 @@ from test_inputs import run
 
 import pyshape
 from pyshape import InputError, PyshapeWarning
-from pyshape.inputs.sample import read_dataset
+from pyshape.inputs.dataset import read_dataset
 
 ORDINARY = {
     "skewed": lambda rng, n: np.round(rng.lognormal(2, 1.5, n)),

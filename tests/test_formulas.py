@@ -10,7 +10,7 @@ from test_inputs import assert_same, run
 
 import pyshape
 from pyshape import InputError, PyshapeWarning
-from pyshape.inputs.sample import read_dataset
+from pyshape.inputs.dataset import read_dataset
 
 
 @pytest.fixture

@@ -29,6 +29,7 @@ def chetverikov_test(
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
     weights: None = None,
+    counts: None = None,
     cluster: None = None,
     selection: Rule = "one-step",
     variance: Variance = "residual",
@@ -50,7 +51,7 @@ def chetverikov_test(
         As in `shape_test`, with one or two regressors.
     shape : "increasing", "decreasing" or mapping
         A direction for all regressors, or for each.
-    weights, cluster : None
+    weights, counts, cluster : None
         The test has no form for these, so any other value is refused.
     selection : {"one-step", "plug-in", "step-down"}
         How windows that clearly have the shape are left out of the critical value.
@@ -75,10 +76,11 @@ def chetverikov_test(
     >>> pyshape.chetverikov_test("foodexp", "income", "increasing", data=engel, rng=1).reject
     False
     """
-    for name, value in (("weights", weights), ("cluster", cluster)):
+    for name, value in {"weights": weights, "counts": counts, "cluster": cluster}.items():
         if value is not None:
             raise InputError(
-                f"`chetverikov_test` cannot honour `{name}`. Use `multiscale_test` or `shape_test`."
+                f"`chetverikov_test` cannot honour `{name}`: it compares single, independent "
+                "rows. Use `multiscale_test` or `shape_test`."
             )
     request = Request(locals())
     sample, null, bootstrap = request.sample, request.shape, request.bootstrap

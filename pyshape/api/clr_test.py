@@ -29,7 +29,8 @@ def clr_test(
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
     weights: types.Column | None = None,
-    cluster: types.Column | None = None,
+    counts: types.Column | None = None,
+    cluster: types.Columns | None = None,
     degree: types.Counts | None = None,
     knots: types.Knots = "auto",
     grid: types.Points | None = None,
@@ -48,7 +49,7 @@ def clr_test(
 
     Parameters
     ----------
-    y, x, data, controls, weights, cluster
+    y, x, data, controls, weights, counts, cluster
         As in `shape_test`.
     shape : str, mapping or list of them
         Directions, curvature or both, as in `shape_test`.

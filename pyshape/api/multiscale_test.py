@@ -29,7 +29,8 @@ def multiscale_test(
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
     weights: types.Column | None = None,
-    cluster: types.Column | None = None,
+    counts: types.Column | None = None,
+    cluster: types.Columns | None = None,
     region: types.Region | None = None,
     hc: types.Correction = "auto",
     gamma: types.Gamma | None = None,
@@ -46,7 +47,7 @@ def multiscale_test(
 
     Parameters
     ----------
-    y, x, data, controls, weights, cluster
+    y, x, data, controls, weights, counts, cluster
         As in `shape_test`, with one regressor.
     shape : str
         A direction, a curvature, or both, such as "increasing+concave".

@@ -12,9 +12,9 @@ from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, is_auto
 from pyshape.inference.wald import Tuning
 from pyshape.inputs import options
+from pyshape.inputs.dataset import Dataset, read_dataset
 from pyshape.inputs.domain import read_domain
 from pyshape.inputs.region import for_subsample, within_region
-from pyshape.inputs.sample import Dataset, read_dataset
 from pyshape.shapes.shape import Shape, read_shape, restricts_matrices
 
 _COLUMNS = tuple(inspect.signature(read_dataset).parameters)
@@ -65,4 +65,4 @@ class Request:
 
     def read_tuning(self, gamma: Any) -> Tuning:
         standardize = options.flag(self.arguments.get("standardize", True), "standardize")
-        return Tuning(options.read_gamma(gamma, self.sample.nobs), standardize)
+        return Tuning(options.read_gamma(gamma, self.sample.size), standardize)

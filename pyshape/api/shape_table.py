@@ -19,8 +19,8 @@ from pyshape.estimators.splines.sieve import read_sieve
 from pyshape.inference.estimate import Drawn
 from pyshape.inputs import options
 from pyshape.inputs.columns import show_label
+from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.options import DEFAULT_DRAWS
-from pyshape.inputs.sample import Dataset
 from pyshape.results.stored import FORMAT_VERSION
 from pyshape.results.table import ShapeTable
 from pyshape.shapes.null import read_null
@@ -38,7 +38,8 @@ def shape_table(
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
     weights: types.Column | None = None,
-    cluster: types.Column | None = None,
+    counts: types.Column | None = None,
+    cluster: types.Columns | None = None,
     degree: types.Counts | None = None,
     knots: types.Knots | Sequence[types.Knots] = "auto",
     grid: types.Points | None = None,
@@ -60,7 +61,7 @@ def shape_table(
 
     Parameters
     ----------
-    y, x, data, controls, weights, cluster
+    y, x, data, controls, weights, counts, cluster
         As in `shape_test`.
     shapes : shape or list of shapes
     by : array_like or column name, optional
@@ -126,7 +127,7 @@ def shape_table(
                 remarks = map(str, [*notes, *found, *decision.warnings])
                 row |= vars(decision) | {"note": " ".join(remarks)}
                 row |= {
-                    "nobs": request.sample.nobs,
+                    "nobs": request.sample.size,
                     "n_dropped": sum(request.sample.dropped.values()),
                 }
             except InputError as error:

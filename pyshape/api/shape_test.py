@@ -24,7 +24,8 @@ def shape_test(
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
     weights: types.Column | None = None,
-    cluster: types.Column | None = None,
+    counts: types.Column | None = None,
+    cluster: types.Columns | None = None,
     estimator: Literal["series", "kernel"] = "series",
     degree: types.Counts | None = None,
     knots: types.Knots = "auto",
@@ -67,9 +68,12 @@ def shape_test(
         Entered linearly; text and categories become fixed effects. A formula, such as
         ``"educ + C(region) + I(age**2)"``, needs ``data`` and is evaluated as Python.
     weights : array_like or column name, optional
-        Regression weights. A zero weight drops the row.
-    cluster : array_like or column name, optional
-        Labels of groups within which errors may be correlated.
+        Regression weights. Each row stays one observation; a zero weight drops it.
+    counts : array_like or column name, optional
+        Each row stands for so many identical rows, as in a frequency table.
+    cluster : array_like, column name or a list of two, optional
+        Labels of groups within which errors may be correlated. With two columns, such as firm
+        and year, rows that share either may be.
     estimator : {"series", "kernel"}
         B-splines, or a local linear fit (one or two regressors).
     degree : int or one per regressor, optional
@@ -100,6 +104,7 @@ def shape_test(
         The tail probability in the rule for κ; by default 0.01 / log n.
     multipliers : {"gaussian", "rademacher", "mammen"} or array_like
         An array has one row per draw, and one column per row or per cluster in sorted order.
+        Two-way clusters, and ``counts`` without clusters, take only "gaussian".
     n_boot : int
         The number of bootstrap draws.
     alpha : float

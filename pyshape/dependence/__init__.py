@@ -5,9 +5,10 @@ from pyshape.dependence.clustered import Clustered
 from pyshape.dependence.independent import Independent
 from pyshape.dependence.influences import Influences
 from pyshape.dependence.noise import Noise
+from pyshape.dependence.two_way import TwoWay
 from pyshape.inputs.sample import Sample
 
-KINDS: tuple[type[Noise], ...] = (Clustered, Independent)
+KINDS: tuple[type[Noise], ...] = (TwoWay, Clustered, Independent)
 """The first that suits the sample is used."""
 
 
@@ -18,4 +19,4 @@ def noise_of(influences: Influences, hc: int) -> Noise:
 def default_hc(sample: Sample) -> int:
     """HC3, but HC2 in a short panel: HC3 would count each fixed effect's leverage twice."""
     effects = sum(len(column.levels) - 1 for column in sample.controls if column.is_coded)
-    return 2 if sample.cluster is None and effects > MANY_EFFECTS * sample.nobs else 3
+    return 2 if not sample.groupings and effects > MANY_EFFECTS * sample.size else 3

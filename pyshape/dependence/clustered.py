@@ -1,14 +1,13 @@
 """Clusters of rows that may be correlated in any way, and are independent of each other."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
 from pyshape.constants import FEW_CLUSTERS, FEW_EFFECTIVE_CLUSTERS, LONE_SHARE
 from pyshape.dependence.independent import corrected_rows
-from pyshape.dependence.influences import Absorbed, Block
+from pyshape.dependence.influences import Absorbed, Block, Influences
 from pyshape.dependence.noise import Noise
 from pyshape.errors import FewClustersWarning, PyshapeWarning
 from pyshape.inputs.columns import Column, show_label
@@ -17,24 +16,29 @@ from pyshape.tolerances import FITTED_EXACTLY
 
 
 class Clustered(Noise):
+    def __init__(self, influences: Influences, hc: int, cluster: Column | None = None) -> None:
+        cluster = cluster or influences.sample.cluster
+        assert cluster is not None
+        self.cluster = cluster
+        super().__init__(influences, hc)
+
     @staticmethod
     def suits(sample: Sample) -> bool:
         return sample.cluster is not None
 
-    @cached_property
-    def cluster(self) -> Column:
-        assert self.sample.cluster is not None
-        return self.sample.cluster
+    @property
+    def n_units(self) -> int:
+        return len(self.cluster.levels)
 
     def describe(self, unit: int) -> str:
         return f"cluster {show_label(self.cluster.levels[unit])!r}"
 
-    def unit_of_each_row(self) -> Array:
-        return self.cluster.values
-
     def obstacle(self, tested: Array) -> str | None:
         for unit, share in self._shares(tested):
-            if share > LONE_SHARE and np.count_nonzero(self.cluster.values == unit.id) > 1:
+            if (
+                share > LONE_SHARE
+                and self.sample.counts_of(self.cluster.values == unit.id).sum() > 1
+            ):
                 return (
                     f"Part of the tested curve rests on the {self.describe(unit.id)} alone, so its "
                     "noise cannot be estimated. Narrow `region`, pool rare values, or do not "

@@ -23,8 +23,16 @@ class Independent(Noise):
         for rows in blocks(self.sample.nobs, self.influences.width):
             yield np.arange(rows.start, rows.stop), rows
 
+    def _block(self, rows: Rows) -> Block:
+        """With counts, one of a row's copies, whose residual carries the variance of them all."""
+        effects, residuals, hat = block = super()._block(rows)
+        if self.sample.counts is None:
+            return block
+        roots = np.sqrt(self.sample.counts[rows])
+        return Block(effects / roots, residuals, hat / roots)
+
     def _corrected(self, block: Block, rows: Rows, leverage: Array) -> Array:
-        return corrected_rows(self, block, rows, leverage)
+        return corrected_rows(self, block, rows, leverage, self.sample.counts_of(rows))
 
     def _sum_scores(self) -> Array:
         shortcut = self.influences.quick_covariance
@@ -32,11 +40,13 @@ class Independent(Noise):
         return super()._sum_scores() if covariance is None else covariance * self.hc1_factor**2
 
 
-def corrected_rows(noise: Noise, block: Block, rows: Rows, leverage: Array) -> Array:
+def corrected_rows(
+    noise: Noise, block: Block, rows: Rows, leverage: Array, copies: Array | int = 1
+) -> Array:
     sample, absorbed, slack = noise.sample, noise.influences.absorbed, 1 - leverage
     if absorbed:
         level_weights = absorbed.level_weights[absorbed.codes[rows]]
-        slack -= sample.weights_of(rows) * (1 / level_weights - 1 / sample.nobs)
+        slack -= sample.weights_of(rows) / copies * (1 / level_weights - 1 / sample.size)
     residuals = block.residuals[:, 0] / np.maximum(slack, FITTED_EXACTLY) ** noise.power
     # A row that is fitted exactly says nothing of its noise; zero would be the worst guess.
     if (exact := slack < FITTED_EXACTLY).any():

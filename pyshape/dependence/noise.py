@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from pyshape.arrays import Array, Rows, blocks
 from pyshape.constants import HIGH_LEVERAGE
@@ -37,15 +38,23 @@ class Noise(ABC):
         self.influences, self.sample, self.hc = influences, influences.sample, hc
         self.power, self.hc1_factor = _POWERS[hc], 1.0
         if hc == 1:
-            units, lost = self.sample.n_units, influences.degrees_of_freedom
-            self.hc1_factor = math.sqrt(units / (units - 1) * (self.sample.nobs - 1) / lost)
+            self.hc1_factor = hc1_factor(influences, self.n_units)
         self.heavy_units: list[HeavyUnit] = []
         self.score_covariance = self._sum_scores()
-        self.extra_variances: Array | None = None
+
+    @cached_property
+    def extra_variances(self) -> Array | None:
         """Independent noise added to each coefficient, where residuals cannot be trusted."""
-        if influences.one_per_value and hc >= 2:
-            own = self.standard_errors(np.eye(len(influences.loading))) ** 2
-            self.extra_variances = missing_variances(influences, own)
+        if not self.influences.one_per_value or self.hc < 2:
+            return None
+        loading = self.influences.loading
+        own = np.einsum("ij,ij->i", loading @ self.score_covariance, loading)
+        return missing_variances(self.influences, np.maximum(own, 0))
+
+    @property
+    def n_units(self) -> int:
+        """The covariance is known as well as from so many independent units."""
+        return self.sample.n_units
 
     @staticmethod
     @abstractmethod
@@ -54,9 +63,16 @@ class Noise(ABC):
     @abstractmethod
     def describe(self, unit: int) -> str: ...
 
-    def unit_of_each_row(self) -> Array | None:
-        """None if each row is a unit."""
-        return None
+    def overlaps(self, cell: Array) -> Array:
+        """For every two cells of rows, the sum over independent units of their weights in each.
+
+        Of several groupings, the one in which they overlap most counts.
+        """
+        weights = self.sample.weights_of(slice(None))
+        if not self.sample.groupings:
+            return np.diag(np.bincount(cell, weights**2 / self.sample.counts_of(slice(None))))
+        by_unit = (sparse.csr_array((weights, (by.values, cell))) for by in self.sample.groupings)
+        return np.max([(table.T @ table).toarray() for table in by_unit], axis=0)
 
     @abstractmethod
     def _groups(self) -> Iterator[tuple[Array, Rows]]:
@@ -121,9 +137,12 @@ class Noise(ABC):
         for ids, block, leverage in self.units():
             scores = _scores(block)
             covariance += scores @ scores.T
-            if leverage.max() > HIGH_LEVERAGE:
-                self.heavy_units += _heavy(ids, block, self.influences.curve_rank)
+            self._note_heavy_units(ids, block, leverage)
         return covariance
+
+    def _note_heavy_units(self, ids: Array, block: Block, leverage: Array) -> None:
+        if leverage.max() > HIGH_LEVERAGE:
+            self.heavy_units += _heavy(ids, block, self.influences.curve_rank)
 
     def _shares(self, tested: Array) -> Iterator[tuple[HeavyUnit, float]]:
         """For each heavy unit, the most that it supplies of any one of the contrasts."""
@@ -138,6 +157,17 @@ class Noise(ABC):
         parts = blocks(self.sample.nobs, self.influences.width)
         effects = (self.influences.block(rows).effects for rows in parts)
         return np.asarray(sum(block @ block.T for block in effects))
+
+
+def hc1_factor(influences: Influences, units: int) -> float:
+    rows, left = influences.sample.size, influences.degrees_of_freedom
+    return math.sqrt(units / (units - 1) * (rows - 1) / left)
+
+
+def positive_part(covariance: Array) -> Array:
+    """The nearest covariance matrix: negative eigenvalues are set to zero."""
+    variances, vectors = np.linalg.eigh(covariance)
+    return covariance if variances[0] >= 0 else (vectors * np.maximum(variances, 0)) @ vectors.T
 
 
 def _scores(block: Block) -> Array:

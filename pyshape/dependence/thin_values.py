@@ -24,9 +24,10 @@ def missing_variances(influences: Influences, own: Array) -> Array | None:
     counts, second, fourth = np.zeros(len(own)), 0.0, 0.0
     for rows in blocks(sample.nobs, influences.width):
         squares = (influences.block(rows).residuals / spread) ** 2 / sample.weights_of(rows)
-        counts += np.bincount(value_of_each_row(sample, rows), minlength=len(counts))
-        second, fourth = second + squares.sum(), fourth + float(squares @ squares)
-    kurtosis = sample.nobs * fourth / second**2
+        repeats = sample.counts_of(rows)
+        counts += np.bincount(value_of_each_row(sample, rows), repeats, len(counts))
+        second, fourth = second + float(repeats @ squares), fourth + float(repeats @ squares**2)
+    kurtosis = sample.size * fourth / second**2
     thin = 2 * counts < FEW_DEGREES_OF_FREEDOM * (kurtosis - 1)
     if (degrees := influences.degrees_of_freedom) < FEW_DEGREES_OF_FREEDOM:
         # In a small experiment the pooled variance is itself a guess: Student's t, not the normal.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyshape.arrays import Array, between, blocks, distinct, equal_count_starts, for_kernel
+from pyshape.arrays import Array, between, blocks, distinct, for_kernel
 from pyshape.estimators.fitted import Fitted
 
 _MOST_BINS = 30
@@ -16,10 +16,10 @@ def binned_means(fitted: Fitted, low: float, high: float) -> Array:
     from pyshape.estimators.splines.kernels import locate
 
     (x,) = fitted.sample.x
-    inside = x.sorted[x.sorted.searchsorted(low) : x.sorted.searchsorted(high, "right")]
-    if not len(inside):
+    start, stop = x.rank(low), x.rank(high, "right")
+    if start == stop:
         return np.empty((2, 0))
-    starts = equal_count_starts(inside, min(math.isqrt(len(inside)), _MOST_BINS))
+    starts = x.equal_count_starts(start, stop, min(math.isqrt(stop - start), _MOST_BINS))
     if x.n_distinct <= 2 * _MOST_VALUES_AS_BINS and x.is_heaped:
         values = between(x.distinct, (low, high))
         starts = values if len(values) <= _MOST_VALUES_AS_BINS else starts

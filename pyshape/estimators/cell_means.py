@@ -6,14 +6,14 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy import sparse
 
-from pyshape.arrays import Array, blocks, equal_count_starts, for_kernel
+from pyshape.arrays import Array, blocks, for_kernel
 from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, ROWS_PER_CELL
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.estimators.regression.fit import Regression
-from pyshape.inputs.sample import Regressor, Sample
+from pyshape.inputs.regressor import Regressor
+from pyshape.inputs.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -58,12 +58,7 @@ class CellMeans(Fitted):
     @cached_property
     def overlaps(self) -> Array:
         """For every two cells, the sum over independent units of their weights in each."""
-        cells, sample, unit = self.cells, self.sample, self.noise.unit_of_each_row()
-        cell = cell_of(sample.x[0].values, cells.lows)
-        if unit is None:
-            return np.diag(np.bincount(cell, None if sample.weights is None else sample.weights**2))
-        by_unit = sparse.csr_array((sample.weights_of(slice(None)), (unit, cell)))
-        return (by_unit.T @ by_unit).toarray()
+        return self.noise.overlaps(cell_of(self.sample.x[0].values, self.cells.lows))
 
     @cached_property
     def units(self) -> Array:
@@ -93,60 +88,54 @@ def fit_cell_means(sample: Sample, options: FitOptions) -> CellMeans:
 def _cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
     """Cells of about equal counts that never split ties, nor straddle the region's ends."""
     (x,) = sample.x
-    ordered = x.sorted
     low, high = bounds or (x.low, x.high)
-    ends = [
-        0,
-        int(ordered.searchsorted(low)),
-        int(ordered.searchsorted(high, "right")),
-        sample.nobs,
-    ]
-    clusters = None
-    if sample.cluster is not None:
-        clusters = sample.cluster.values[np.argsort(x.values)]
+    ends = [0, int(x.rank(low)), int(x.rank(high, "right")), x.size]
+    order = np.argsort(x.values) if sample.groupings else None
+    clusters = [column.values[order] for column in sample.groupings]
     below, inside, above = (_starts(x, start, stop, clusters) for start, stop in pairwise(ends))
     if len(inside) < 2:
-        unit = "rows" if clusters is None else "clusters"
+        unit = "clusters" if clusters else "rows"
         raise InputError(
             f"Too few {unit}: the tested range of {x.name!r} cannot be cut into two cells with "
             f"{FEWEST_UNITS_PER_CELL} {unit} each."
         )
     starts = np.array(below + inside + above)
-    stops = np.append(starts[1:], sample.nobs)
-    lows, highs = ordered[starts], ordered[stops - 1]
+    stops = np.append(starts[1:], x.size)
+    lows, highs = x.at_rank(starts), x.at_rank(stops - 1)
     # With a third value in the cell, no single row decides its line.
-    third = ordered[np.minimum(np.searchsorted(ordered, lows, "right"), stops - 1)] < highs
-    units = np.array([_count_units(*cell, clusters) for cell in zip(starts, stops, strict=True)])
+    third = x.at_rank(np.minimum(x.rank(lows, "right"), stops - 1)) < highs
+    units = np.array([_count_units(x, *cell, clusters) for cell in zip(starts, stops, strict=True)])
     has_slope = third & (units >= ROWS_PER_CELL)
     return Cells(
         lows, highs, *_centres_and_masses(sample, lows), has_slope, (lows >= low) & (highs <= high)
     )
 
 
-def _starts(x: Regressor, start: int, stop: int, clusters: Array | None) -> list[int]:
+def _starts(x: Regressor, start: int, stop: int, clusters: list[Array]) -> list[int]:
     """The first position of each cell in one stretch of the sorted sample."""
     if start == stop:
         return []
-    ordered = x.sorted
     if x.n_distinct <= MOST_CELLS:
         values = x.distinct
     else:
         count = min(max((stop - start) // ROWS_PER_CELL, 4), MOST_CELLS)
-        values = equal_count_starts(ordered[start:stop], count)
-    before, after = np.searchsorted(ordered, values), np.searchsorted(ordered, values, "right")
+        values = x.equal_count_starts(start, stop, count)
+    before, after = x.rank(values), x.rank(values, "right")
     # A heap gets a cell to itself.
     cuts = np.union1d(before, after[after - before > (stop - start) / MOST_CELLS])
     starts = [start]
     for cut in cuts[(cuts > start) & (cuts < stop)]:
-        if _count_units(starts[-1], cut, clusters) >= FEWEST_UNITS_PER_CELL:
+        if _count_units(x, starts[-1], cut, clusters) >= FEWEST_UNITS_PER_CELL:
             starts.append(int(cut))
-    if len(starts) > 1 and _count_units(starts[-1], stop, clusters) < FEWEST_UNITS_PER_CELL:
+    if len(starts) > 1 and _count_units(x, starts[-1], stop, clusters) < FEWEST_UNITS_PER_CELL:
         starts.pop()
     return starts
 
 
-def _count_units(start: int, stop: int, clusters: Array | None) -> int:
-    return stop - start if clusters is None else len(np.unique(clusters[start:stop]))
+def _count_units(x: Regressor, start: int, stop: int, clusters: list[Array]) -> int:
+    """The rows between two ranks, or their clusters in the grouping that gives fewest."""
+    rows = slice(x.place(start), x.place(stop))
+    return min((len(np.unique(codes[rows])) for codes in clusters), default=stop - start)
 
 
 def cell_of(x: Array, lows: Array) -> Array:

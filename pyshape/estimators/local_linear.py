@@ -60,7 +60,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         rows=np.eye(points),
         grid=grid,
         noise=noise_of(influences, options.hc),
-        rate=math.sqrt(sample.nobs * np.prod(smoother.bandwidth / ranges)),
+        rate=math.sqrt(sample.size * np.prod(smoother.bandwidth / ranges)),
         net_outcome=pilot.net_outcome,
         settings={"bandwidth": widths[0] if len(widths) == 1 else widths, "hc": options.hc},
         smoothing=spline,
@@ -87,9 +87,9 @@ def _choose_smoother(sample: Sample, grid: Grid, options: FitOptions) -> "_Smoot
             )
         return smoother
     # The normal reference rule, at the rate n^(-1/(d+3)): its bias vanishes against its noise.
-    spread = np.array([x.values.std() for x in sample.x])
-    smoother = _Smoother(sample, grid, 1.06 * spread * sample.nobs ** (-1 / (len(grid) + 3)))
-    while not smoother.has_neighbours(min(FEWEST_NEIGHBOURS, sample.nobs / 3)):
+    spread = np.array([x.spread for x in sample.x])
+    smoother = _Smoother(sample, grid, 1.06 * spread * sample.size ** (-1 / (len(grid) + 3)))
+    while not smoother.has_neighbours(min(FEWEST_NEIGHBOURS, sample.size / 3)):
         if (smoother.bandwidth > 10 * spread).any():
             raise InputError("No `bandwidth` gives a local line at every grid point.")
         smoother = _Smoother(sample, grid, _WIDENING * smoother.bandwidth)
@@ -118,7 +118,7 @@ class _Smoother:
             kernel, regressors = self._local_design(rows)
             kernel *= self.sample.weights_of(rows)
             moments = moments + (regressors * kernel[:, None]) @ regressors.transpose(0, 2, 1)
-            squares = squares + np.sum(kernel**2, axis=1)
+            squares = squares + kernel**2 @ (1 / self.sample.counts_of(rows))
         return moments, squares
 
     def has_neighbours(self, count: float) -> bool:

@@ -34,7 +34,7 @@ def as_series(fit: SplineFit) -> Series:
         rows=fit.rows,
         grid=fit.grid,
         noise=regression.noise,
-        rate=math.sqrt(sample.nobs / fit.basis.size),
+        rate=math.sqrt(sample.size / fit.basis.size),
         net_outcome=regression.net_outcome,
         settings={name: each if len(each) > 1 else each[0] for name, each in sieve.items()}
         | {"hc": options.hc},

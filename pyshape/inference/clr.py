@@ -68,7 +68,7 @@ def clr(inequalities: Inequalities, spline: SplineFit, draws: Array, alpha: floa
     standardised = rows / errors[:, None]
 
     largest, attained = _largest(standardised, draws)
-    k0 = upper_quantile(largest, 1 - 0.1 / math.log(fit.sample.nobs))
+    k0 = upper_quantile(largest, 1 - 0.1 / math.log(fit.sample.size))
     kept = estimates <= np.min(estimates + k0 * errors) + 2 * k0 * errors
     lost = ~kept[attained]  # Only these draws have a different maximum over the kept set.
     largest[lost] = _largest(standardised[kept], draws[lost])[0]

@@ -32,7 +32,7 @@ class Drawn:
         self.coefficient_draws = noise.draws(bootstrap)
         values = (rows @ fitted.coefficients).reshape(shape)
         deviations = (self.coefficient_draws @ rows.T).reshape(-1, *shape)
-        self.estimate = Estimate(fitted.grid, values, deviations, fitted.rate, fitted.sample.nobs)
+        self.estimate = Estimate(fitted.grid, values, deviations, fitted.rate, fitted.sample.size)
 
     @property
     def warnings(self) -> list[PyshapeWarning]:

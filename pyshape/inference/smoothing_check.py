@@ -101,7 +101,7 @@ def _second(
     cells = fit_cell_means(sample, FitOptions([AxisRequest(bounds=bounds)], default_hc(sample)))
     count = min(given.n_boot, MAX_DRAWN_VALUES // (2 * MOST_CELLS) ** 2)
     means = Drawn(cells, Bootstrap(count, given.side_seed)).estimate
-    found = multiscale(cells, means, shape, Tuning(read_gamma(None, sample.nobs)), 0.5)
+    found = multiscale(cells, means, shape, Tuning(read_gamma(None, sample.size)), 0.5)
     return cells, found.decision.pvalue / CHECK_ALLOWANCE
 
 

@@ -14,7 +14,7 @@ from pyshape.clock import show_date
 from pyshape.errors import InputError, suggestion
 from pyshape.inputs.columns import as_numbers, read_column
 from pyshape.inputs.options import finite_array, is_number, one_each, whole_number
-from pyshape.inputs.sample import Regressor
+from pyshape.inputs.regressor import Regressor
 from pyshape.inputs.scores import label_numbers
 from pyshape.inputs.times import days_of_labels, iso_date
 from pyshape.limits import MAX_GRID_POINTS, MAX_REGRESSORS, refuse_above

@@ -81,17 +81,21 @@ def _are_labels_of(values: Array, cluster: Column) -> bool:
     return all(level in (value, f"{value:.0f}") for value, level in pairs)
 
 
-def far_heap(column: Column, ordered: Array | None = None) -> list[PyshapeWarning]:
+def far_heap(
+    column: Column, ordered: Array | None = None, counts: Array | None = None
+) -> list[PyshapeWarning]:
     """Warn of many equal values far from all others. ``ordered`` is the values, sorted."""
     if column.kind not in ("number", "date"):
         return []
-    if ordered is None:
+    if counts is not None:
+        ordered = np.sort(column.values)
+    elif ordered is None:
         raw = column.values
         ends = [np.count_nonzero(raw == raw[row]) for row in (raw.argmin(), raw.argmax())]
         if max(ends) == 1 or sum(ends) >= len(raw):
             return []
         ordered = np.sort(raw)
-    if ordered[0] < ordered[1] and ordered[-2] < ordered[-1]:
+    if counts is None and ordered[0] < ordered[1] and ordered[-2] < ordered[-1]:
         return []
     values = distinct(ordered)
     for from_outside in (values, values[::-1]):
@@ -101,6 +105,8 @@ def far_heap(column: Column, ordered: Array | None = None) -> list[PyshapeWarnin
                 continue
             heap, rest = from_outside[:count], from_outside[count:]
             rows = int(np.sum(ordered.searchsorted(heap, "right") - ordered.searchsorted(heap)))
+            if counts is not None:
+                rows = int(counts[np.isin(column.values, heap)].sum())
             if _is_far_heap(heap, rows, rest, column.kind):
                 return [_heap_warning(column, heap, rows, rest)]
     return []

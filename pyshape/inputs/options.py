@@ -170,7 +170,10 @@ class Bootstrap:
 def read_bootstrap(multipliers: Any, n_boot: Any, rng: Any, sample: Sample) -> Bootstrap:
     if isinstance(multipliers, str):
         law = choice(multipliers, "multipliers", LAWS)
+        if law != "gaussian":
+            _require_separate_units(sample)
         return Bootstrap(read_n_boot(n_boot), read_seed(rng), law)
+    _require_separate_units(sample)
     array = finite_array(multipliers, "multipliers")
     if sample.cluster is None and sample.kept is not None and array.shape[1:] == sample.kept.shape:
         array = array[:, sample.kept]
@@ -183,6 +186,20 @@ def read_bootstrap(multipliers: Any, n_boot: Any, rng: Any, sample: Sample) -> B
     _refuse_unstandardised(array)
     count = read_n_boot(n_boot, len(array), "multipliers")
     return Bootstrap(count, read_seed(rng), "supplied", array, tuple(_repeats(array)))
+
+
+def _require_separate_units(sample: Sample) -> None:
+    """Multipliers other than Gaussian ones are drawn one for each independent row or cluster."""
+    if sample.second_cluster is not None:
+        reason = "two-way clusters overlap"
+    elif sample.counts is not None and sample.cluster is None:
+        reason = "`counts` does not list the rows one by one"
+    else:
+        return
+    raise InputError(
+        f"These `multipliers` are drawn for each independent row or cluster, but {reason}. "
+        "Leave `multipliers` at 'gaussian'."
+    )
 
 
 def _refuse_unstandardised(multipliers: Array) -> None:

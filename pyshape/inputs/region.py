@@ -7,9 +7,10 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError
+from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.options import Bootstrap
-from pyshape.inputs.sample import Dataset, Sample
+from pyshape.inputs.sample import Sample
 
 OUTSIDE = "outside the region"
 
@@ -21,7 +22,7 @@ def within_region(dataset: Dataset, sample: Sample, domain: Sequence[AxisRequest
     for x, axis in zip(dataset.x, domain, strict=True):
         if axis.bounds:
             inside = inside & (x.values >= axis.bounds[0]) & (x.values <= axis.bounds[1])
-    if not (outside := sample.nobs - int(inside.sum())):
+    if not (outside := sample.size - dataset.size(inside)):
         return sample
     try:
         return replace(dataset.sample(inside), dropped=sample.dropped | {OUTSIDE: outside})

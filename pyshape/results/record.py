@@ -36,6 +36,8 @@ class Findings:
     warnings: tuple[str, ...] = ()
     y_unit: str = ""
     control_forms: tuple[tuple[str, str], ...] = ()
+    clusters: tuple[tuple[str, int], ...] = ()
+    table_rows: int | None = None
 
     def __post_init__(self) -> None:
         stored = vars(self)  # Writing here gets past the freeze, once.

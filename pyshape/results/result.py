@@ -30,7 +30,12 @@ class ShapeTestResult(Record, Stored):
         The bootstrap draws, on the statistic's scale.
     nobs, n_dropped : int
         The rows used, and those dropped; ``dropped_rows`` counts them by reason.
+    table_rows : int or None
+        With ``counts``, the rows of the table that stand for the ``nobs``.
     n_clusters : int or None
+        With two-way clusters, the smaller number.
+    clusters : tuple of (str, int)
+        Each column of ``cluster``, and its number of clusters.
     y_unit : str
         "days" if y is a date or a duration, and else empty.
     controls : tuple of str

@@ -214,7 +214,12 @@ def _statistic(result: Record) -> str:
 
 def _rows(result: Findings) -> str:
     text = f"{result.nobs:,} used"
-    if result.n_clusters:
+    if result.table_rows:
+        text += f" (counted in a table of {result.table_rows:,})"
+    if len(result.clusters) > 1:
+        ways = and_list(f"{name} ({count:,})" for name, count in result.clusters)
+        text += f", clustered by {ways}"
+    elif result.n_clusters:
         text += f" in {result.n_clusters:,} clusters"
     text += f"{', weighted' * result.weighted}; {result.n_dropped:,} dropped"
     reasons = ", ".join(f"{why}: {count:,}" for why, count in result.dropped_rows.items())

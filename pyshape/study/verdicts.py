@@ -18,9 +18,9 @@ from pyshape.inference.chetverikov.variances import Neighbours
 from pyshape.inference.clr import Inequalities, clr
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.wald import Tuning, WaldTest
+from pyshape.inputs.dataset import read_dataset
 from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.options import GAMMA_RULES, Bootstrap, read_gamma
-from pyshape.inputs.sample import read_dataset
 from pyshape.shapes.null import read_null
 from pyshape.shapes.shape import read_shape
 from pyshape.study.designs import GRIDS, Cell, curve, draw_regressors

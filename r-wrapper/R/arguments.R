@@ -19,8 +19,11 @@ regression_arguments <- function(frame = parent.frame()) {
     check_joined(name, typed, function(part) eval(part, where_written(name, frame)))
     arguments[[name]] <- as_columns(arguments[[name]], short_name(typed, name))
   }
-  for (name in intersect(c("cluster", "by"), given)) {
-    check_rounded_ids(one_column(arguments[[name]], name), name)
+  if ("cluster" %in% given) {
+    lapply(cluster_columns(arguments$cluster, "cluster"), check_rounded_ids, "cluster")
+  }
+  if ("by" %in% given) {
+    check_rounded_ids(one_column(arguments$by, "by"), "by")
   }
   check_labelled_codes(arguments$controls)
   check_unknown_codes(c(arguments$y, arguments$x, arguments$controls))
@@ -83,7 +86,6 @@ refuse_unknown <- function(unknown, known) {
 # What to do in place of an argument that other regression functions have.
 advice_on <- function(name) {
   switch(name,
-    counts = "Repeat each row that many times first: data[rep(seq_len(nrow(data)), counts), ].",
     fixed_effects = "Put factors among the controls, as in y ~ x | z + factor(firm).",
     design = survey_advice,
     by = "To test group by group, use shape_table().",

@@ -1,5 +1,5 @@
 # The arguments that hold a value for each row. With a formula they are evaluated in the data.
-column_arguments <- c("weights", "cluster", "by")
+column_arguments <- c("weights", "counts", "cluster", "by")
 
 # The environment in which the argument `name` of a running function was written. An argument that
 # came through `...` is followed back to the call that names it. NULL if that call has returned.
@@ -74,6 +74,12 @@ check_hidden_arguments <- function(name, expression, data, environment) {
 # A string or a one-sided formula stands for the column that it names.
 follow_reference <- function(name, argument, data) {
   value <- argument$value
+  if (name == "cluster" && length(ways <- two_references(value))) {
+    ways <- lapply(ways, function(way) follow_reference(name, list(value = way), data))
+    expressions <- lapply(ways, `[[`, "expression")
+    columns <- stats::setNames(lapply(ways, `[[`, "value"), vapply(expressions, deparse1, ""))
+    return(list(expression = as.call(c(quote(list), expressions)), value = columns))
+  }
   if (inherits(value, "formula")) {
     if (length(value) != 2 || length(variables(stats::terms(value))) != 1) {
       refuse_several(name)
@@ -90,6 +96,17 @@ follow_reference <- function(name, argument, data) {
     return(evaluate_argument(name, as.name(value), data, emptyenv()))
   }
   argument
+}
+
+# `~firm + year` as two formulas, or c("firm", "year") as two strings.
+two_references <- function(value) {
+  if (is.character(value) && length(value) == 2) {
+    return(as.list(value))
+  }
+  ways <- if (inherits(value, "formula") && length(value) == 2) operands(value[[2]], "+")
+  if (length(ways) == 2) {
+    lapply(ways, function(way) stats::as.formula(call("~", way), env = environment(value)))
+  }
 }
 
 evaluate_argument <- function(name, expression, data, environment) {

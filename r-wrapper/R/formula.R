@@ -32,10 +32,14 @@ read_formula_call <- function(method, frame, caller) {
   extras <- Filter(function(extra) !is.null(extra$value), extras)
   named <- lapply(extras[names(extras) != "subset"], function(extra) all.vars(extra$expression))
   parts <- formula_parts(given$formula, setdiff(names(given$data), unlist(named)))
-  extras <- with_groups(extras, given$data, "by" %in% known)
+  extras <- with_clusters_apart(with_groups(extras, given$data, "by" %in% known))
 
   complete <- apply_na_action(model_frame(parts, given$data, extras), frame$na.action)
-  columns <- model_columns(parts, with_trials_as_rows(complete$frame), extras)
+  rows <- with_trials_as_counts(complete$frame)
+  if (NCOL(complete$frame[[1]]) > 1 && !takes_counts(known, options)) {
+    rows <- with_counts_as_rows(rows)
+  }
+  columns <- model_columns(parts, rows, extras)
   list(arguments = c(columns, options), formula = given$formula, omitted = complete$omitted)
 }
 
@@ -67,9 +71,14 @@ model_columns <- function(parts, frame, extras) {
     x = regressor_columns(parts$regressors, frame),
     controls = control_columns(parts$controls, frame)
   )
-  for (name in intersect(column_arguments, names(extras))) {
-    label <- short_name(extras[[name]]$expression, name)
-    columns[[name]] <- as_columns(frame[[paste0("(", name, ")")]], label)
+  for (name in c(column_arguments, "second_cluster")) {
+    if (!is.null(column <- frame[[paste0("(", name, ")")]])) {
+      columns[[name]] <- as_columns(column, short_name(extras[[name]]$expression, name))
+    }
+  }
+  if (!is.null(columns$second_cluster)) {
+    columns$cluster <- list2DF(c(columns$cluster, columns$second_cluster))
+    columns$second_cluster <- NULL
   }
   columns
 }

@@ -56,12 +56,39 @@ joins_variables <- function(expression) {
 refuse_several <- function(name, detail = "") {
   remedy <- switch(name,
     cluster = paste(
-      " Two-way clustering is not available: cluster by the coarser variable, or by each",
-      "combination with interaction(a, b)."
+      " Two-way clustering takes two: write ~a + b with a formula, or else data.frame(a, b). For",
+      "one cluster for each combination, use interaction(a, b)."
     ),
     by = " For each combination of several, use interaction(a, b)."
   )
   fail("`", name, "` must be one variable.", remedy, detail)
+}
+
+# The one or two columns of `cluster`, as a list.
+cluster_columns <- function(value, label) {
+  columns <- as.list(as_columns(value, label))
+  if (!length(columns) %in% 1:2) {
+    refuse_several("cluster")
+  }
+  lapply(columns, one_column, "cluster")
+}
+
+# A model frame takes one column for each of its extras, so two-way clusters become two.
+with_clusters_apart <- function(extras) {
+  value <- extras$cluster$value
+  is_list <- is.list(value) && !inherits(value, "POSIXlt")
+  if ((if (is_list) length(value) else NCOL(value)) < 2) {
+    return(extras)
+  }
+  columns <- cluster_columns(value, "cluster")
+  typed <- extras$cluster$expression
+  labels <- if (is_call_to(typed, c("list", "cbind")) && length(typed) == 3) {
+    as.list(typed)[-1]
+  } else {
+    lapply(names(columns), as.name)
+  }
+  extras[c("cluster", "second_cluster")] <- Map(list, expression = labels, value = columns)
+  extras
 }
 
 # Labelled columns give groups by their labels, in the order of their values.

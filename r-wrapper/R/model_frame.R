@@ -64,31 +64,6 @@ apply_na_action <- function(frame, na_action) {
   list(frame = frame, omitted = omitted)
 }
 
-# cbind(successes, failures) means what it does in glm(): so many independent rows of 1 and of 0.
-with_trials_as_rows <- function(frame) {
-  counts <- frame[[1]]
-  if (NCOL(counts) == 1) {
-    return(frame)
-  }
-  if (!are_counts(counts) || ncol(counts) != 2) {
-    fail("The outcome must be one column, or cbind(successes, failures) in whole numbers.")
-  }
-  if (sum(counts, na.rm = TRUE) > 1e7) {
-    fail("There are over ten million trials. Make the share the outcome, with `weights` = trials.")
-  }
-  unknown <- !stats::complete.cases(counts)
-  counts[unknown, ] <- rep(1:0, each = sum(unknown))
-  frame[[1]] <- ifelse(unknown, NA, 1)
-  trials <- with_labels_of(frame, frame[rep(seq_len(nrow(frame)), rowSums(counts)), ])
-  trials[[1]] <- trials[[1]] * rep(rep(1:0, nrow(frame)), t(counts))
-  names(trials)[1] <- paste("share of", c(Filter(nzchar, colnames(counts)[1]), "successes")[1])
-  trials
-}
-
-are_counts <- function(values) {
-  is.numeric(values) && !is.object(values) && all(is.na(values) | values >= 0 & values %% 1 == 0)
-}
-
 # Taking rows loses the value labels.
 with_labels_of <- function(columns, frame) {
   for (j in seq_along(frame)) {

@@ -13,9 +13,9 @@
 #' second, counts as 1), or `cbind(successes, failures)`, whose trials count as independent rows
 #' unless you cluster them.
 #'
-#' `weights`, `cluster`, `by` and `subset` are evaluated in `data`, then where you wrote them, and
-#' last in the formula's environment. Each may also be a column's name as a string, or a one-sided
-#' formula, which is how a function of your own can pass one on.
+#' `weights`, `counts`, `cluster`, `by` and `subset` are evaluated in `data`, then where you
+#' wrote them, and last in the formula's environment. Each may also be a column's name as a string,
+#' or a one-sided formula, which is how a function of your own can pass one on.
 #'
 #' @param formula `outcome ~ regressors | controls`, or a string that holds it. Join several
 #'   regressors with `+`. The controls are optional.
@@ -24,9 +24,11 @@
 #'   `"supermodular"` or `"submodular"`, joined with `+`; or a [cone()] or [custom_shape()].
 #'   A direction holds for every regressor, unless it is named: `c(price = "decreasing",
 #'   "convex")` leaves the other regressors free. Curvature is joint.
-#' @param weights Regression weights. A zero weight drops the row.
+#' @param weights Regression weights. Each row stays one observation; a zero weight drops it.
+#' @param counts Each row stands for so many identical rows, as in a frequency table.
 #' @param cluster Labels of groups within which errors may be correlated. With a formula, write
-#'   `cluster = firm` or `cluster = ~firm`.
+#'   `cluster = firm` or `cluster = ~firm`. For two-way clusters write `cluster = ~firm + year`,
+#'   or give a data frame of two columns.
 #' @param subset,na.action As in [lm()]. Rows with missing values are dropped and counted.
 #' @param y The outcome.
 #' @param x A vector, or a matrix or data frame of up to three regressors: numbers, ordered
@@ -53,7 +55,8 @@
 #' @param gamma The tail probability in the rule for kappa: a number, `"1/n"`, or by default
 #'   `"0.01/log(n)"`.
 #' @param multipliers `"gaussian"`, `"rademacher"`, `"mammen"`, or a matrix with a row per draw
-#'   and a column per row of data or per cluster.
+#'   and a column per row of data or per cluster. Two-way clusters, and `counts` without clusters,
+#'   take only `"gaussian"`.
 #' @param n_boot The number of bootstrap draws.
 #' @param alpha The significance level.
 #' @param seed By default the seed is drawn from R's stream, so [set.seed()] repeats a run. A
@@ -74,17 +77,18 @@ shape_test <- function(y, ...) {
 
 #' @rdname shape_test
 #' @export
-shape_test.formula <- function(formula, data = NULL, shape, ..., weights, cluster, subset,
-                               na.action = getOption("na.action")) { # nolint: object_name_linter.
+shape_test.formula <- function(
+    formula, data = NULL, shape, ..., weights, counts, cluster, subset,
+    na.action = getOption("na.action")) { # nolint: object_name_linter.
   with_formula(shape_test.default)
 }
 
 #' @rdname shape_test
 #' @export
-shape_test.default <- function(y, x, shape, ..., controls = NULL, weights = NULL, cluster = NULL,
-                               estimator = "series", degree = NULL, knots = "auto",
-                               bandwidth = "auto", grid = NULL, region = NULL, norm = "auto",
-                               functional = "auto", hc = "auto", standardize = TRUE, gamma = NULL,
-                               multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
+shape_test.default <- function(
+    y, x, shape, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
+    estimator = "series", degree = NULL, knots = "auto", bandwidth = "auto", grid = NULL,
+    region = NULL, norm = "auto", functional = "auto", hc = "auto", standardize = TRUE,
+    gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   run_test("shape_test")
 }

@@ -14,6 +14,7 @@ chetverikov_test(y, ...)
   shape,
   ...,
   weights,
+  counts,
   cluster,
   subset,
   na.action = getOption("na.action")
@@ -26,6 +27,7 @@ chetverikov_test(y, ...)
   ...,
   controls = NULL,
   weights = NULL,
+  counts = NULL,
   cluster = NULL,
   selection = "one-step",
   variance = "residual",
@@ -49,7 +51,7 @@ regressors with \code{+}. The controls are optional.}
 
 \item{shape}{\code{"increasing"} or \code{"decreasing"}, for all regressors or, by name, for each.}
 
-\item{weights, cluster}{The test has no form for these, so they are refused.}
+\item{weights, counts, cluster}{The test has no form for these, so they are refused.}
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
@@ -69,7 +71,8 @@ neighbouring rows nearby (\code{"rice-local"}) or overall (\code{"rice-global"},
 \item{gamma}{The tail probability in the selection.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster.}
+and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
+take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 

@@ -14,6 +14,7 @@ clr_test(y, ...)
   shape,
   ...,
   weights,
+  counts,
   cluster,
   subset,
   na.action = getOption("na.action")
@@ -26,6 +27,7 @@ clr_test(y, ...)
   ...,
   controls = NULL,
   weights = NULL,
+  counts = NULL,
   cluster = NULL,
   degree = NULL,
   knots = "auto",
@@ -51,10 +53,13 @@ regressors with \code{+}. The controls are optional.}
 
 \item{shape}{Directions, curvature or both, as in \code{\link[=shape_test]{shape_test()}}.}
 
-\item{weights}{Regression weights. A zero weight drops the row.}
+\item{weights}{Regression weights. Each row stays one observation; a zero weight drops it.}
+
+\item{counts}{Each row stands for so many identical rows, as in a frequency table.}
 
 \item{cluster}{Labels of groups within which errors may be correlated. With a formula, write
-\code{cluster = firm} or \code{cluster = ~firm}.}
+\code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
+or give a data frame of two columns.}
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
@@ -82,7 +87,8 @@ of directions, or only along the \code{"axes"}, which misses saddles.}
 panel without clusters. The paper has 0.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster.}
+and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
+take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 

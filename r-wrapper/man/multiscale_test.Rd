@@ -14,6 +14,7 @@ multiscale_test(y, ...)
   shape,
   ...,
   weights,
+  counts,
   cluster,
   subset,
   na.action = getOption("na.action")
@@ -26,6 +27,7 @@ multiscale_test(y, ...)
   ...,
   controls = NULL,
   weights = NULL,
+  counts = NULL,
   cluster = NULL,
   region = NULL,
   hc = "auto",
@@ -48,10 +50,13 @@ regressors with \code{+}. The controls are optional.}
 
 \item{shape}{A direction, a curvature, or both, such as \code{"increasing+concave"}.}
 
-\item{weights}{Regression weights. A zero weight drops the row.}
+\item{weights}{Regression weights. Each row stays one observation; a zero weight drops it.}
+
+\item{counts}{Each row stands for so many identical rows, as in a frequency table.}
 
 \item{cluster}{Labels of groups within which errors may be correlated. With a formula, write
-\code{cluster = firm} or \code{cluster = ~firm}.}
+\code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
+or give a data frame of two columns.}
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
@@ -68,7 +73,8 @@ panel without clusters. The paper has 0.}
 \code{"0.01/log(n)"}.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster.}
+and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
+take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 

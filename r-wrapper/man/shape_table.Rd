@@ -19,6 +19,7 @@ shape_table(y, ...)
   ...,
   by,
   weights,
+  counts,
   cluster,
   subset,
   na.action = getOption("na.action")
@@ -32,6 +33,7 @@ shape_table(y, ...)
   by = NULL,
   controls = NULL,
   weights = NULL,
+  counts = NULL,
   cluster = NULL,
   degree = NULL,
   knots = "auto",
@@ -72,10 +74,13 @@ regressors with \code{+}. The controls are optional.}
 \item{by}{Groups to test one by one, after the pooled sample, which is labelled "All". By
 default the groups of \code{data}, if dplyr has grouped it. Value labels name the groups.}
 
-\item{weights}{Regression weights. A zero weight drops the row.}
+\item{weights}{Regression weights. Each row stays one observation; a zero weight drops it.}
+
+\item{counts}{Each row stands for so many identical rows, as in a frequency table.}
 
 \item{cluster}{Labels of groups within which errors may be correlated. With a formula, write
-\code{cluster = firm} or \code{cluster = ~firm}.}
+\code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
+or give a data frame of two columns.}
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 

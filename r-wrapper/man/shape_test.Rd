@@ -14,6 +14,7 @@ shape_test(y, ...)
   shape,
   ...,
   weights,
+  counts,
   cluster,
   subset,
   na.action = getOption("na.action")
@@ -26,6 +27,7 @@ shape_test(y, ...)
   ...,
   controls = NULL,
   weights = NULL,
+  counts = NULL,
   cluster = NULL,
   estimator = "series",
   degree = NULL,
@@ -58,10 +60,13 @@ regressors with \code{+}. The controls are optional.}
 \code{"supermodular"} or \code{"submodular"}, joined with \code{+}; or a \code{\link[=cone]{cone()}} or \code{\link[=custom_shape]{custom_shape()}}.
 A direction holds for every regressor, unless it is named: \code{c(price = "decreasing", "convex")} leaves the other regressors free. Curvature is joint.}
 
-\item{weights}{Regression weights. A zero weight drops the row.}
+\item{weights}{Regression weights. Each row stays one observation; a zero weight drops it.}
+
+\item{counts}{Each row stands for so many identical rows, as in a frequency table.}
 
 \item{cluster}{Labels of groups within which errors may be correlated. With a formula, write
-\code{cluster = firm} or \code{cluster = ~firm}.}
+\code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
+or give a data frame of two columns.}
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
@@ -102,7 +107,8 @@ panel without clusters. The paper has 0.}
 \code{"0.01/log(n)"}.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster.}
+and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
+take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 
@@ -129,9 +135,9 @@ regressor draws a warning. The outcome may be a factor with two levels ("yes", o
 second, counts as 1), or \code{cbind(successes, failures)}, whose trials count as independent rows
 unless you cluster them.
 
-\code{weights}, \code{cluster}, \code{by} and \code{subset} are evaluated in \code{data}, then where you wrote them, and
-last in the formula's environment. Each may also be a column's name as a string, or a one-sided
-formula, which is how a function of your own can pass one on.
+\code{weights}, \code{counts}, \code{cluster}, \code{by} and \code{subset} are evaluated in \code{data}, then where you
+wrote them, and last in the formula's environment. Each may also be a column's name as a string,
+or a one-sided formula, which is how a function of your own can pass one on.
 }
 
 \examples{

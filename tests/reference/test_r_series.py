@@ -6,7 +6,7 @@ import pytest
 import pyshape
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.splines.basis import Spline, TensorBasis
-from pyshape.inputs.sample import read_dataset
+from pyshape.inputs.dataset import read_dataset
 
 _rng = np.random.default_rng(0)
 REGRESSORS = {

@@ -6,7 +6,7 @@ from pyshape.arrays import Array
 from pyshape.constants import NEARLY_A_FUNCTION
 from pyshape.errors import CollinearityWarning, InputError, PyshapeWarning, listing
 from pyshape.estimators.regression.design import Design
-from pyshape.inputs.sample import Regressor
+from pyshape.inputs.regressor import Regressor
 from pyshape.tolerances import DEPENDENT_BASIS, DEPENDENT_CONTROL, EXACT
 
 _LOST_TERM = (
@@ -67,7 +67,7 @@ def _relative_rounding(x: Regressor) -> float:
 def _control_rounding(design: Design, norms: Array) -> Array:
     """The norm of the rounding error with which each control column is stored."""
     precision = np.array([column.precision for _, column in design.control_labels])
-    level = np.abs(design.control_means) * np.sqrt(design.sample.nobs)
+    level = np.abs(design.control_means) * np.sqrt(design.sample.size)
     return precision * (level + norms[design.basis.size : design.width])
 
 
@@ -77,7 +77,7 @@ def _regressors(design: Design) -> str:
 
 def refuse_exact_fit(design: Design, residual: float, norms: Array, slopes: Array) -> None:
     sample, spread = design.sample, norms[design.width]
-    level = abs(design.outcome_mean) * np.sqrt(sample.nobs)
+    level = abs(design.outcome_mean) * np.sqrt(sample.size)
     relative = EXACT + 4 * sample.y.precision + sum(_relative_rounding(x) for x in sample.x)
     rounding = 4 * sample.y.precision * level + relative * spread
     if design.controls:

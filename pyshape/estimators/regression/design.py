@@ -10,6 +10,7 @@ from scipy import sparse
 from pyshape.arrays import Array, Rows, blocks
 from pyshape.errors import InputError
 from pyshape.inputs.columns import Column
+from pyshape.inputs.groups import is_nested
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, refuse_above
 
@@ -175,11 +176,7 @@ def absorbed_control(sample: Sample) -> Column | None:
 def absorption_is_exact(sample: Sample, hc: int) -> bool:
     """Only HC2 for clusters that the absorbed levels cross needs the dummies themselves."""
     absorbed = absorbed_control(sample)
-    if hc != 2 or absorbed is None or sample.cluster is None:
-        return True
-    cluster_of_level = np.zeros(len(absorbed.levels), int)
-    cluster_of_level[absorbed.values] = sample.cluster.values
-    return np.array_equal(cluster_of_level[absorbed.values], sample.cluster.values)
+    return hc != 2 or absorbed is None or all(is_nested(absorbed, by) for by in sample.groupings)
 
 
 def control_count(sample: Sample) -> int:
@@ -194,8 +191,8 @@ def _check_room(sample: Sample, basis_size: int, width: int, absorb: bool) -> No
     )
     remedy = f"Use fewer `knots` or controls. {absorbs}"
     refuse_above(MAX_COLUMNS, width, "columns in the regression", remedy)
-    if sample.nobs < basis_size + controls + _SPARE_ROWS:
+    if sample.size < basis_size + controls + _SPARE_ROWS:
         raise InputError(
-            f"Too few rows: {sample.nobs:,} for {basis_size:,} basis functions and {controls:,} "
+            f"Too few rows: {sample.size:,} for {basis_size:,} basis functions and {controls:,} "
             "control columns. Use fewer `knots`, a lower `degree` or fewer controls."
         )

@@ -28,13 +28,13 @@ class Regression:
     @property
     def influences(self) -> Influences:
         design, solution, absorbed = self.design, self.solution, None
-        left = self.sample.nobs - solution.whitener.shape[1]
+        left = self.sample.size - solution.whitener.shape[1]
         if design.absorbed is not None:
             constant = solution.coordinates[:, : design.basis.size] @ design.basis.constant
             unit = constant / np.linalg.norm(constant)
             absorbed = Absorbed(design.absorbed.values, design.level_weights, unit)
             left -= len(design.level_weights) - 1
-        sparse = design.is_sparse and solution.well_conditioned
+        sparse = design.is_sparse and solution.well_conditioned and self.sample.counts is None
         return Influences(
             self.sample,
             solution.loading,

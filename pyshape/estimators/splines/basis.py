@@ -9,7 +9,7 @@ import numpy as np
 
 from pyshape.arrays import Array, Grid, distinct, divided_differences, for_kernel
 from pyshape.errors import InputError
-from pyshape.inputs.sample import Regressor
+from pyshape.inputs.regressor import Regressor
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,8 @@ from pyshape.errors import EmptyRegionWarning, InputError, PyshapeWarning
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.splines.basis import TensorBasis
 from pyshape.inputs.domain import AxisRequest, check_grid_size
-from pyshape.inputs.sample import Regressor, Sample
+from pyshape.inputs.regressor import Regressor
+from pyshape.inputs.sample import Sample
 
 _MOST_BOXES_PER_AXIS = {1: 10, 2: 6, 3: 4}
 
@@ -79,7 +80,7 @@ def _enough(x: Regressor, values: Array) -> Array:
 
 def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
     """Cut the tested range into boxes, and warn of grid points in a box with no rows."""
-    ends = [x.sorted.searchsorted(axis[[0, -1]]) for x, axis in zip(sample.x, grid, strict=True)]
+    ends = [x.rank(axis[[0, -1]]) for x, axis in zip(sample.x, grid, strict=True)]
     per_axis = int((min(stop - start for start, stop in ends) / ROWS_PER_BOX) ** (1 / len(grid)))
     count = min(max(per_axis, 2), _MOST_BOXES_PER_AXIS[len(grid)])
     occupied = np.zeros((count + 2,) * len(grid), bool)

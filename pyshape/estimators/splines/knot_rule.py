@@ -92,7 +92,7 @@ class SplineFit:
         variances, vectors = np.linalg.eigh(covariance)
         noisy = variances > NULL_VARIANCE * variances[-1]
         wald = (excess @ vectors)[noisy] ** 2 @ (1 / variances[noisy])
-        count, units = len(excess), self.sample.n_units
+        count, units = len(excess), noise.n_units
         if units <= count:
             return None
         pvalue = fdtrc(count, units - count, wald * (units - count) / (count * (units - 1)))

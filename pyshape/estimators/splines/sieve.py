@@ -12,7 +12,8 @@ from pyshape.errors import InputError
 from pyshape.estimators.regression.design import control_count
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.options import choice, per_regressor, whole_number
-from pyshape.inputs.sample import Regressor, Sample
+from pyshape.inputs.regressor import Regressor
+from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, MAX_DEGREE
 
 
@@ -40,7 +41,7 @@ class Sieve:
 
     def is_affordable(self, sample: Sample) -> bool:
         """Whether an automatic choice may go this far."""
-        rows = sample.nobs - control_count(sample)
+        rows = sample.size - control_count(sample)
         return self.size(sample.x) <= min(rows / ROWS_PER_FUNCTION, MOST_FUNCTIONS)
 
     def refinements(self, sample: Sample) -> Iterator["Sieve"]:
@@ -77,7 +78,7 @@ def read_sieve(degree: Any, knots: Any, sample: Sample) -> Sieve:
 def _starting_sieve(degree: tuple[int, ...], sample: Sample) -> Sieve:
     """Knots grow like n^(1/5) with one regressor, and more slowly with several."""
     dimension = len(degree)
-    count = int(sample.nobs ** (1 / (4 + dimension)) + 1e-9) - (0 if dimension == 1 else 2)
+    count = int(sample.size ** (1 / (4 + dimension)) + 1e-9) - (0 if dimension == 1 else 2)
     sieve = Sieve(degree, (max(count, 0),) * dimension, automatic=True)
     while sieve.knots[0] and not sieve.is_affordable(sample):
         sieve = replace(sieve, knots=(sieve.knots[0] - 1,) * dimension)

@@ -94,18 +94,18 @@ test_that("a model or a survey design is told what to pass", {
   refused(quick(y ~ x, design = design), "design\\$variables")
 })
 
-test_that("several cluster variables are refused, however they are written", {
+test_that("arithmetic on cluster variables, and a third one, are refused", {
   d$season <- rep(1:4, 100)
   several <- alist(
     firm + season, firm * season, firm:season, (firm + season + age), d$firm + d$season,
-    ~ firm + season, c("firm", "season"), list(firm, season), cbind(firm, season),
+    ~ firm + season + age, c("firm", "season", "age"), list(firm, season, age), ~ firm * season,
     factor(firm) + factor(season)
   )
   for (cluster in several) {
     refused(eval(bquote(quick(y ~ x, d, cluster = .(cluster)))), "Two-way")
   }
   refused(quick(d$y, d$x, cluster = d$firm + d$season), "Two-way")
-  refused(quick(d$y, d$x, cluster = d[c("firm", "season")]), "Two-way")
+  refused(quick(d$y, d$x, cluster = d[c("firm", "season", "age")]), "Two-way")
   refused(quick_table(y ~ x, d, by = firm + season), "interaction")
   doubted(quick(d$y, d$x, controls = d$age + d$z), "data.frame")
 
@@ -118,7 +118,6 @@ test_that("several cluster variables are refused, however they are written", {
 })
 
 test_that("an argument that cannot be honoured is refused", {
-  refused(quick(y ~ x, d, counts = firm), "Repeat each row")
   refused(quick(y ~ x, d, fixed_effects = firm), "factor\\(firm\\)")
   refused(quick(y ~ x, d, by = region), "shape_table")
   refused(quick(y ~ x, d, method = "kernel"), "no argument `method`")

@@ -85,7 +85,11 @@ test_that("successes and failures are so many rows", {
     quick(y ~ x | region * z, long, weights = w, cluster = firm)
   )
   refused(quick(cbind(y, z) ~ x, d), "successes, failures")
-  refused(quick(cbind(won, 1e6) ~ x, d), "share")
+  expect_equal(quick(cbind(won, 1e6) ~ x, d)$nobs, sum(d$won) + 4e8)
+  refused(quick(cbind(won, 1e6) ~ x, d, multipliers = "mammen"), "ten million")
+  expect_equal(quick(cbind(won, 3 - won) ~ x, d, multipliers = "mammen")$nobs, 1200)
+  pairs <- chetverikov_test(cbind(dead, alive) ~ dose, doses, "increasing", n_boot = 19, seed = 1)
+  expect_equal(pairs$nobs, result$nobs)
 })
 
 test_that("an estimate's names must not contradict its grid", {

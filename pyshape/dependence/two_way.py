@@ -1,0 +1,59 @@
+"""Two groupings, such as firms and years: rows that share either may be correlated.
+
+The covariance is that of Cameron, Gelbach and Miller (2011): those of the two groupings, less
+that of their cells, which both count.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.constants import FEW_EFFECTIVE_CLUSTERS, FEW_TWO_WAY_CLUSTERS
+from pyshape.dependence.clustered import Clustered
+from pyshape.dependence.noise import Noise, positive_part
+from pyshape.errors import FewClustersWarning, PyshapeWarning
+from pyshape.inputs.groups import crossed
+from pyshape.inputs.sample import Sample
+
+
+class TwoWay(Clustered):
+    @staticmethod
+    def suits(sample: Sample) -> bool:
+        return sample.second_cluster is not None
+
+    @property
+    def n_units(self) -> int:
+        return self.sample.n_units
+
+    def obstacle(self, tested: Array) -> str | None:
+        return next(filter(None, (way.obstacle(tested) for way in self._ways)), None)
+
+    def warnings(self, tested: Array) -> list[PyshapeWarning]:
+        found: list[PyshapeWarning] = []
+        for column in self.sample.groupings:
+            sizes = self.sample.totals(column)
+            effective = sizes.sum() ** 2 / (sizes @ sizes)
+            if len(sizes) < FEW_TWO_WAY_CLUSTERS or effective < FEW_EFFECTIVE_CLUSTERS:
+                uneven = f" (worth {effective:.0f} of equal size)" * bool(
+                    effective < 0.8 * len(sizes)
+                )
+                found.append(
+                    FewClustersWarning(
+                        f"{column.name!r} has only {len(sizes):,} clusters{uneven}, and two-way "
+                        f"clustering needs about {FEW_TWO_WAY_CLUSTERS} each way, so the p-value "
+                        "may be too small. Keep `hc` at 3, and treat a p-value near `alpha` as "
+                        "inconclusive."
+                    )
+                )
+        return found + [doubt for way in self._ways for doubt in Noise.warnings(way, tested)][:1]
+
+    @cached_property
+    def _ways(self) -> list[Clustered]:
+        return [Clustered(self.influences, self.hc, column) for column in self.sample.groupings]
+
+    def _sum_scores(self) -> Array:
+        cells = Clustered(self.influences, self.hc, crossed(*self.sample.groupings))
+        self.heavy_units = [unit for way in self._ways for unit in way.heavy_units]
+        both = np.sum([way.score_covariance for way in self._ways], axis=0)
+        return positive_part(both - cells.score_covariance)

@@ -1,0 +1,183 @@
+"""Read the user's columns, and take from them the rows that can be used."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.errors import InputError, PyshapeWarning
+from pyshape.inputs import doubts
+from pyshape.inputs.columns import Column, read_labels, refuse_non_finite
+from pyshape.inputs.controls import Controls, read_controls
+from pyshape.inputs.expressions import Evaluated
+from pyshape.inputs.groups import read_clusters, take_cluster
+from pyshape.inputs.regressor import take_regressor
+from pyshape.inputs.sample import Sample
+from pyshape.inputs.scores import score_outcome, score_regressor
+from pyshape.inputs.source import Source
+from pyshape.inputs.variables import read_variable
+from pyshape.inputs.weights import counts_as_weights, read_counts, read_weights
+from pyshape.limits import MAX_REGRESSORS, MIN_ROWS, refuse_above
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The user's columns, read but with every row still in place."""
+
+    y: Column
+    x: tuple[Column, ...]
+    controls: Controls
+    weights: Column | None
+    counts: Column | None
+    clusters: tuple[Column, ...]
+    by: Column | None
+    warnings: tuple[PyshapeWarning, ...] = ()
+
+    @property
+    def x_names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.x)
+
+    def sample(self, rows: Array | None = None) -> Sample:
+        """The usable rows, among those marked in ``rows``."""
+        keep, dropped, factors = self._usable(rows)
+        nobs = self.size(keep)
+        if nobs < MIN_ROWS:
+            reasons = "".join(f"; {count:,} dropped for {why}" for why, count in dropped.items())
+            raise InputError(
+                f"Too few rows: {nobs} can be used{reasons}. At least {MIN_ROWS} are needed."
+            )
+        y = self.y.take(keep)
+        counts = None if self.counts is None else self.counts.take(keep).values.astype(np.int64)
+        x = tuple(take_regressor(column, keep, counts) for column in self.x)
+        refuse_non_finite(y)
+        controls = self.controls.take(keep, factors)
+        found = (*self.warnings, *doubts.lookalikes(self.by if self._group(rows) is None else None))
+        clusters = [take_cluster(column, keep) for column in self.clusters]
+        return Sample(
+            y,
+            x,
+            controls,
+            self._weights(keep, counts),
+            kept=keep,
+            dropped=dropped,
+            reading_warnings=found,
+            cluster=clusters[0] if clusters else None,
+            second_cluster=clusters[1] if clusters[1:] else None,
+            counts=counts,
+        )
+
+    def count(self, rows: Array | None) -> tuple[int, int]:
+        """How many of the marked rows can be used, and how many are dropped."""
+        keep, dropped, _ = self._usable(rows)
+        return self.size(keep), sum(dropped.values())
+
+    def size(self, keep: Array | None) -> int:
+        """How many rows the marked ones stand for. One whose count is missing stands for one."""
+        if self.counts is not None:
+            return int(np.nan_to_num(self.counts.take(keep).values, nan=1).sum())
+        return len(self.y.values) if keep is None else int(keep.sum())
+
+    def _usable(
+        self, rows: Array | None
+    ) -> tuple[Array | None, dict[str, int], dict[str, Evaluated]]:
+        """The rows to keep, the count of the others by reason, and the formula's factors."""
+        columns = (
+            self.y,
+            *self.x,
+            *self.controls.columns,
+            self.weights,
+            self.counts,
+            *self.clusters,
+        )
+        faults = [
+            (f"missing {column.name}", column.missing)
+            for column in columns
+            if column is not None and column.missing is not None
+        ]
+        if self.weights is not None and not self.weights.values.all():
+            faults.append(("zero weight", self.weights.values == 0))
+        dropped: dict[str, int] = {}
+        if self.counts is not None and not self.counts.values.all():  # They stand for no rows.
+            rows_left = (self.counts.values != 0) & (True if rows is None else rows)
+        else:
+            rows_left = rows
+        complete = self._drop(rows_left, faults, dropped)
+        if self.size(complete) < MIN_ROWS:
+            return complete, dropped, {}
+        group = self._group(rows)
+        factors = self.controls.evaluate(group, complete)
+        gaps = [gap for factor in factors.values() for gap in factor.missing]
+        keep = self._drop(complete, [(f"missing {name}", absent) for name, absent in gaps], dropped)
+        refit = keep is not complete and any(e.is_fitted_to_data for e in self.controls.expressions)
+        if refit and self.size(keep) >= MIN_ROWS:
+            factors = self.controls.evaluate(group, keep)
+        return keep, dropped, factors
+
+    def _group(self, rows: Array | None) -> Array | None:
+        """The group of `by` that holds all these rows. A lag reads all of it, and no other."""
+        if self.by is None or rows is None:
+            return None
+        codes = np.unique(self.by.values[rows])
+        return self.by.values == codes[0] if len(codes) == 1 else None
+
+    def _weights(self, keep: Array | None, counts: Array | None) -> Array | None:
+        if self.weights is None:
+            return None if counts is None else counts.astype(float)
+        weights = self.weights.take(keep)
+        refuse_non_finite(weights)
+        relative = weights.values / np.average(weights.values, weights=counts)
+        return relative if counts is None else relative * counts
+
+    def _drop(
+        self, keep: Array | None, faults: list[tuple[str, Array]], dropped: dict[str, int]
+    ) -> Array | None:
+        """Take the faulty rows out of ``keep``, and count each under its first reason."""
+        for reason, fault in faults:
+            if count := self.size(fault if keep is None else fault & keep):
+                dropped[reason] = dropped.get(reason, 0) + count
+                keep = ~fault if keep is None else keep & ~fault
+        return keep
+
+
+def read_dataset(
+    y: Any,
+    x: Any,
+    data: Any = None,
+    controls: Any = None,
+    weights: Any = None,
+    cluster: Any = None,
+    by: Any = None,
+    counts: Any = None,
+) -> Dataset:
+    source, found = Source(data), list[PyshapeWarning]()
+
+    outcome = read_variable(*source.one(y, "y"), source, "y")
+    named = source.several(x, "x")
+    refuse_above(MAX_REGRESSORS, len(named), "regressors", "Make the others controls.")
+    names = [name for name, _ in named]
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"`x` needs one to three columns with different names, not {names}.")
+    regressors = [read_variable(name, raw, source, "x") for name, raw in named]
+    y_column = score_outcome(outcome.column, found)
+    x_columns = tuple(score_regressor(regressor.column, found) for regressor in regressors)
+    held = read_controls(controls, source, found)
+    weight, clusters = read_weights(weights, source), read_clusters(cluster, source)
+    repeats, groups = read_counts(counts, source), None
+    if by is not None:
+        name, raw = source.one(by, "by")
+        groups = read_labels(raw, name)
+
+    doubts.refuse_total_row([y_column, *x_columns, *held.columns])
+    # Whoever passes a range knows that it has no repeats.
+    for column in () if isinstance(cluster, range) or repeats else clusters:
+        found += doubts.clusters_of_one_row(column)
+    if weight and not (repeats or clusters):
+        found += counts_as_weights(weight, y_column, x_columns)
+    for regressor in regressors:
+        found += doubts.terms_in_x(held, regressor.column, regressor.inputs)
+    if clusters or len(source.index_levels) > 1:
+        unit = clusters[0].name if clusters else str(source.index_levels[0])
+        expressions = [v.expression for v in (outcome, *regressors) if v.expression]
+        found += doubts.lags_across_units(expressions + held.expressions, unit)
+    return Dataset(y_column, x_columns, held, weight, repeats, clusters, groups, tuple(found))

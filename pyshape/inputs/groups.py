@@ -1,0 +1,51 @@
+"""Read the columns that only name groups of rows, and see how they relate."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pyshape.errors import InputError
+from pyshape.inputs.columns import Column, read_labels
+from pyshape.inputs.source import Source
+
+
+def read_clusters(value: Any, source: Source) -> tuple[Column, ...]:
+    named = [] if value is None else source.several(value, "cluster")
+    if value is not None and len(named) not in (1, 2):
+        raise InputError(
+            f"`cluster` must be one column, or two for two-way clusters, but has {len(named):,}."
+        )
+    return tuple(read_groups(raw, name) for name, raw in named)
+
+
+def read_groups(raw: Any, name: str) -> Column:
+    column = read_labels(raw, name)
+    return replace(column, values=column.values.astype(np.int32))
+
+
+def take_cluster(column: Column, keep: Any) -> Column:
+    cluster = column.take(keep)
+    if len(cluster.levels) < 2:
+        raise InputError(
+            f"{cluster.name!r} puts every row in one cluster, which leaves nothing to "
+            "estimate the noise from. Cluster at a finer level, or leave `cluster` out."
+        )
+    return cluster
+
+
+def crossed(first: Column, second: Column) -> Column:
+    """The combinations of two groupings that occur, numbered in order."""
+    keys = first.values.astype(np.int64) * len(second.levels) + second.values
+    gaps = [column.missing for column in (first, second) if column.missing is not None]
+    missing = np.logical_or.reduce(gaps) if gaps else None
+    cells, codes = np.unique(keys, return_inverse=True)
+    name, levels = f"{first.name}:{second.name}", tuple(range(len(cells)))
+    return Column(name, codes.astype(np.int32), "category", levels, missing)
+
+
+def is_nested(inner: Column, outer: Column) -> bool:
+    """Whether each group of ``inner`` lies within one group of ``outer``."""
+    home = np.zeros(len(inner.levels), outer.values.dtype)
+    home[inner.values] = outer.values
+    return np.array_equal(home[inner.values], outer.values)

@@ -1,0 +1,28 @@
+set.seed(4)
+panel <- expand.grid(year = 1:40, firm = 1:41)
+shock <- function() rnorm(41)[panel$firm] + rnorm(40)[panel$year] + rnorm(nrow(panel))
+panel <- transform(panel, x = shock(), y = shock(), z = shock(), n = rpois(nrow(panel), 2))
+
+test_that("counts are so many rows", {
+  long <- panel[rep(seq_len(nrow(panel)), panel$n), ]
+  expanded <- quick(y ~ x | z, long)
+  expect_equal(quick(y ~ x | z, panel, counts = n)$draws, expanded$draws)
+  expect_equal(quick(panel$y, panel$x, controls = panel$z, counts = panel$n)$draws, expanded$draws)
+  expect_equal(quick_table(y ~ x | z, panel, counts = "n")$nobs, nrow(long))
+  refused(quick(y ~ x, panel, counts = z), "whole numbers")
+  refused(chetverikov_test(y ~ x, panel, "increasing", counts = n), "counts")
+})
+
+test_that("two-way clusters may be written in several ways", {
+  both <- quick(panel$y, panel$x, cluster = panel[c("firm", "year")])
+  expect_match(both$report[["Rows"]], "firm \\(41\\) and year \\(40\\)")
+  ways <- alist(~ firm + year, c("firm", "year"), list(firm, year), cbind(firm, year))
+  for (cluster in ways) {
+    result <- eval(bquote(quick(y ~ x, panel, cluster = .(cluster))))
+    expect_equal(result[c("draws", "n_clusters")], both[c("draws", "n_clusters")])
+    expect_equal(result$report[["Rows"]], both$report[["Rows"]])
+  }
+  panel$year[1:3] <- NA
+  expect_equal(quick(y ~ x, panel, cluster = ~ firm + year)$n_dropped, 3)
+  doubted(quick(y ~ x, panel, cluster = ~ firm + year, subset = year < 20), "'year' has only 19")
+})
