@@ -20,8 +20,8 @@ from pyshape.study.checkpoint import Checkpoint
 from pyshape.study.runner import Experiment, count_events
 
 RESULTS = Path(__file__).with_name("random-designs.csv")
-SEED, N_BOOT = 2, 199
-"""The methods were developed on the designs of seed 1."""
+SEED, N_BOOT = 3, 199
+"""The methods were developed on the designs of seeds 1 and 2."""
 TOLERATED = 0.07
 # Each row's function, options, regressors, designs, and samples of each.
 ROWS = {

@@ -13,6 +13,7 @@ MOST_LEVELS_AS_MEANS = 50  # Scores of ordered labels are arbitrary, so they are
 MISFIT_LEVEL = 0.05  # Refining costs power on smooth curves, so it needs evidence.
 MISFIT_LEVEL_ONCE_ROUGH = 0.3  # Of a curve known to be rough, a hint is enough.
 NO_POLYNOMIAL_LEVEL = 0.01  # The check on smoothing costs power, so it needs evidence of bends.
+WIDE_GAP = 0.2  # Of the range. No data show what a fit does across it, so it is checked.
 CHECK_ALLOWANCE = 1.5  # Whatever a checked fit does, false rejections stay under this many levels.
 OVERLOOKED_SHARE = (
     0.1  # Of the level: the evidence at which we say that a rough fit missed a failure.

@@ -61,11 +61,11 @@ def test_a_fall_that_runs_on_into_the_trimmed_end_is_rejected_with_a_note():
 
 
 @pytest.mark.filterwarnings("ignore::pyshape.EmptyRegionWarning")
-def test_the_kernel_is_checked_where_it_bends_across_a_gap():
+def test_a_fit_is_checked_across_a_gap_though_the_data_look_like_a_cubic():
     rng = np.random.default_rng(0)
-    x = rng.uniform(size=400) + 6 * (np.arange(400) % 2)
-    y = 10 * np.maximum(x - 6.3, 0) + 0.3 * rng.normal(size=400)
-    result = shape_test(y, x, "convex", estimator="kernel", rng=1)
+    x = rng.uniform(size=120) + 6 * (np.arange(120) % 2)
+    y = (x - 3.5) ** 3 / 10 - (x - 3.5) / 2 + 0.1 * rng.normal(size=120)
+    result = shape_test(y, x, "increasing", rng=1)
     assert result.statistic > np.quantile(result.draws, 0.95)
     assert not result.reject
 

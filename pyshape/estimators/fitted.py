@@ -48,7 +48,7 @@ class Smoothing(Protocol):
 
     @property
     def may_ripple(self) -> bool:
-        """False only if the data look like a polynomial, which the fit follows exactly."""
+        """False only if the data cover the range and look like a polynomial."""
 
     def finer_values(self) -> Array | None:
         """A finer fit on the grid, if there is one."""

@@ -34,8 +34,6 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         return replace(
             means, settings={"bandwidth": [0.0] * 2 if sample.x[1:] else 0.0, "hc": options.hc}
         )
-    if gaps := empty_regions(sample, spline.grid):  # Across a gap it distorts any bend.
-        spline.exact_degree = (1,) * len(sample.x)
     pilot, grid, points = spline.regression, spline.grid, len(spline.rows)
     refuse_above(MAX_COLUMNS, points, "grid points for the kernel", "Use a coarser `grid`.")
     smoother = _choose_smoother(sample, grid, options)
@@ -65,7 +63,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         settings={"bandwidth": widths[0] if len(widths) == 1 else widths, "hc": options.hc},
         smoothing=spline,
         dropped_controls=pilot.solution.dropped_controls,
-        warnings=[*pilot.solution.warnings, *gaps],
+        warnings=[*pilot.solution.warnings, *empty_regions(sample, grid)],
     )
 
 

@@ -11,6 +11,7 @@ from pyshape.constants import (
     ROWS_PER_BOX,
     SOLVER_GRID_POINTS,
     TRIM,
+    WIDE_GAP,
 )
 from pyshape.errors import EmptyRegionWarning, InputError, PyshapeWarning
 from pyshape.estimators.fitted import FitOptions
@@ -76,6 +77,16 @@ def _enough(x: Regressor, values: Array) -> Array:
             "asked for. Widen `region` or `grid`."
         )
     return values
+
+
+def spans_a_gap(x: Sequence[Regressor], grid: Grid) -> bool:
+    """Whether some point lies far from every value of its regressor."""
+    for regressor, axis in zip(x, grid, strict=True):
+        reach = WIDE_GAP / 2 * (axis[-1] - axis[0])
+        first, last = regressor.sorted.searchsorted([axis - reach, axis + reach])
+        if (first == last).any():
+            return True
+    return False
 
 
 def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:

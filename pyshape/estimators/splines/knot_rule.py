@@ -13,7 +13,7 @@ from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.splines.basis import TensorBasis
-from pyshape.estimators.splines.grids import choose_grid
+from pyshape.estimators.splines.grids import choose_grid, spans_a_gap
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
 from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.sample import Sample
@@ -41,8 +41,6 @@ class SplineFit:
         self.regression = Regression(sample, self.basis, options.hc, absorb)
         self.automatic = options.automatic
         self.chose_range = all(r.bounds is None and r.points is None for r in options.domain)
-        self.exact_degree = sieve.degree
-        """Of the polynomials whose shape the estimator keeps."""
         self.refined = False
 
     def with_sieve(self, sieve: Sieve, domain: Sequence[AxisRequest] = ()) -> "SplineFit":
@@ -61,9 +59,11 @@ class SplineFit:
 
     @cached_property
     def may_ripple(self) -> bool:
-        if self.refined or self.misfit is None or self.misfit.is_evident:
+        if self.refined or spans_a_gap(self.sample.x, self.grid):
             return True
-        polynomial = Sieve(self.exact_degree, (0,) * len(self.grid)).basis(self.sample.x)
+        if self.misfit is None or self.misfit.is_evident:
+            return True
+        polynomial = replace(self.sieve, knots=(0,) * len(self.grid)).basis(self.sample.x)
         bends = self._excess_over(polynomial) if polynomial.size < self.basis.size else None
         return bends is not None and bends.pvalue < NO_POLYNOMIAL_LEVEL
 
