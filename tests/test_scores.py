@@ -30,6 +30,12 @@ def test_a_doubtful_order_is_warned_of(xy, levels, words):
         pyshape.shape_test(xy[1], x, "increasing")
 
 
+def test_a_warning_shows_a_date_as_a_date(xy):
+    days = np.datetime64("2020-01-01") + np.append(np.arange(399), 36525)
+    with pytest.warns(pyshape.LeverageWarning, match="x = 2120-01-02 has"):
+        pyshape.shape_test(xy[1], days, "increasing", knots=3)
+
+
 def test_a_negative_code_among_counts_is_warned_of(xy):
     years = np.resize([-9, 3, 5, *range(6, 17)], 400)
     with pytest.warns(pyshape.PyshapeWarning, match="is -9 in"):

@@ -17,7 +17,7 @@ class Independent(Noise):
         return True
 
     def describe(self, unit: int) -> str:
-        return "row with " + ", ".join(f"{x.name} = {x.values[unit]:.6g}" for x in self.sample.x)
+        return "row with " + ", ".join(x.name_point(x.values[unit]) for x in self.sample.x)
 
     def _groups(self) -> Iterator[tuple[Array, Rows]]:
         for rows in blocks(self.sample.nobs, self.influences.width):

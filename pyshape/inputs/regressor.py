@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from pyshape.arrays import Array, distinct
+from pyshape.clock import show_date
 from pyshape.constants import ROWS_PER_HEAPED_VALUE
 from pyshape.errors import InputError
 from pyshape.inputs.columns import Column, refuse_non_finite
@@ -40,6 +41,12 @@ class Regressor(Column):
         """How many rows lie below these values, or with ``side="right"`` at or below them."""
         places = self.sorted.searchsorted(values, side)
         return places if self.counts is None else self._ranks[places]
+
+    def name_point(self, value: float) -> str:
+        shown = (
+            show_date(value).removesuffix(" 00:00:00") if self.kind == "date" else f"{value:.6g}"
+        )
+        return f"{self.name} = {shown}"
 
     def place(self, ranks: Any) -> Any:
         """Where the rows of these ranks stand in `sorted`."""

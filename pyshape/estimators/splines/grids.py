@@ -105,7 +105,7 @@ def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
         return []
     mesh = [points.ravel() for points in np.meshgrid(*grid, indexing="ij")]
     first = np.flatnonzero(empty)[0]
-    place = ", ".join(f"{x.name} = {at[first]:.6g}" for x, at in zip(sample.x, mesh, strict=True))
+    place = ", ".join(x.name_point(at[first]) for x, at in zip(sample.x, mesh, strict=True))
     return [
         EmptyRegionWarning(
             f"{empty.sum():,} of {len(empty):,} grid points, such as {place}, lie where there are "
