@@ -69,7 +69,8 @@ def test_it_is_free_of_units_and_uses_the_fits_own_standard_errors(xy):
         for scale in (1, 1e3)
     )
     low, high = y[x == 0], y[x == 1]
-    distance = (low.mean() - high.mean()) / (low.std() + high.std()) * np.sqrt(200)
+    pooled = np.sqrt((low.var() + high.var()) * 200 / 398)  # The quiet value counts as this.
+    distance = (low.mean() - high.mean()) / (pooled + high.std()) * np.sqrt(200)
     assert first.statistic == pytest.approx(np.sqrt(400 / 2) * distance)
     assert second.kappa == pytest.approx(first.kappa)
 

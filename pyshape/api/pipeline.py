@@ -42,7 +42,7 @@ def prepare_test(drawn: Drawn, null: Null) -> WaldTest:
         null = null.in_standard_errors()
     if not null.studentized:
         return WaldTest(estimate, Geometry(null, estimate.grid))
-    errors = drawn.fitted.noise.standard_errors(drawn.fitted.rows).reshape(estimate.values.shape)
+    errors = drawn.fitted.noise.cautious_errors(drawn.fitted.rows).reshape(estimate.values.shape)
     return WaldTest(estimate, Studentized(null, estimate.grid, errors))
 
 

@@ -38,6 +38,8 @@ class Influences:
     degrees_of_freedom: int
     residual_spread: float
     absorbed: Absorbed | None = None
+    orthonormal: bool = False
+    """Whether the effects' cross products over all rows are known to be the identity."""
     one_per_value: bool = False
     """Whether each coefficient is the mean at one value of x."""
     quick_covariance: Callable[[float], Array | None] | None = None

@@ -111,6 +111,15 @@ class Noise(ABC):
             variances += contrasts**2 @ self.extra_variances
         return np.sqrt(np.maximum(variances, 0))
 
+    def cautious_errors(self, contrasts: Array) -> Array:
+        """Standard errors to divide by: never below what one variance for all rows gives.
+
+        Where few rows decide a value, its own standard error is often too small by chance.
+        """
+        loaded = contrasts @ self.influences.loading
+        even = np.sqrt(np.sum(loaded @ self._effect_products * loaded, axis=1))
+        return np.maximum(self.standard_errors(contrasts), self.influences.residual_spread * even)
+
     def obstacle(self, tested: Array) -> str | None:
         """Why the noise of the ``tested`` contrasts cannot be estimated, if it cannot."""
         return None
@@ -154,6 +163,8 @@ class Noise(ABC):
 
     @cached_property
     def _effect_products(self) -> Array:
+        if self.influences.orthonormal:
+            return np.eye(self.influences.loading.shape[1])
         parts = blocks(self.sample.nobs, self.influences.width)
         effects = (self.influences.block(rows).effects for rows in parts)
         return np.asarray(sum(block @ block.T for block in effects))

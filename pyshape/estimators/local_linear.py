@@ -49,6 +49,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         loading=np.eye(points),
         block=partial(_block, pilot.influences, smoother, through_controls),
         width=max(points, pilot.influences.width),
+        orthonormal=False,
         one_per_value=False,
         quick_covariance=None,
     )

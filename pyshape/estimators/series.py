@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
 from pyshape.estimators.splines.grids import empty_regions
@@ -48,10 +46,7 @@ def as_series(fit: SplineFit) -> Series:
 
 
 def _unevenness(fit: SplineFit) -> float:
-    """A point counts as at least as noisy as one variance for all rows would make it."""
-    noise = fit.regression.noise
-    pooled = np.linalg.norm(fit.rows @ noise.influences.loading, axis=1)
-    errors = np.maximum(noise.standard_errors(fit.rows), noise.influences.residual_spread * pooled)
+    errors = fit.regression.noise.cautious_errors(fit.rows)
     return float(errors.max() / errors.min())
 
 

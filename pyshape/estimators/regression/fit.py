@@ -44,6 +44,7 @@ class Regression:
             degrees_of_freedom=left,
             residual_spread=solution.residual_norm / math.sqrt(left),
             absorbed=absorbed,
+            orthonormal=True,
             one_per_value=design.basis.is_means,
             quick_covariance=self._sparse_covariance if sparse else None,
         )
