@@ -65,7 +65,7 @@ r-package: r-tools
 
 r-tools:
 	bash .ci/install-r.sh --dev reticulate generics testthat knitr rmarkdown lintr haven tibble \
-		bit64 hms zoo sandwich fdrtool lpSolve quadprog
+		bit64 hms zoo ggplot2 sandwich fdrtool lpSolve quadprog
 
 .venv/engine: pyproject.toml
 	$(PYTHON) -m venv .venv || { echo "Install Python 3.10+ with venv (Debian: python3-venv)."; exit 1; }

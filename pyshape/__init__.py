@@ -1,4 +1,4 @@
-"""Test whether a curve is increasing, convex, or both.
+"""Describe the shape of a curve, test it, and fit under it.
 
 The public interface is the names below and the module ``pyshape.study``. The other modules
 are internal and may change.
@@ -7,9 +7,12 @@ are internal and may change.
 from pyshape import datasets, operators
 from pyshape.api.chetverikov_test import chetverikov_test
 from pyshape.api.clr_test import clr_test
+from pyshape.api.describe_shape import describe_shape
 from pyshape.api.multiscale_test import multiscale_test
+from pyshape.api.shape_fit import shape_fit
 from pyshape.api.shape_table import shape_table
 from pyshape.api.shape_test import shape_test
+from pyshape.api.u_shape_test import u_shape_test
 from pyshape.api.wald_test import wald_test
 from pyshape.errors import (
     ApproximationWarning,
@@ -23,9 +26,12 @@ from pyshape.errors import (
     PyshapeWarning,
     SolverError,
 )
+from pyshape.results.description import ShapeDescription
+from pyshape.results.fit import ShapeFit
 from pyshape.results.parts import Violation
 from pyshape.results.result import ShapeTestResult
 from pyshape.results.table import ShapeTable
+from pyshape.results.u_shape import UShapeResult
 from pyshape.shapes.custom import Cone, CustomShape
 from pyshape.version import __version__
 
@@ -41,17 +47,23 @@ __all__ = [
     "LeverageWarning",
     "PyshapeError",
     "PyshapeWarning",
+    "ShapeDescription",
+    "ShapeFit",
     "ShapeTable",
     "ShapeTestResult",
     "SolverError",
+    "UShapeResult",
     "Violation",
     "__version__",
     "chetverikov_test",
     "clr_test",
     "datasets",
+    "describe_shape",
     "multiscale_test",
     "operators",
+    "shape_fit",
     "shape_table",
     "shape_test",
+    "u_shape_test",
     "wald_test",
 ]

@@ -19,6 +19,8 @@ import pyshape
 from pyshape.arrays import Array, from_fortran
 from pyshape.interrupts import interruptible
 from pyshape.results import table as tables
+from pyshape.results.description import stretches
+from pyshape.results.stored import Stored
 from pyshape.results.text import headline_intervals
 
 __version__ = pyshape.__version__
@@ -78,7 +80,7 @@ def _with_open_ends(region: Any) -> Any:
     return ends[0] if len(ends) == 1 else ends
 
 
-def _with_terms(result: pyshape.ShapeTestResult, terms: list[str]) -> pyshape.ShapeTestResult:
+def _with_terms(result: Stored, terms: list[str]) -> Stored:
     """R expands its formula to columns, but the summary should name the terms."""
     forms = []
     for term, columns in groupby(zip(terms, result.control_forms, strict=True), itemgetter(0)):
@@ -123,7 +125,7 @@ def _callback(function: Callable[[Any], Any]) -> Callable[[Array], Any]:
 
 
 def _to_r(value: Any) -> Any:
-    if isinstance(value, pyshape.ShapeTestResult):
+    if isinstance(value, Stored):
         return _result(value)
     if isinstance(value, pyshape.ShapeTable):
         plain = pd.DataFrame(value).assign(note=[_in_r_words(note) for note in value["note"]])
@@ -151,20 +153,29 @@ def _column(column: pd.Series) -> Any:
     return [str(item) for item in column]
 
 
-def _result(result: pyshape.ShapeTestResult) -> dict[str, Any]:
+def _result(result: Stored) -> dict[str, Any]:
     stored = {spec.name: getattr(result, spec.name) for spec in fields(result)}
     summary = result.summary()
     return _to_r(
         stored
         | {
             "tables": {name: pd.DataFrame(dict(table)) for name, table in result.tables.items()},
-            "headline_intervals": [interval[1:] for interval in headline_intervals(result)],
+            **_for_plots(result),
             "warnings": [_in_r_words(text) for text in result.warnings],
             "method": summary.heading,
             "labels": [label for label, _ in summary.rows],
             "report": [text for _, text in summary.rows],
         }
     )
+
+
+def _for_plots(result: Stored) -> dict[str, Any]:
+    if isinstance(result, pyshape.ShapeTestResult):
+        return {"headline_intervals": [interval[1:] for interval in headline_intervals(result)]}
+    if isinstance(result, pyshape.ShapeDescription):
+        found = pd.DataFrame(stretches(result), columns=["feature", "low", "high"])
+        return {"title": result._title, "stretches": found}
+    return {"title": result._title}
 
 
 def _condition(condition: Any) -> dict[str, Any]:

@@ -44,6 +44,16 @@ NARROWNESS_PENALTY = 0.35  # Keeps the many narrow windows from drowning the few
 LEAST_SHARE_LEFT = 0.5  # Of the units, after the fit; with extreme weights HC3 must keep its guard.
 TYPICAL_CRITICAL_VALUE = 2.0  # Where Student's t is matched to the normal.
 
+# Evidence for a U.
+ROOM_FOR_OTHER_ARM = 3  # An arm that leaves the other one c cells is handicapped like 3c cells.
+CLEAR_BEND = 1.5  # With this t ratio for the overall bend, the data have chosen a direction.
+
+# Curves chosen for their accuracy.
+COST_PER_PARAMETER = 2.8  # Mallows's 2 overfits now and then, and badly when it does.
+COST_PER_FUNCTION = 0.5  # A binding restriction hides a parameter, but the noise chose which.
+FIT_KNOTS = {1: (0, 1, 2, 3, 5, 7, 11, 15, 23, 31, 47), 2: (0, 1, 2, 3, 5, 7)}  # By regressors.
+WORSE_FITS_IN_A_ROW = 3  # After so many, more knots are unlikely to do better.
+
 # The established tests.
 FAN_ANGLES = 8  # Directions of curvature in two regressors; a saddle rarely hides between them.
 MOST_POINTS_AS_CENTRES = 3_000  # Chetverikov's windows cost rows times centres,

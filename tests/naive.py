@@ -198,9 +198,7 @@ def chetverikov_test(
     return decide(ratios.max(), draws[:, kept].max(axis=1), alpha)
 
 
-def multiscale_test(shape, region, hc, gamma, multipliers, n_boot, alpha, rng, **columns):
-    """The cell means and their noise. The reference in R goes on to the statistic."""
-    sample = read_sample(**columns)
+def cell_means(sample, region, hc):
     order, cells = np.argsort(sample.x), []
     low, high = region or (-np.inf, np.inf)
     for start, stop in pairwise([0, *np.searchsorted(sample.x[order], [low, high]), sample.n]):
@@ -216,21 +214,30 @@ def multiscale_test(shape, region, hc, gamma, multipliers, n_boot, alpha, rng, *
     tested = np.flatnonzero((low < centres) & (centres < high))
     linear, centres, masses = to_coefficients[tested], centres[tested], masses[tested]
     influence = influences(sample, linear, residuals)
+    return cells[tested], centres, masses, linear, influence, len(to_coefficients)
+
+
+def units_worth(sample, rows):
+    weights = sample.weights * rows
+    return weights.sum() ** 2 / np.sum(np.bincount(sample.unit, weights) ** 2)
+
+
+def multiscale_test(shape, region, hc, gamma, multipliers, n_boot, alpha, rng, **columns):
+    """The cell means and their noise. The reference in R goes on to the statistic."""
+    sample = read_sample(**columns)
+    cells, centres, masses, linear, influence, _ = cell_means(sample, region, hc)
     deviations = bootstrap(influence, multipliers, n_boot, rng)
+    df = [units_worth(sample, cell) for cell in cells]
 
     degree, noise = shapes.ORDER_AND_SIGN[shape][0], []
-    for first, last in zip(*np.triu_indices(len(tested), degree), strict=True):
+    for first, last in zip(*np.triu_indices(len(cells), degree), strict=True):
         run, width = slice(first, last + 1), last + 1 - first
         contrast = np.polyfit(centres[run], np.eye(width), degree, w=np.sqrt(masses[run]))[0]
-        handicap = 1 + 0.35 * np.sqrt(2 * np.log(len(tested) / width))
+        handicap = 1 + 0.35 * np.sqrt(2 * np.log(len(cells) / width))
         error = np.linalg.norm(influence[:, run] @ contrast)
         noise.append(deviations[:, run] @ contrast / error / handicap)
     tau = quantile(np.abs(noise).max(axis=0), 1 - tail(gamma, sample.n))
     kappa = np.sqrt(np.mean(np.square(noise))) / np.log(sample.n) / tau
-    df = [
-        m**2 / np.sum(np.bincount(sample.unit, sample.weights * cell) ** 2)
-        for m, cell in zip(masses, cells[tested], strict=True)
-    ]
     return curve_and_band(linear @ sample.y, deviations, alpha, df) | {
         "grid": centres,
         "kappa": kappa,

@@ -10,6 +10,7 @@ from functools import partial
 from itertools import product
 
 import naive
+import naive_claims
 import naive_shapes
 import numpy as np
 import pandas as pd
@@ -142,6 +143,7 @@ def papers_study_as_a_loop(only, samples, seed, **_):
 DRAWS = {"multipliers": "rademacher", "n_boot": 39, "rng": 1}
 REGRESSION = {"y": "y", "x": "x", "shape": "increasing", "data": DATA, **DRAWS}
 SERIES = REGRESSION | {"knots": 3, "grid": 12, "hc": 3}
+CELLS = {"y": "y", "x": "x", "data": DATA, "hc": 3, **DRAWS}
 KERNEL = {"estimator": "kernel", "knots": "auto", "bandwidth": 0.15}
 TABLE = {name: value for name, value in SERIES.items() if name != "shape"}
 ON_A_LINE, OTHER_GRID = {"values": VALUES, "grid": POINTS}, {"grid": [np.exp(3 * POINTS)]}
@@ -195,6 +197,18 @@ SUBJECTS = {
         REGRESSION | {"hc": 3},
         # The naive cells would split a row's copies.
         {"shape": ["convex", refused("nonnegative")], "counts": [refused("n")]},
+    ),
+    "describe_shape": Subject(
+        pyshape.describe_shape, naive_claims.describe_shape, CELLS, {"counts": [refused("n")]}
+    ),
+    "u_shape_test": Subject(
+        pyshape.u_shape_test,
+        naive_claims.u_shape_test,
+        CELLS,
+        {"shape": [Trial("u", {"y": "other_y"}), refused("convex")], "counts": [refused("n")]},
+    ),
+    "shape_fit": Subject(
+        pyshape.shape_fit, naive_claims.shape_fit, SERIES | {"degree": 2}, {"degree": [1]}
     ),
     "wald_test": Subject(
         pyshape.wald_test,

@@ -66,7 +66,7 @@ def test_the_plot_shows_data_band_restriction_and_violation(frame):
         "Binned data",
         "95% uniform band",
         "Estimate",
-        "Shape-restricted fit",
+        "Nearest with the shape",
         "Worst violation",
     ]
     assert ax.get_legend_handles_labels()[1] == labels

@@ -1,4 +1,4 @@
-"""Test the wage profile in the 1988 Current Population Survey, and write the plot."""
+"""Describe and test the wage profile in the 1988 Current Population Survey, and write the plots."""
 
 from pathlib import Path
 
@@ -8,13 +8,17 @@ import pyshape
 
 cps = pyshape.datasets.load_cps1988()
 cps["log wage"] = np.log(cps["wage"])
-controls = "education + ethnicity + smsa + region + parttime"
+options = {"data": cps, "controls": "education + ethnicity + smsa + region + parttime", "rng": 1}
+
+description = pyshape.describe_shape("log wage", "experience", **options)
+print(description, end="\n\n")
 
 for shape in ("concave", "increasing"):
-    result = pyshape.shape_test("log wage", "experience", shape, data=cps, controls=controls, rng=1)
+    result = pyshape.shape_test("log wage", "experience", shape, **options)
     print(result, end="\n\n")
 
-path = Path("output/wage-profile.png")
-path.parent.mkdir(exist_ok=True)
-result.plot().figure.savefig(path, dpi=130)
-print(f"The plot is in {path}")
+folder = Path("output")
+folder.mkdir(exist_ok=True)
+for name, shown in (("wage-shape.png", description), ("wage-profile.png", result)):
+    shown.plot().figure.savefig(folder / name, dpi=130)
+    print(f"A plot is in {folder / name}")

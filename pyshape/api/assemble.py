@@ -11,6 +11,7 @@ from pyshape.api.request import Request
 from pyshape.arrays import Grid
 from pyshape.errors import PyshapeWarning, and_list
 from pyshape.estimators.binned_means import binned_means
+from pyshape.estimators.data_shares import data_shares
 from pyshape.estimators.fitted import Fitted
 from pyshape.inference.band import uniform_band
 from pyshape.inference.bound import violation_bound
@@ -20,6 +21,7 @@ from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.results.parts import Violation
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.nearest import nearest_with_shape
 from pyshape.shapes.null import Null
 from pyshape.shapes.shape import Shape
 
@@ -58,6 +60,10 @@ def make_result(
     issue_warnings(found := [*found, *decision.warnings])
     if "restricted" not in fields:
         fields["restricted"] = Geometry(Null(shape), estimate.grid).impose(estimate.values[None])[0]
+    if not shape.custom:
+        fields["nearest"] = nearest_with_shape(
+            shape, estimate.grid, estimate.values, fields["restricted"]
+        )
     if "band" not in fields:
         fields["band"] = uniform_band(estimate, decision.alpha)
     fields.setdefault("region", [(axis[0], axis[-1]) for axis in estimate.grid])
@@ -79,11 +85,13 @@ def fit_fields(request: Request, fitted: Fitted, **own: Any) -> dict[str, Any]:
     sample, shape = fitted.sample, request.shape
     names = and_list(x.name for x in sample.x)
     held = ", holding the controls fixed" if sample.controls else ""
-    scored = [x.name for x in sample.x if x.kind == "ordered" and shape.curvature]
+    scored = [x.name for x in sample.x if x.kind == "ordered" and shape.restricts_bends]
     notes = [f"Curvature takes the levels of {name} as equally spaced." for name in scored]
     region = own.get("region") or [(axis[0], axis[-1]) for axis in fitted.grid]
     if len(region) == 1 and "bins" not in own:
         own["bins"] = binned_means(fitted, *region[0])
+    if len(region) > 1:
+        own["data_shares"] = data_shares(sample, fitted.grid)
     axes = zip(request.fit_options.domain, region, sample.x, strict=True)
     return (
         about_sample(sample)

@@ -8,11 +8,9 @@ from numpy.typing import ArrayLike
 from pyshape.api import types
 from pyshape.api.assemble import fit_fields, make_result
 from pyshape.api.calls import public
+from pyshape.api.findings import cell_means
 from pyshape.api.request import Request
-from pyshape.errors import InputError
-from pyshape.estimators.cell_means import fit_cell_means
 from pyshape.inference.band import uniform_band
-from pyshape.inference.estimate import Drawn
 from pyshape.inference.multiscale.test import MultiscaleOutcome, multiscale
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.parts import Violation
@@ -69,16 +67,10 @@ def multiscale_test(
     (True, True)
     """
     request = Request(locals())
-    if (count := len(request.sample.x)) > 1:
-        raise InputError(
-            f"`multiscale_test` takes one regressor, not {count}. Use `shape_test`, or "
-            "make the others controls."
-        )
     null = request.shape
     null.require_basic("multiscale_test")
 
-    fitted = fit_cell_means(request.sample, request.fit_options)
-    drawn = Drawn(fitted, request.bootstrap)
+    fitted, drawn = cell_means(request, "multiscale_test")
     outcome = multiscale(fitted, drawn.estimate, null, request.tuning, request.alpha)
 
     decision = outcome.decision

@@ -1,7 +1,10 @@
 """The one way from a sample to a verdict, for `shape_test`, `shape_table` and the study."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from pyshape.api.request import Request
 from pyshape.constants import UNEVEN_NOISE
@@ -10,12 +13,18 @@ from pyshape.estimators import ESTIMATORS
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.smoothing_check import check_smoothing
+from pyshape.inference.union import least_rejected
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.options import choice
 from pyshape.inputs.region import OUTSIDE
+from pyshape.shapes.convex import Hull
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import Null
+from pyshape.shapes.restrictions.curvature import AxisCurvature
+from pyshape.shapes.restrictions.flat import Linear
+from pyshape.shapes.shape import Shape
 from pyshape.shapes.studentized import Studentized
+from pyshape.tolerances import NO_NOISE
 
 
 class Verdict(NamedTuple):
@@ -34,7 +43,7 @@ def fit_and_draw(request: Request, coarse: bool = False) -> Drawn:
 def prepare_test(drawn: Drawn, null: Null) -> WaldTest:
     estimate = drawn.estimate
     null.shape.check_points(estimate.values.shape)
-    if null.shape.curvature and not drawn.fitted.can_bend:
+    if not _can_bend(drawn, null.shape):
         raise InputError("A straight line has no curvature. Raise `degree` or `knots`.")
     # A region is tested right up to the edge of its rows, where any fit is at its noisiest.
     uneven = drawn.fitted.unevenness > UNEVEN_NOISE or OUTSIDE in drawn.fitted.sample.dropped
@@ -46,7 +55,22 @@ def prepare_test(drawn: Drawn, null: Null) -> WaldTest:
     return WaldTest(estimate, Studentized(null, estimate.grid, errors))
 
 
+def _can_bend(drawn: Drawn, shape: Shape) -> bool:
+    """Whether the fit is free to break the shape's restrictions on curvature."""
+    along = [each.axis + 1 for each in shape.bends if isinstance(each, AxisCurvature)]
+    for axis in along:
+        noise = drawn.estimate.deviations[:20].swapaxes(axis, -1)
+        gaps = Hull((drawn.fitted.grid[axis - 1],)).largest_gap(np.concatenate([noise, -noise]))
+        if gaps.max() <= NO_NOISE * np.abs(noise).max():
+            return False
+    plane = shape.find(Linear) and len(shape.axis_names) > 1  # An interaction can break it.
+    return bool(drawn.fitted.can_bend or plane or not shape.restricts_bends)
+
+
 def judge(drawn: Drawn, null: Null, tuning: Tuning, alpha: float) -> Verdict:
-    test = prepare_test(drawn, null)
-    decision, doubts, notes = check_smoothing(drawn, null.shape, test.run(tuning, alpha), test)
+    null.shape.check_points(drawn.estimate.values.shape)
+    test, first = least_rejected(
+        partial(prepare_test, drawn), null, drawn.fitted.grid, tuning, alpha
+    )
+    decision, doubts, notes = check_smoothing(drawn, null.shape, first, test)
     return Verdict(test, decision, drawn.warnings + doubts, notes)

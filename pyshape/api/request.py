@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from pyshape.arrays import Array
 from pyshape.dependence import default_hc
@@ -33,9 +33,9 @@ class Request:
         arguments: Mapping[str, Any],
         dataset: Dataset | None = None,
         rows: Array | None = None,
-        confine: bool = False,
+        confine: bool | Literal["always"] = False,
     ) -> None:
-        """``confine`` keeps automatic smoothing to the rows within `region`."""
+        """``confine`` keeps automatic smoothing, or any fit, to the rows within `region`."""
         self.arguments = given = dict(arguments)
         dataset = dataset or read_columns(given)
         sample = whole = dataset.sample(rows)
@@ -44,7 +44,7 @@ class Request:
         self.bootstrap = options.read_bootstrap(*draws, sample)
         domain = read_domain(given.get("grid"), given.get("region"), sample.x)
         fit = FitOptions(domain, **{name: given[name] for name in _SMOOTHING if name in given})
-        if confine and fit.automatic:
+        if confine == "always" or (confine and fit.automatic):
             sample = within_region(dataset, whole, domain)
             self.bootstrap = for_subsample(self.bootstrap, whole, sample)
         if repeats := self.bootstrap.warnings:

@@ -58,10 +58,11 @@ def shape_test(
     x : array_like, data frame, column name, expression or list of them
         One to three regressors: numbers, dates, durations or ordered categories.
     shape : str, mapping, Cone, CustomShape or list of them
-        "increasing", "decreasing", "convex", "concave", "nonnegative", "supermodular" or
-        "submodular", joined with "+". A direction holds for every regressor; a mapping such
-        as ``{"price": "decreasing"}`` sets each one and leaves the others free. A list joins
-        its entries: ``[{"price": "decreasing"}, "convex"]``. Curvature is joint.
+        "increasing", "decreasing", "convex", "concave", "linear", "nonnegative", "supermodular"
+        or "submodular", joined with "+"; or alone, "constant", "monotone" (either direction),
+        "quasiconvex" or "quasiconcave" ("unimodal"). A direction holds for every regressor, and
+        curvature is joint; a mapping such as ``{"price": "decreasing", "income": "concave"}``
+        restricts each by itself and leaves the others free. A list joins its entries.
     data : pandas, polars or Arrow data frame, or mapping, optional
         Where to look up column names, and the names of index levels.
     controls : array_like, data frame, list of names or formula, optional
@@ -94,7 +95,8 @@ def shape_test(
         or 2, and the operator functional any p ≥ 1.
     functional : {"auto", "distance", "operator"}
         The distance to the shape, or the gap to the convex minorant or concave majorant.
-        "auto" is the operator for "convex" and for "concave", and otherwise the distance.
+        "auto" is the operator for "convex" and for "concave", and otherwise the distance. For
+        "constant" and "linear" the operator is least squares, which is "auto" for a plane.
     hc : {"auto", 0, 1, 2, 3}
         The correction of residuals for leverage. "auto" is 3, or 2 in a two-period panel without
         clusters. The paper has 0.

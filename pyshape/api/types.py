@@ -18,10 +18,15 @@ class Frame(Protocol):
 Column: TypeAlias = ArrayLike | str
 Columns: TypeAlias = Column | Sequence[Column] | Frame
 Direction: TypeAlias = Literal["increasing", "decreasing"]
+Bend: TypeAlias = Literal["convex", "concave"]
 ShapeName: TypeAlias = (
-    Direction | Literal["convex", "concave", "nonnegative", "supermodular", "submodular"] | str
+    Direction
+    | Bend
+    | Literal["constant", "linear", "monotone", "quasiconvex", "quasiconcave", "unimodal"]
+    | Literal["nonnegative", "supermodular", "submodular"]
+    | str
 )
-OneShape: TypeAlias = ShapeName | Mapping[Any, Direction | None] | Cone | CustomShape
+OneShape: TypeAlias = ShapeName | Mapping[Any, Direction | Bend | str | None] | Cone | CustomShape
 ShapeLike: TypeAlias = OneShape | Sequence[OneShape]
 Counts: TypeAlias = int | Sequence[int] | Mapping[str, int]
 Knots: TypeAlias = Literal["auto"] | Counts

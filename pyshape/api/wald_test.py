@@ -13,6 +13,7 @@ from pyshape.arrays import grid_shape
 from pyshape.dependence.multipliers import gaussian_draws
 from pyshape.errors import InputError
 from pyshape.inference.estimate import Estimate
+from pyshape.inference.union import least_rejected
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs import options
 from pyshape.inputs.domain import read_grid
@@ -28,7 +29,7 @@ from pyshape.limits import check_drawn_values
 from pyshape.results.parts import Axis
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.geometry import Geometry
-from pyshape.shapes.null import read_null
+from pyshape.shapes.null import Null, read_null
 from pyshape.shapes.shape import read_shape, restricts_matrices
 from pyshape.shapes.studentized import Studentized
 
@@ -121,13 +122,16 @@ def wald_test(
         drawn = {"n_boot": bootstrap.n_boot, "seed": bootstrap.seed}
 
     null.shape.check_points(grid_shape(axes))
-    geometry = Geometry(null, axes)
-    if null.studentized:
+    given = Estimate(axes, values, draws, rate, nobs)
+
+    def prepare(cone: Null) -> WaldTest:
+        if not cone.studentized:
+            return WaldTest(given, Geometry(cone, axes))
         variances = np.mean(draws**2, axis=0) if cov is None else np.diag(covariance)
         errors = np.sqrt(variances.reshape(*grid_shape(axes), -1).sum(axis=-1).clip(0))
-        geometry = Studentized(null, axes, errors)
-    test = WaldTest(Estimate(axes, values, draws, rate, nobs), geometry)
-    decision = test.run(tuning, alpha)
+        return WaldTest(given, Studentized(cone, axes, errors))
+
+    test, decision = least_rejected(prepare, null, axes, tuning, alpha)
 
     fields = wald_fields(test, tuning) | {
         "hypothesis": f"The estimated function is {null.shape.in_words}.",

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from pyshape.constants import DRAWS_BEYOND_BOUND
 from pyshape.inference.decision import critical_value
 from pyshape.inference.estimate import Estimate
@@ -18,9 +20,13 @@ def violation_bound(shape: Shape, estimate: Estimate, alpha: float) -> float | N
     """
     if shape.custom:
         return None
-    geometry, values = Geometry(Null(shape), estimate.grid), estimate.values[None]
+    # The gap to the least-squares plane is at least the distance to a plane, and as convex.
+    null = Null(shape, functional="operator" if Null(shape).is_plane else "distance")
+    geometry, values = Geometry(null, estimate.grid), estimate.values[None]
     errors = -estimate.deviations[: math.ceil(DRAWS_BEYOND_BOUND / alpha) - 1]
-    # The norm is at least the distance, and spares a programme for each draw.
-    sizes = geometry.norm(errors) if geometry.null.needs_solver else geometry.phi(errors)
+    if shape.union:  # The data choose the member, so take what bounds φ for all of them.
+        sizes = np.ptp(errors.reshape(len(errors), -1), axis=1) / 2
+    else:  # The norm is at least the distance, and spares a programme for each draw.
+        sizes = geometry.norm(errors) if null.needs_solver else geometry.phi(errors)
     distance = geometry.phi(values - values.mean() * shape.holds_constants)[0]
     return float(distance + critical_value(sizes, alpha)) * (2 if shape.is_basic else 1)

@@ -19,12 +19,14 @@ from pyshape.estimators.cell_means import CellMeans, cell_of, fit_cell_means
 from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
+from pyshape.inference.multiscale.one_turn import OneTurn
 from pyshape.inference.multiscale.test import multiscale
 from pyshape.inference.multiscale.windows import RESTRICTIONS
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.options import Bootstrap, read_gamma
 from pyshape.limits import MAX_DRAWN_VALUES
+from pyshape.shapes.restrictions.unions import OneTurnAtMost, Union
 from pyshape.shapes.shape import Shape
 
 _PUT_DOWN = (
@@ -84,7 +86,7 @@ def check_smoothing(
 def _unsmoothed_pvalues(drawn: Drawn, shape: Shape, enough: float) -> tuple[float, float]:
     """From the tested range alone, and with the trimmed ends where they may help."""
     fitted, (points, *others) = drawn.fitted, drawn.fitted.grid
-    if others or not shape.only(*RESTRICTIONS):
+    if others or not shape.only(*RESTRICTIONS, Union):
         raise InputError("The multiscale test does not take this shape.")
     cells, inside = _second(drawn, shape, (points[0], points[-1]))
     # The trimming is ours, so a failure in the ends is a failure of the user's hypothesis too.
@@ -101,8 +103,12 @@ def _second(
     cells = fit_cell_means(sample, FitOptions([AxisRequest(bounds=bounds)], default_hc(sample)))
     count = min(given.n_boot, MAX_DRAWN_VALUES // (2 * MOST_CELLS) ** 2)
     means = Drawn(cells, Bootstrap(count, given.side_seed)).estimate
-    found = multiscale(cells, means, shape, Tuning(read_gamma(None, sample.size)), 0.5)
-    return cells, found.decision.pvalue / CHECK_ALLOWANCE
+    if turning := shape.find(OneTurnAtMost):
+        pvalues = list(OneTurn(cells, means).pvalues(turning.sign))
+    else:
+        tuning, members = Tuning(read_gamma(None, sample.size)), shape.members(cells.grid)
+        pvalues = [multiscale(cells, means, each, tuning, 0.5).decision.pvalue for each in members]
+    return cells, float(max(pvalues)) / CHECK_ALLOWANCE
 
 
 def _follows(fitted: Fitted, means: CellMeans) -> bool:

@@ -14,7 +14,7 @@ from pyshape.results.parts import Axis, FrozenDict, Violation
 class Findings:
     """What every result holds. A new field needs a default, which older stored results take."""
 
-    _arrays: ClassVar[tuple[str, ...]] = ("estimate", "band", "bins")
+    _arrays: ClassVar[tuple[str, ...]] = ("estimate", "band", "bins", "data_shares")
 
     alpha: float
     nobs: int
@@ -26,6 +26,7 @@ class Findings:
     estimate: Array
     band: Array
     bins: Array | None = None
+    data_shares: Array | None = None
     n_clusters: int | None = None
     weighted: bool = False
     controls: tuple[str, ...] = ()
@@ -56,7 +57,7 @@ class Findings:
 class Record(Findings):
     """See `ShapeTestResult`."""
 
-    _arrays = (*Findings._arrays, "draws", "restricted")
+    _arrays = (*Findings._arrays, "draws", "restricted", "nearest")
 
     test: str
     shape: str
@@ -67,6 +68,7 @@ class Record(Findings):
     reject: bool
     draws: Array
     restricted: Array
+    nearest: Array | None = None
     kappa: float | None = None
     violation: Violation | None = None
     trimmed: bool = False

@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
-from pyshape.errors import InputError, suggestion
+from pyshape.results.frames import check_kind, curve_frame
 from pyshape.results.record import Record
 from pyshape.results.stored import Stored
 from pyshape.results.text import Summary
@@ -54,10 +53,15 @@ class ShapeTestResult(Record, Stored):
         Numbers, as in ``region``: dates are days since 1970. `to_frame` gives the dates.
     estimate, restricted : ndarray
         The fit on the grid at the means of the controls, and that fit with the shape imposed.
+    nearest : ndarray or None
+        What plots show: with one regressor, the least-squares nearest curve with the shape.
+        ``restricted`` comes from the test's own operator, which for a direction sorts.
     band : ndarray
         The lower and upper curves of a uniform 1 - alpha confidence band, stacked.
     bins : ndarray or None
         With one regressor, binned means of x (first row) and of y net of controls (second).
+    data_shares : ndarray or None
+        With several regressors, the share of the data that is nearest to each grid point.
     kappa : float or None
     bound : float or None
         With chance 1 - alpha the true violation on the grid is at most this, in units of y: the
@@ -98,26 +102,11 @@ class ShapeTestResult(Record, Stored):
 
     def to_frame(self, kind: str = "test") -> pd.DataFrame:
         """The test as one row, or with ``kind="curve"`` the fit as one row per grid point."""
-        if kind == "test":
-            names = "test shape statistic pvalue critical_value reject alpha nobs n_dropped"
-            return pd.DataFrame([{name: getattr(self, name) for name in names.split()}])
-        if kind != "curve":
-            raise InputError(f"`kind` cannot be {kind!r}. {suggestion(kind, ['test', 'curve'])}")
-        axes = list(self.grid) if len(self.x_axes) > 1 else [self.grid]
-        curves = {"estimate": self.estimate, "lower": self.band[0], "upper": self.band[1]}
-        curves["restricted"] = self.restricted
-        if self.estimate.ndim > len(axes):
-            row, column = np.indices(self.estimate.shape, dtype=float)[-2:]
-            curves = {"row": row, "column": column} | curves
-        points, labels = {}, {}
-        for axis, values, index in zip(
-            self.x_axes, axes, np.indices(self.estimate.shape), strict=False
-        ):
-            at = values[index.ravel()]
-            points[axis.column_name(curves)] = axis.restore(at)
-            if axis.kind == "ordered":
-                labels[f"{axis.name}_label"] = [axis.show(rank, 1) for rank in at]
-        return pd.DataFrame(points | {name: curves[name].ravel() for name in curves} | labels)
+        check_kind(kind, ["test", "curve"])
+        if kind == "curve":
+            return curve_frame(self, {"restricted": self.restricted})
+        names = "test shape statistic pvalue critical_value reject alpha nobs n_dropped"
+        return pd.DataFrame([{name: getattr(self, name) for name in names.split()}])
 
     def plot(self, kind: str = "fit", *, ax: "Axes | None" = None) -> "Axes":
         """Plot the fit, or with ``kind="bootstrap"`` the draws, and return the main axes.
@@ -125,8 +114,9 @@ class ShapeTestResult(Record, Stored):
         Parameters
         ----------
         kind : {"fit", "bootstrap"}
-            One regressor gives binned data, the fit with its band, the restricted fit and the
-            worst violation. Two give maps, and three a slice through the worst violation.
+            One regressor gives binned data, the fit with its band, the nearest curve with the
+            shape and the worst violation.
+            Two give maps, and three a slice through the worst violation.
         ax : matplotlib.axes.Axes, optional
             Where to draw. Save with ``result.plot().figure.savefig(path)``.
         """

@@ -30,6 +30,11 @@ class Stored(Findings):
         """The ``rng`` that repeats this run."""
         return self.settings.get("seed")
 
+    @property
+    def _title(self) -> str:
+        """That of its plot."""
+        return self.summary().heading
+
     def summary(self) -> Summary:
         raise NotImplementedError
 

@@ -121,6 +121,11 @@ def show_ranges(result: Findings, ranges: Sequence[Sequence[float]]) -> str:
     )
 
 
+def show_subject(result: Findings) -> str:
+    held = ", holding the controls fixed" if result.controls else ""
+    return f"The mean of {result.y_name}, for {show_ranges(result, result.region)}{held}."
+
+
 def _violation(result: Record) -> str:
     violation = result.violation
     if violation is None:

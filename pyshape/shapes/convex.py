@@ -8,6 +8,8 @@ import numpy as np
 
 from pyshape.arrays import Array, Grid, for_kernel, grid_shape
 from pyshape.errors import SolverError
+from pyshape.shapes.restrictions.curvature import AxisCurvature
+from pyshape.shapes.shape import Shape
 
 _POINTS_PER_THREAD = 100_000
 
@@ -85,6 +87,26 @@ class Hull:
         from pyshape.compiling import on_all_cores
 
         on_all_cores(work, length, _POINTS_PER_THREAD // self.size)
+
+
+class LineHulls:
+    """Convex minorants along one axis, at every point of the others."""
+
+    def __init__(self, grid: Grid, axis: int) -> None:
+        self.line, self.axis = Hull((grid[axis],)), axis + 1
+
+    def minorant(self, batch: Array) -> Array:
+        return self.line.minorant(batch.swapaxes(self.axis, -1)).swapaxes(self.axis, -1)
+
+    def largest_gap(self, batch: Array, floor: float = 0.0, above: Array | None = None) -> Array:
+        tops = None if above is None else above.swapaxes(self.axis, -1)
+        gaps = self.line.largest_gap(batch.swapaxes(self.axis, -1), floor, tops)
+        return gaps.reshape(len(batch), -1).max(axis=1)
+
+
+def hull_of(shape: Shape, grid: Grid) -> Hull | LineHulls:
+    along = shape.find(AxisCurvature)
+    return LineHulls(grid, along.axis) if along else Hull(grid)
 
 
 def _solved(gaps: Array) -> Array:

@@ -1,19 +1,22 @@
 """A shape's functional φ and operator Γ on one grid, by the quickest exact route."""
 
 import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError
-from pyshape.shapes.convex import Hull
+from pyshape.shapes.convex import Hull, LineHulls, hull_of
 from pyshape.shapes.custom import CustomShape
 from pyshape.shapes.norms import Norm, sup_norm
 from pyshape.shapes.null import Null
 from pyshape.shapes.projection import Projection
 from pyshape.shapes.restrictions.monotone import largest_reversal, monotone_minorant, rearrange
 from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.unions import Turn
 
 
 class Geometry:
@@ -22,14 +25,21 @@ class Geometry:
     def __init__(self, null: Null, grid: Grid) -> None:
         self.null, self.shape, self.grid = null, null.shape, grid
         self.norm = Norm(null.p, grid)
-        self.lipschitz = 1 if null.functional == "distance" else 2
+        self.lipschitz: float = 1 if null.functional == "distance" else 2
         """φ moves by at most this times a change in the sup norm, for a built-in shape."""
+        if self.shape.flat and null.functional == "operator":
+            basis = self.shape.flat.basis(grid, self.norm.weights)
+            self.lipschitz = 1 + float(np.linalg.norm(basis, axis=1).max())
 
     def phi(self, batch: Array, floor: float = 0.0) -> Array:
         """How far each function is from the shape. Values under ``floor`` may be raised to it."""
         shape, p = self.shape, self.norm.p
         if shape.custom:
             return _own_functional(shape.custom, batch)
+        if shape.union:  # This is no convex functional, so no test may be built on it.
+            return np.min([member.phi(batch) for member in self._members], axis=0)
+        if shape.flat and (self.null.functional == "operator" or p == 2):
+            return self.norm(batch - self.project(batch))
         if self.null.functional == "operator":
             if p == math.inf:
                 return self._hull.largest_gap(batch if shape.curvature > 0 else -batch, floor)
@@ -45,6 +55,8 @@ class Geometry:
         shape = self.shape
         if shape.custom:
             return _own_operator(shape.custom, batch)
+        if shape.find(Turn):
+            return self._along_directions(rearrange, batch, 1)
         if not shape.is_basic or (self.null.functional == "distance" and self.norm.p == 2):
             return self.project(batch)
         if any(shape.directions):
@@ -54,6 +66,12 @@ class Geometry:
         return batch
 
     def project(self, batch: Array) -> Array:
+        if self.shape.flat:
+            return self.shape.flat.least_squares(batch, self.grid, self.norm.weights)
+        if self.shape.union:
+            each = np.array([member.project(batch) for member in self._members])
+            best = np.argmin([Norm(2, self.grid)(batch - found) for found in each], axis=0)
+            return each[best, np.arange(len(batch))]
         pointwise = self.null.pointwise
         return pointwise.nearest(batch) if pointwise else self._projection(batch)
 
@@ -68,14 +86,36 @@ class Geometry:
     def _gap_above(self, upper: Array, lower: Array, floor: float = 0.0) -> Array:
         """How far ``lower`` rises above the greatest member of the cone below ``upper``."""
         sign, directions = self.shape.curvature, self.shape.directions
+        if self.shape.flat and self.shape.flat.order == 1:
+            axes = tuple(range(1, upper.ndim))
+            return np.maximum(lower.max(axis=axes) - upper.min(axis=axes), 0)
+        if self.shape.flat:  # A line fits between two curves if it does at every three points.
+            convex = self._hull.largest_gap(upper, above=lower)
+            return np.maximum(convex, self._hull.largest_gap(-lower, above=-upper))
+        if turn := self.shape.find(Turn):
+            gaps = [largest_reversal(upper[:, at], lower[:, at], [way]) for at, way in turn.parts]
+            return np.max(gaps, axis=0)
         if not sign:
             return largest_reversal(upper, lower, directions)
         below = monotone_minorant(upper, [sign * way for way in directions])
         return self._hull.largest_gap(below, floor, above=lower)
 
+    def _along_directions(
+        self, operator: Callable[[Array, Sequence[int]], Array], batch: Array, way: int
+    ) -> Array:
+        """Apply an operator for the shape's directions, or with ``way`` -1 their opposites."""
+        if turn := self.shape.find(Turn):
+            return turn.on_each_part(operator, batch, way)
+        return operator(batch, [way * sign for sign in self.shape.directions])
+
     @cached_property
-    def _hull(self) -> Hull:
-        return Hull(self.grid)
+    def _members(self) -> list["Geometry"]:
+        members = self.shape.members(self.grid)
+        return [Geometry(replace(self.null, shape=member), self.grid) for member in members]
+
+    @cached_property
+    def _hull(self) -> Hull | LineHulls:
+        return hull_of(self.shape, self.grid)
 
     @cached_property
     def _nearest(self) -> Projection:

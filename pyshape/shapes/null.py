@@ -7,9 +7,10 @@ from typing import Any
 from pyshape.errors import InputError, suggestion
 from pyshape.shapes.norms import read_norm
 from pyshape.shapes.restrictions.base import Pointwise
-from pyshape.shapes.restrictions.curvature import Curvature
+from pyshape.shapes.restrictions.curvature import AxisCurvature, Curvature
 from pyshape.shapes.restrictions.monotone import Monotone
 from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.unions import OneTurnAtMost, Turn, Union
 from pyshape.shapes.shape import Shape
 
 
@@ -41,7 +42,15 @@ class Null:
     def has_envelope(self) -> bool:
         """Whether the sup distance follows from the nearest member wholly below or above."""
         below = self.shape.only(Monotone, Curvature, Nonnegative) and self.shape.curvature >= 0
-        return self.p == math.inf and (below or self.shape.is_basic)
+        flat = self.shape.flat is not None and not self.is_plane
+        others = self.shape.is_basic or flat or self.shape.only(Union, Turn)
+        return self.p == math.inf and (below or others)
+
+    @property
+    def is_plane(self) -> bool:
+        """Whether it is "linear" in several regressors, whose sup distance needs a solver."""
+        flat = self.shape.flat
+        return flat is not None and flat.order == 2 and len(self.shape.axis_names) > 1
 
     @property
     def is_isotonic(self) -> bool:
@@ -52,7 +61,8 @@ class Null:
     @property
     def needs_solver(self) -> bool:
         """Whether φ costs a linear or quadratic programme for each draw."""
-        closed_form = self.has_envelope or self.pointwise or self.is_isotonic
+        least_squares = self.p == 2 and self.shape.flat
+        closed_form = self.has_envelope or self.pointwise or self.is_isotonic or least_squares
         return self.functional == "distance" and not closed_form
 
 
@@ -80,10 +90,17 @@ def read_null(shape: Shape, norm: Any, functional: Any) -> Null:
         if functional != "auto":
             raise InputError("A custom shape brings its own functional. Leave `functional` out.")
         return Null(shape, p, "custom")
-    if shape.only(Curvature) and functional != "distance":
+    if shape.find(OneTurnAtMost) and p != math.inf:
+        raise InputError(f"{shape.label!r} takes the `norm` 'sup' or 'studentized', not {p:g}.")
+    only_bend = shape.only(Curvature, AxisCurvature) and shape.curvature
+    by_default = only_bend or Null(shape).is_plane
+    if (by_default and functional != "distance") or (shape.flat and functional == "operator"):
         functional = "operator"
     elif functional == "operator":
-        raise InputError("The operator `functional` exists only for 'convex' and for 'concave'.")
+        raise InputError(
+            "The operator `functional` exists only for 'convex', 'concave', 'constant' and "
+            "'linear'."
+        )
     elif p in (1, 2, math.inf):
         functional = "distance"
     else:

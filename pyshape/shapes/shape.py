@@ -1,16 +1,20 @@
 """What a shape is, and how it is read from the user's words."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
+from pyshape.arrays import Grid
 from pyshape.errors import InputError, InputTypeError, and_list, suggestion
 from pyshape.shapes.custom import Cone, CustomShape
 from pyshape.shapes.restrictions import NAMED
 from pyshape.shapes.restrictions.base import Restriction
-from pyshape.shapes.restrictions.curvature import Curvature
+from pyshape.shapes.restrictions.curvature import BENDS, AxisCurvature, Curvature
+from pyshape.shapes.restrictions.flat import Flat, Linear
 from pyshape.shapes.restrictions.monotone import DIRECTIONS, Monotone
+from pyshape.shapes.restrictions.unions import OneTurnAtMost, Union
 
 Kind = TypeVar("Kind", bound=Restriction)
 
@@ -19,7 +23,11 @@ _SYNONYMS = {
     "nondecreasing": "increasing",
     "nonincreasing": "decreasing",
     "nonnegative": "nonnegative",
+    "quasiconvex": "quasiconvex",
+    "quasiconcave": "quasiconcave",
+    "unimodal": "quasiconcave",
 }
+_U_SHAPES = re.compile(r"((inverted|inverse)?u|hump)(shaped?)?")
 
 
 @dataclass(frozen=True)
@@ -40,8 +48,32 @@ class Shape:
         return found.directions if (found := self.find(Monotone)) else (0,) * len(self.axis_names)
 
     @cached_property
+    def bends(self) -> list[Curvature | AxisCurvature]:
+        return [each for each in self.restrictions if isinstance(each, Curvature | AxisCurvature)]
+
+    @cached_property
     def curvature(self) -> int:
-        return found.sign if (found := self.find(Curvature)) else 0
+        """The sign of the one restriction on curvature, if there is just one."""
+        return self.bends[0].sign if len(self.bends) == 1 else 0
+
+    @property
+    def restricts_bends(self) -> bool:
+        return bool(self.bends or self.find(Linear))
+
+    @cached_property
+    def flat(self) -> Flat | None:
+        """The restriction "constant" or "linear", if it is the whole shape."""
+        return self.find(Flat) if len(self.restrictions) == 1 else None
+
+    @cached_property
+    def union(self) -> Union | None:
+        return self.find(Union)
+
+    def members(self, grid: Grid) -> list["Shape"]:
+        """The convex cones whose union is this shape."""
+        if not self.union:
+            return [self]
+        return [Shape(self.axis_names, (member,)) for member in self.union.members(grid)]
 
     @cached_property
     def custom(self) -> CustomShape | None:
@@ -49,7 +81,7 @@ class Shape:
 
     @property
     def is_basic(self) -> bool:
-        return self.only(Monotone, Curvature)
+        return self.only(Monotone, Curvature, AxisCurvature) and len(self.bends) < 2
 
     @property
     def holds_constants(self) -> bool:
@@ -68,38 +100,60 @@ class Shape:
         return and_list(self.parts(in_full=True))
 
     def require_basic(self, test: str) -> None:
-        if not self.is_basic:
+        if not self.only(Monotone, Curvature):
+            joint = "joint " * bool(self.find(AxisCurvature))
             raise InputError(
-                f"`{test}` tests directions and curvature, not {self.label!r}. Use `shape_test`."
+                f"`{test}` tests directions and {joint}curvature, "
+                f"not {self.label!r}. Use `shape_test`."
             )
 
     def check_points(self, counts: Sequence[int]) -> None:
         """Refuse a grid on which every function has the shape."""
         if min(counts) < max(each.least_points for each in self.restrictions):
             raise InputError(f"{self.label!r} needs at least two points on each axis of `grid`.")
-        if self.curvature and max(counts) < 3:
-            raise InputError(
-                f"Curvature needs at least three points, but only two values of "
-                f"{self.axis_names[0]!r} can be tested. Test a direction, or widen the range."
-            )
+        needy = [each.axis for each in self.bends if isinstance(each, AxisCurvature)]
+        if (
+            self.find(Curvature)
+            or self.find(OneTurnAtMost)
+            or (self.find(Linear) and len(counts) == 1)
+        ):
+            needy.append(counts.index(max(counts)))
+        for axis in needy:
+            if counts[axis] < 3:
+                raise InputError(
+                    f"{'A turn' if self.union else 'Curvature'} needs at least three points, but "
+                    f"only two values of {self.axis_names[axis]!r} can be tested. Test a "
+                    "direction, or widen the range."
+                )
 
 
 def read_shape(spec: Any, axis_names: Sequence[str]) -> Shape:
     names, items = tuple(axis_names), list(_items(spec))
     directions, words = [0] * len(names), {each.name: each for each in NAMED}
+    bends = [0] * len(names)
     for item in items:
         if isinstance(item, Mapping):
-            _set_directions(directions, item, names)
+            _set_signs(directions, bends, item, names)
         elif isinstance(item, str) and DIRECTIONS.get(item):
-            _set_directions(directions, dict.fromkeys(names, item), names)
+            _set_signs(directions, bends, dict.fromkeys(names, item), names)
         elif isinstance(item, str) and item not in words:
-            known = ["increasing", "decreasing", *words]
+            _refuse_u_shape(item)
+            known = ["increasing", "decreasing", *words, "unimodal"]
             raise InputError(f"`shape` has the unknown name {item!r}. {suggestion(item, known)}")
+    if len(names) == 1 and bends[0]:  # With one regressor, its curvature is the joint one.
+        items.append(Curvature(bends.pop()).name)
+    along = [AxisCurvature(axis, sign) for axis, sign in enumerate(bends) if sign]
     named = [each for word, each in words.items() if word in items]
-    if len({type(each) for each in named}) < len(named):
+    opposed = any(Curvature(-each.sign).name in items for each in along)
+    if opposed or len({type(each) for each in named}) < len(named):
         raise InputError(f"`shape` {spec!r} joins a shape with its opposite. Test them apart.")
     monotone = [Monotone(tuple(directions))] if any(directions) else []
-    restrictions = (*monotone, *named, *(item for item in items if isinstance(item, Restriction)))
+    restrictions = (
+        *monotone,
+        *along,
+        *named,
+        *(item for item in items if isinstance(item, Restriction)),
+    )
     if not restrictions:
         raise InputError(f"`shape` is {spec!r}, which restricts nothing.")
     for each in restrictions:
@@ -107,7 +161,20 @@ def read_shape(spec: Any, axis_names: Sequence[str]) -> Shape:
             raise InputError(f"The shape {each.name!r} cannot be joined with other shapes.")
         if each.least_axes > len(names):
             raise InputError(f"The shape {each.name!r} needs at least two regressors.")
+        if each.most_axes < len(names):
+            raise InputError(
+                f"The shape {each.name!r} takes one regressor. Make the others controls."
+            )
     return Shape(names, restrictions)
+
+
+def _refuse_u_shape(word: str) -> None:
+    if _U_SHAPES.fullmatch(re.sub(r"[-_ ]", "", word)):
+        raise InputError(
+            f"Here `shape` is the null hypothesis, and not rejecting {word!r} would be no evidence "
+            "of a U. Use `u_shape_test` to show one. The nulls of one trough or one peak at most "
+            "are 'quasiconvex' and 'quasiconcave'."
+        )
 
 
 def restricts_matrices(spec: Any) -> bool:
@@ -133,8 +200,8 @@ def _items(spec: Any) -> Iterator[Any]:
         )
 
 
-def _set_directions(
-    directions: list[int], mapping: Mapping[Any, Any], names: Sequence[str]
+def _set_signs(
+    directions: list[int], bends: list[int], mapping: Mapping[Any, Any], names: Sequence[str]
 ) -> None:
     for key, value in mapping.items():
         if str(key) in names:
@@ -143,12 +210,15 @@ def _set_directions(
             axis = key
         else:
             raise InputError(f"`shape` names no regressor {key!r}. {suggestion(key, names)}")
-        word = "free" if value is None else _word(str(value))
-        if word not in DIRECTIONS:
-            raise InputError(
-                f"`shape` gives {key!r} the direction {value!r}. {suggestion(word, DIRECTIONS)} "
-                "Curvature is joint, so give it as a separate element of a list."
-            )
-        if directions[axis] and directions[axis] != DIRECTIONS[word]:
-            raise InputError(f"`shape` gives {names[axis]!r} two directions. Keep one.")
-        directions[axis] = DIRECTIONS[word]
+        for word in map(_word, ("free" if value is None else str(value)).split("+")):
+            if word not in DIRECTIONS | BENDS:
+                _refuse_u_shape(word)
+                raise InputError(
+                    f"`shape` cannot give one regressor, {key!r}, the shape {value!r}. "
+                    + suggestion(word, DIRECTIONS | BENDS)
+                )
+            signs, what = (bends, "curvatures") if word in BENDS else (directions, "directions")
+            sign = (DIRECTIONS | BENDS)[word]
+            if signs[axis] and signs[axis] != sign:
+                raise InputError(f"`shape` gives {names[axis]!r} two {what}. Keep one.")
+            signs[axis] = sign

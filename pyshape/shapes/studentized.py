@@ -26,16 +26,18 @@ class Studentized(Geometry):
         """A nearest member. Sorting would spread the noisiest values over the whole grid."""
         if self.null.pointwise:
             return self.project(batch)
-        sign, directions = self.shape.curvature or 1, self.shape.directions
+        if self.shape.flat:
+            return self.shape.flat.least_squares(batch, self.grid, self.errors.ravel() ** -2)
+        sign = self.shape.curvature or 1
         reach = np.multiply.outer(self._sup_distance(batch, 0.0), self.errors)
         if self.shape.curvature:
-            upper = monotone_minorant(sign * batch + reach, [sign * way for way in directions])
+            upper = self._along_directions(monotone_minorant, sign * batch + reach, sign)
             return sign * self._hull.minorant(upper)
         # Of the nearest members, take one that leaves the function alone where it can.
-        least = -monotone_minorant(reach - batch, [-way for way in directions])
+        least = -self._along_directions(monotone_minorant, reach - batch, -1)
         if self.shape.find(Nonnegative):
             least = np.maximum(least, 0)
-        return monotone_minorant(np.maximum(batch, least), directions)
+        return self._along_directions(monotone_minorant, np.maximum(batch, least), 1)
 
     def _sup_distance(self, batch: Array, floor: float) -> Array:
         """The root of a convex, falling, piecewise linear gap; secants reach it from the left."""

@@ -48,11 +48,11 @@ with_named_entries <- function(arguments) {
 }
 
 # The body of a default method: the engine's test `name`, on the arguments of its caller.
-run_test <- function(name, frame = parent.frame()) {
+run_test <- function(name, frame = parent.frame(), build = new_test) {
   keeping_doubts({
     arguments <- regression_arguments(frame)
     arguments$control_terms <- as.list(attr(arguments$controls, "term_of_column"))
-    new_test(call_engine(name, arguments), arguments$x)
+    build(call_engine(name, arguments), arguments$x)
   })
 }
 
@@ -132,7 +132,7 @@ as_columns <- function(value, label) {
   structure(value, names = ifelse(nzchar(given), given, fallback), class = "data.frame")
 }
 
-# Named entries give a regressor's direction; the others join the shape as they are.
+# Named entries give a regressor's direction or curvature; the others join the shape as they are.
 as_shape <- function(shape) {
   if (inherits(shape, "pyshape_shape") || !(is.character(shape) || is.list(shape))) {
     return(shape)

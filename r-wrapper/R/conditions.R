@@ -14,7 +14,7 @@ keeping_doubts <- function(code) {
   result <- withCallingHandlers(code, pyshape_input_warning = function(warning) {
     doubts <<- c(doubts, conditionMessage(warning))
   })
-  if (inherits(result, "pyshape_test")) {
+  if (inherits(result, c("pyshape_test", "pyshape_result"))) {
     doubts <- setdiff(doubts, result$warnings)
     result$warnings <- c(result$warnings, doubts)
     result$report <- c(result$report, stats::setNames(doubts, rep("Warning", length(doubts))))

@@ -1,38 +1,46 @@
-colours <- c(fit = "#0072B2", restricted = "#009E73", violation = "#D55E00", data = "grey35")
-
-#' Plot a shape test
+#' Plot a result
 #'
-#' One regressor gives binned data, the fit with its uniform band, the shape-restricted fit and
-#' the worst violation. Two give maps, and three a slice through the worst violation.
+#' A test of one regressor gives binned data, the fit with its uniform band, the nearest curve with
+#' the shape and the worst violation. Two regressors give maps, with dots where the data lie, and
+#' three a slice through the worst violation. A description has bars under the stretches that it
+#' names, and a test for a U has the turning point. Where ggplot2 is installed, `autoplot()` gives
+#' the same as a ggplot; of two maps it gives the estimate, or with `kind = "gap"` the other.
 #'
-#' @param x A result.
-#' @param kind `"fit"`, or `"bootstrap"` for the draws with the statistic and the critical value.
+#' @param x,object A result.
+#' @param kind For a [pyshape_test]: `"fit"`, or `"bootstrap"` for the draws with the statistic and
+#'   the critical value.
 #' @param ... Graphical parameters, such as `main`, `xlab` or `ylim`. With one regressor, `col`,
 #'   `lty`, `lwd` and `type` style the estimate, and `pch` and `cex` the binned data. In maps, `col`
-#'   is the palette.
-#' @return `x`, invisibly.
+#'   is the palette. `autoplot()` takes none.
+#' @return `x`, invisibly; from `autoplot()`, a ggplot.
 #' @examplesIf engine_available()
 #' result <- shape_test(foodexp ~ income, load_engel(), "convex", seed = 1)
 #' plot(result)
 #' plot(result, "bootstrap")
 #' @export
 plot.pyshape_test <- function(x, kind = c("fit", "bootstrap"), ...) {
-  verdict <- if (x$reject) "rejected" else "not rejected"
-  shape <- gsub("+", " and ", x$shape, fixed = TRUE)
-  p_value <- format(signif(x$p.value, 3), scientific = 5)
-  title <- sprintf("H0: %s; %s (p = %s)", shape, verdict, p_value)
-  style <- list(...)
-  if (!all(nzchar(dot_names(environment())))) {
+  style <- named_style(environment())
+  if (match.arg(kind) == "bootstrap") plot_bootstrap(x, style) else plot_fit(x, style)
+  invisible(x)
+}
+
+#' @rdname plot.pyshape_test
+#' @export
+plot.pyshape_result <- function(x, ...) {
+  plot_fit(x, named_style(environment()))
+  invisible(x)
+}
+
+named_style <- function(frame) {
+  if (!all(nzchar(dot_names(frame)))) {
     fail("Give graphical parameters by name.")
   }
-  if (match.arg(kind) == "bootstrap") {
-    plot_bootstrap(x, title, style)
-  } else if (length(x$x_axes) == 1) {
-    plot_curve(x, title, limits_in_days(style, x))
-  } else {
-    plot_maps(x, title, limits_in_days(style, x))
-  }
-  invisible(x)
+  eval(quote(list(...)), frame)
+}
+
+plot_fit <- function(result, style) {
+  painter <- if (length(result$x_axes) == 1) plot_curve else plot_maps
+  painter(result, limits_in_days(style, result))
 }
 
 # Defaults give way to the user's graphical parameters, `style`, and those to what is `fixed`.
@@ -49,77 +57,92 @@ faint <- function(colour, alpha = 0.15) {
   grDevices::adjustcolor(colour, alpha)
 }
 
-gaps <- function(result) {
-  gaps <- result$estimate - result$restricted
-  axes <- seq_along(result$x_axes)
-  if (length(dim(gaps)) > length(axes)) sqrt(apply(gaps^2, axes, sum)) else gaps
+plot_curve <- function(result, style) {
+  layers <- curve_layers(result)
+  extent <- function(columns) {
+    range(unlist(lapply(layers, function(layer) layer$data[names(layer$data) %in% columns])))
+  }
+  draw(graphics::plot, list(
+    x = extent(c("x", "right")), y = extent(c("y", "top")),
+    xlab = axis_label(result, 1), ylab = y_label(result)
+  ), style, fixed = list(type = "n", xaxt = "n", main = ""))
+  draw_axis(1, result, style)
+  has_points <- "points" %in% vapply(layers, `[[`, "", "form")
+  keys <- lapply(layers, draw_layer, style, if (has_points) "l" else "o")
+  draw_heading(plot_title(result), do.call(rbind, keys), style)
 }
 
-plot_curve <- function(result, title, style) {
-  x <- result$grid
-  if (!is.null(dim(result$estimate))) {
-    draw(graphics::plot, list(
-      x = x, y = gaps(result), type = "b",
-      main = title, xlab = axis_label(result, 1), ylab = "Distance from the restriction"
-    ), style)
+# Draws one layer, and returns its entry in the legend.
+draw_layer <- function(layer, style, type) {
+  d <- layer$data
+  ink <- layer$colour
+  if (layer$form %in% c("line", "ribbon")) {
+    ink <- styled(list(col = ink), style)$col[1]
+  }
+  key <- function(pch = NA, lty = "blank", lwd = 2, col = ink) {
+    data.frame(text = layer$label, col = faint(col, 1), pch, lty, lwd)
+  }
+  switch(layer$form,
+    points = {
+      dots <- styled(list(pch = 20, cex = 1), style)
+      do.call(graphics::points, c(list(d$x, d$y, col = ink), dots))
+      key(pch = pch_number(dots$pch[1]))
+    },
+    line = {
+      line <- styled(list(lty = 1, lwd = 2, type = type, pch = 20), style)
+      do.call(graphics::lines, c(list(d$x, d$y, col = ink), line))
+      key(lty = lty_name(line$lty[1]))
+    },
+    ribbon = {
+      graphics::polygon(c(d$x, rev(d$x)), c(d$y, rev(d$top)), col = faint(ink), border = NA)
+      key(pch = 15, col = faint(ink, 0.3))
+    },
+    spans = {
+      ends <- graphics::grconvertY(0:1, "npc")
+      graphics::rect(d$x, ends[1], d$right, ends[2], col = faint(ink), border = NA)
+      key(pch = 15, col = faint(ink, 0.3))
+    },
+    whiskers = {
+      graphics::segments(d$x, d$y, y1 = d$top, col = ink)
+      key(lty = "solid", lwd = 1)
+    },
+    bars = {
+      graphics::segments(d$x, d$y, d$right, col = ink, lwd = 6, lend = "butt")
+      key(lty = "solid", lwd = 6)
+    },
+    gap = {
+      graphics::segments(d$x, d$y, y1 = d$top, col = ink, lwd = 2)
+      graphics::points(d$x, d$y, pch = 18, cex = 1.5, col = ink)
+      key(pch = 18)
+    },
+    rule = {
+      graphics::abline(v = d$x, col = ink, lty = 2, lwd = 2)
+      key(lty = "dashed")
+    },
+    dashed = {
+      graphics::lines(d$x, d$y, col = ink, lty = 2, lwd = 2)
+      key(lty = "dashed")
+    }
+  )
+}
+
+# The title and the legend share the top margin, where they can cover nothing.
+draw_heading <- function(title, keys, style) {
+  line <- min(2.8, graphics::par("mar")[3] - 1)
+  draw(graphics::title, list(main = title, line = line), style[grep("main$", names(style))])
+  if (!NROW(keys)) {
     return(invisible())
   }
-  failure <- failure_spans(result)
-  heights <- range(result$lower, result$upper, result$bins[2, ])
-  draw(graphics::plot, list(
-    x = range(x, result$bins[1, ], unlist(failure$spans)), y = heights + c(0, 0.2 * diff(heights)),
-    main = title, xlab = axis_label(result, 1),
-    ylab = paste0(result$y_name, if (length(result$controls)) ", net of controls")
-  ), style, fixed = list(type = "n", xaxt = "n"))
-  draw_axis(1, result, style)
-  for (span in failure$spans) {
-    ends <- graphics::grconvertY(0:1, "npc")
-    shade <- faint(colours[["violation"]])
-    graphics::rect(span[1], ends[1], span[2], ends[2], col = shade, border = NA)
+  legend <- function(cex, ...) {
+    graphics::legend(
+      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(1, "npc"), paste0(keys$text, "   "),
+      col = keys$col, pch = keys$pch, lty = keys$lty, lwd = keys$lwd, pt.cex = 1.8 * cex,
+      ncol = if (nrow(keys) > 3) ceiling(nrow(keys) / 2) else nrow(keys),
+      xjust = 0.5, yjust = 0, bty = "n", cex = cex, xpd = NA, ...
+    )
   }
-  type <- if (is.null(result$bins)) "o" else "l"
-  line <- styled(list(col = colours[["fit"]], lty = 1, lwd = 2, type = type, pch = 20), style)
-  dots <- c(styled(list(pch = 20, cex = 1), style), col = colours[["data"]])
-  outline <- c(result$lower, rev(result$upper))
-  graphics::polygon(c(x, rev(x)), outline, col = faint(line$col[1]), border = NA)
-  do.call(graphics::points, c(list(result$bins[1, ], result$bins[2, ]), dots))
-  do.call(graphics::lines, c(list(x, result$estimate), line))
-  graphics::lines(x, result$restricted, lwd = 2, lty = 2, col = colours[["restricted"]])
-  if (!is.null(result$violation) && !length(failure$spans)) {
-    at <- result$violation$location
-    ends <- vapply(result[c("estimate", "restricted")], function(y) stats::approx(x, y, at)$y, 1)
-    graphics::lines(c(at, at), ends, lwd = 2, col = colours[["violation"]])
-    graphics::points(at, ends[1], pch = 18, cex = 1.5, col = colours[["violation"]])
-  }
-  curve_legend(result, failure, line, dots)
-}
-
-failure_spans <- function(result) {
-  if (length(result$headline_intervals)) {
-    return(list(spans = result$headline_intervals, label = "The shape fails in here"))
-  }
-  list(spans = result$violation$window, label = "Worst violation")
-}
-
-curve_legend <- function(result, failure, line, dots) {
-  shaded <- length(failure$spans) > 0
-  entries <- data.frame(
-    text = c(
-      "Binned data", "Estimate", sprintf("%g%% uniform band", 100 * (1 - result$alpha)),
-      "Shape-restricted fit", failure$label
-    ),
-    col = c(
-      colours["data"], faint(line$col[1], 1), faint(line$col[1], 0.3), colours["restricted"],
-      faint(colours[["violation"]], if (shaded) 0.3 else 1)
-    ),
-    pch = c(pch_number(dots$pch[1]), NA, 15, NA, if (shaded) 15 else 18),
-    lty = c("blank", lty_name(line$lty[1]), "blank", "dashed", "blank")
-  )[c(!is.null(result$bins), TRUE, TRUE, TRUE, !is.null(result$violation)), ]
-  graphics::legend(
-    "top", entries$text,
-    col = entries$col, pch = entries$pch, lty = entries$lty, lwd = 2, pt.cex = 1.4, ncol = 3,
-    bty = "n", cex = 0.75
-  )
+  room <- 1.1 * abs(diff(graphics::par("usr")[1:2])) / abs(legend(1, plot = FALSE)$rect$w)
+  legend(min(0.75, room))
 }
 
 # A legend takes its symbols all as numbers, and its line types all as names.
@@ -132,52 +155,20 @@ lty_name <- function(lty) {
   if (is.numeric(lty)) names[lty + 1] else lty
 }
 
-plot_maps <- function(result, title, style) {
-  axes <- grid_axes(result)
-  panels <- list(result$estimate, gaps(result))
-  names(panels) <- c(result$y_name, "Estimate minus restricted fit")
-  panels <- panels[lengths(lapply(panels, dim)) == length(axes)]
-  if (length(axes) == 3) {
-    at <- c(result$violation$location[3], stats::median(axes[[3]]))[1]
-    layer <- which.min(abs(axes[[3]] - at))
-    panels <- lapply(panels, function(values) values[, , layer])
-    title <- sprintf("%s; slice at %s = %.4g", title, names(axes)[3], axes[[3]][layer])
-  }
-  old <- graphics::par(mfrow = c(1, length(panels)), oma = c(0, 0, 2, 0), mar = c(4, 4, 2, 1))
-  on.exit(graphics::par(old))
-  for (panel in seq_along(panels)) {
-    draw_map(result, panels[[panel]], names(panels)[panel], panel == length(panels), style)
-  }
-  draw(graphics::title, list(main = title), style[grep("main$", names(style))], list(outer = TRUE))
+bootstrap_marks <- function(result) {
+  data.frame(
+    at = unname(c(result$critical_value, result$statistic)),
+    text = c(sprintf("%g%% critical value", 100 * result$alpha), "Statistic"),
+    col = unname(colours[c("data", "violation")]), pch = NA, lty = c("dashed", "solid"), lwd = 2
+  )[c(is.finite(result$critical_value), TRUE), ]
 }
 
-draw_map <- function(result, values, label, signed, style) {
-  axes <- grid_axes(result)
-  draw(graphics::image, list(
-    x = axes[[1]], y = axes[[2]], z = values,
-    xlab = axis_label(result, 1), ylab = axis_label(result, 2),
-    zlim = if (signed) c(-1, 1) * max(abs(values), 1e-300) else range(values),
-    col = grDevices::hcl.colors(25, if (signed) "Blue-Red 3" else "YlGn", 0.75, rev = !signed)
-  ), style, fixed = list(main = label, xaxt = "n", yaxt = "n"))
-  for (side in 1:2) {
-    draw_axis(side, result, style)
-  }
-  if (diff(range(values)) > 0) {
-    graphics::contour(axes[[1]], axes[[2]], values, nlevels = 6, add = TRUE, col = "grey20")
-  }
-  at <- result$violation$location
-  graphics::points(at[1], at[2], pch = 23, cex = 1.5, col = "white", bg = colours[["violation"]])
-}
-
-plot_bootstrap <- function(result, title, style) {
-  marks <- c(result$critical_value, result$statistic)
+plot_bootstrap <- function(result, style) {
+  marks <- bootstrap_marks(result)
   draw(graphics::hist, list(
-    x = result$draws, breaks = 40, xlim = range(result$draws, marks, finite = TRUE),
-    col = faint(colours[["fit"]], 0.5), border = NA, main = title,
-    xlab = "Statistic", ylab = "Draws"
-  ), style)
-  inks <- colours[c("data", "violation")]
-  graphics::abline(v = marks, col = inks, lty = 2:1, lwd = 2)
-  labels <- c(sprintf("%g%% critical value", 100 * result$alpha), "Statistic")
-  graphics::legend("topright", labels, col = inks, lty = 2:1, lwd = 2, bg = "white", cex = 0.8)
+    x = result$draws, breaks = 40, xlim = range(result$draws, marks$at),
+    col = faint(colours[["fit"]], 0.5), border = NA, xlab = "Statistic", ylab = "Draws"
+  ), style, fixed = list(main = ""))
+  graphics::abline(v = marks$at, col = marks$col, lty = marks$lty, lwd = 2)
+  draw_heading(plot_title(result), marks, style)
 }

@@ -3,15 +3,20 @@ draw_axis <- function(side, result, style) {
   if (isFALSE(style[["axes"]]) || identical(style[[c("xaxt", "yaxt")[side]]], "n")) {
     return(invisible())
   }
-  axis <- result$x_axes[[side]]
-  points <- grid_axes(result)[[side]]
-  ticks <- if (axis$kind == "ordered") {
-    list(at = unique(round(points)), labels = unlist(axis$levels)[unique(round(points))])
-  } else if (axis$kind %in% c("date", "duration")) {
-    time_ticks(graphics::par("usr")[2 * side - 1:0], result, side)
-  }
+  ticks <- axis_ticks(result, side, graphics::par("usr")[2 * side - 1:0])
   looks <- c("las", "cex.axis", "col.axis", "font.axis", "mgp", "tck", "tcl", "family")
   do.call(graphics::axis, c(side, ticks, style[intersect(names(style), looks)]))
+}
+
+# NULL for plain numbers.
+axis_ticks <- function(result, side, ends) {
+  axis <- result$x_axes[[side]]
+  if (axis$kind == "ordered") {
+    ranks <- unique(round(grid_axes(result)[[side]]))
+    list(at = ranks, labels = unlist(axis$levels)[ranks])
+  } else if (axis$kind %in% c("date", "duration")) {
+    time_ticks(ends, result, side)
+  }
 }
 
 time_ticks <- function(ends, result, side) {

@@ -8,7 +8,7 @@
 #' * `statistic`, `p.value`, `critical_value`, `reject`, `alpha`, `draws`, `kappa`.
 #' * `nobs`, `n_dropped`, `n_clusters`, `dropped_rows` (by reason), `dropped_controls`.
 #' * `grid` (a list, with several regressors), `region`, `estimate`, `restricted`, and the uniform
-#'   band's `lower` and `upper`.
+#'   band's `lower` and `upper`. Plots show `nearest`, the nearest function with the shape.
 #' * `violation`: where the shape fails most (`location`, `size`, `measure`, `window`), or `NULL`.
 #' * `bound`: with chance `1 - alpha` the true violation is at most this, in the outcome's units.
 #' * `kept` from [clr_test()], and `intervals` from [multiscale_test()].
@@ -36,7 +36,7 @@ new_test <- function(reply, x = NULL) {
   names <- vapply(reply$x_axes, function(axis) axis$name, "")
   as_they_are <- c(
     "test", "shape", "hypothesis", "method", "critical_value", "reject", "alpha", "draws", "kappa",
-    "bound",
+    "bound", "nearest", "data_shares",
     "nobs", "n_clusters", "grid", "estimate", "restricted", "bins", "violation", "settings",
     "y_name", "x_axes", "region", "headline_intervals"
   )
@@ -141,7 +141,8 @@ as.data.frame.pyshape_test <- function(x, ...) {
   points <- Map(function(axis, j) from_days(axis[positions[[j]]], x, j), axes, seq_along(axes))
   entries <- positions[-seq_along(axes)]
   names(entries) <- c("row", "column")[seq_along(entries)]
-  curves <- c(entries, lapply(x[c("estimate", "lower", "upper", "restricted")], as.vector))
+  shown <- c("estimate", "lower", "upper", "restricted", "curve")
+  curves <- c(entries, lapply(x[intersect(shown, names(x))], as.vector))
   labels <- list()
   for (axis in Filter(function(axis) axis$kind == "ordered", x$x_axes)) {
     levels <- unlist(axis$levels)

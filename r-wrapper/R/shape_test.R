@@ -20,10 +20,11 @@
 #' @param formula `outcome ~ regressors | controls`, or a string that holds it. Join several
 #'   regressors with `+`. The controls are optional.
 #' @param data A data frame. It may come first, as in `data |> shape_test(y ~ x, "convex")`.
-#' @param shape `"increasing"`, `"decreasing"`, `"convex"`, `"concave"`, `"nonnegative"`,
-#'   `"supermodular"` or `"submodular"`, joined with `+`; or a [cone()] or [custom_shape()].
-#'   A direction holds for every regressor, unless it is named: `c(price = "decreasing",
-#'   "convex")` leaves the other regressors free. Curvature is joint.
+#' @param shape `"increasing"`, `"decreasing"`, `"convex"`, `"concave"`, `"linear"`,
+#'   `"nonnegative"`, `"supermodular"` or `"submodular"`, joined with `+`; or alone, `"constant"`,
+#'   `"monotone"` (either direction), `"quasiconvex"` or `"quasiconcave"` (`"unimodal"`); or a
+#'   [cone()] or [custom_shape()]. A direction holds for every regressor and curvature is joint,
+#'   unless they are named: `c(price = "decreasing", income = "concave")` leaves the rest free.
 #' @param weights Regression weights. Each row stays one observation; a zero weight drops it.
 #' @param counts Each row stands for so many identical rows, as in a frequency table.
 #' @param cluster Labels of groups within which errors may be correlated. With a formula, write

@@ -38,7 +38,7 @@ settings and tables. \code{tidy()} and \code{glance()} give one row, and \code{a
 \item \code{statistic}, \code{p.value}, \code{critical_value}, \code{reject}, \code{alpha}, \code{draws}, \code{kappa}.
 \item \code{nobs}, \code{n_dropped}, \code{n_clusters}, \code{dropped_rows} (by reason), \code{dropped_controls}.
 \item \code{grid} (a list, with several regressors), \code{region}, \code{estimate}, \code{restricted}, and the uniform
-band's \code{lower} and \code{upper}.
+band's \code{lower} and \code{upper}. Plots show \code{nearest}, the nearest function with the shape.
 \item \code{violation}: where the shape fails most (\code{location}, \code{size}, \code{measure}, \code{window}), or \code{NULL}.
 \item \code{bound}: with chance \code{1 - alpha} the true violation is at most this, in the outcome's units.
 \item \code{kept} from \code{\link[=clr_test]{clr_test()}}, and \code{intervals} from \code{\link[=multiscale_test]{multiscale_test()}}.

@@ -56,9 +56,11 @@ regressors with \code{+}. The controls are optional.}
 
 \item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
-\item{shape}{\code{"increasing"}, \code{"decreasing"}, \code{"convex"}, \code{"concave"}, \code{"nonnegative"},
-\code{"supermodular"} or \code{"submodular"}, joined with \code{+}; or a \code{\link[=cone]{cone()}} or \code{\link[=custom_shape]{custom_shape()}}.
-A direction holds for every regressor, unless it is named: \code{c(price = "decreasing", "convex")} leaves the other regressors free. Curvature is joint.}
+\item{shape}{\code{"increasing"}, \code{"decreasing"}, \code{"convex"}, \code{"concave"}, \code{"linear"},
+\code{"nonnegative"}, \code{"supermodular"} or \code{"submodular"}, joined with \code{+}; or alone, \code{"constant"},
+\code{"monotone"} (either direction), \code{"quasiconvex"} or \code{"quasiconcave"} (\code{"unimodal"}); or a
+\code{\link[=cone]{cone()}} or \code{\link[=custom_shape]{custom_shape()}}. A direction holds for every regressor and curvature is joint,
+unless they are named: \code{c(price = "decreasing", income = "concave")} leaves the rest free.}
 
 \item{weights}{Regression weights. Each row stays one observation; a zero weight drops it.}
 

@@ -1,16 +1,19 @@
 """Runs of adjacent cells, and the slope or curvature of the cell means on each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pyshape.arrays import Array
+from pyshape.estimators.cell_means import CellMeans
 from pyshape.shapes.restrictions.curvature import Curvature
+from pyshape.shapes.restrictions.flat import Flat
 from pyshape.shapes.restrictions.monotone import Monotone
 from pyshape.shapes.restrictions.nonnegative import Nonnegative
 from pyshape.shapes.shape import Shape
 
-RESTRICTIONS = (Nonnegative, Monotone, Curvature)
+RESTRICTIONS = (Nonnegative, Monotone, Curvature, Flat)
 """Those that fix the sign of a window."""
 
 
@@ -31,19 +34,24 @@ def inside(count: int, first: Array, last: Array) -> Array:
     return (cell >= first[:, None]) & (cell <= last[:, None])
 
 
-def all_windows(centres: Array, masses: Array, shape: Shape) -> Windows:
-    signs = np.array([bool(shape.find(Nonnegative)), shape.directions[0], shape.curvature])
-    families = [
-        (order, *np.triu_indices(len(centres), order)) for order in range(3) if signs[order]
-    ]
-    orders = np.concatenate([np.full(len(first), order) for order, first, _ in families])
-    return Windows(
-        first=np.concatenate([first for _, first, _ in families]),
-        last=np.concatenate([last for _, _, last in families]),
-        order=orders,
-        sign=signs[orders],
-        contrasts=np.vstack([_derivative_rows(centres, masses, *family) for family in families]),
-    )
+def signs_of(shape: Shape) -> list[tuple[int, int]]:
+    """The orders of derivative that the shape signs, each with its sign."""
+    signs = [int(bool(shape.find(Nonnegative))), shape.directions[0], shape.curvature]
+    both = [(flat.order, 1), (flat.order, -1)] if (flat := shape.find(Flat)) else []
+    return [(order, sign) for order, sign in enumerate(signs) if sign] + both
+
+
+def all_windows(fitted: CellMeans, signs: Sequence[tuple[int, int]]) -> Windows:
+    count = len(fitted.grid[0])
+    families = [runs(fitted, order, *np.triu_indices(count, order), sign) for order, sign in signs]
+    columns = zip(*(vars(family).values() for family in families), strict=True)
+    return Windows(*map(np.concatenate, columns))
+
+
+def runs(fitted: CellMeans, order: int, first: Array, last: Array, sign: int = 1) -> Windows:
+    masses = fitted.cells.masses[fitted.cells.tested]
+    contrasts = _derivative_rows(fitted.grid[0], masses, order, first, last)
+    return Windows(first, last, np.full(len(first), order), np.full(len(first), sign), contrasts)
 
 
 def _derivative_rows(centres: Array, masses: Array, order: int, first: Array, last: Array) -> Array:
@@ -53,15 +61,19 @@ def _derivative_rows(centres: Array, masses: Array, order: int, first: Array, la
         return weights / weights.sum(axis=1)[:, None]
     span = (centres[last] - centres[first])[:, None]
     offsets = (centres - centres[first, None]) / span
-    polynomials = [np.ones_like(offsets)]
+    # Each orthogonal polynomial, with its products with the weights scaled to extract it.
+    polynomial, lowers = np.ones_like(offsets), []
     for _ in range(order):
-        higher = offsets * polynomials[-1]
-        for lower in polynomials * 2:  # The second pass removes the rounding of the first.
-            overlap = np.sum(weights * higher * lower, axis=1) / np.sum(weights * lower**2, axis=1)
-            higher = higher - overlap[:, None] * lower
-        polynomials.append(higher)
-    leading = weights * polynomials[-1]
-    return order * leading / np.sum(leading * polynomials[-1], axis=1)[:, None] / span**order
+        lowers.append((polynomial, _extractor(polynomial, weights)))
+        polynomial = offsets * polynomial
+        for lower, extractor in lowers * 2:  # The second pass removes the rounding of the first.
+            polynomial -= np.einsum("wc,wc->w", polynomial, extractor)[:, None] * lower
+    return _extractor(polynomial, weights) * (order / span**order)
+
+
+def _extractor(polynomial: Array, weights: Array) -> Array:
+    weighted = weights * polynomial
+    return weighted / np.einsum("wc,wc->w", weighted, polynomial)[:, None]
 
 
 def minimal(windows: Windows, failing: Array) -> Array:

@@ -2,12 +2,15 @@
 
 from pyshape.shapes.restrictions.base import Restriction
 from pyshape.shapes.restrictions.curvature import Curvature
+from pyshape.shapes.restrictions.flat import Constant, Linear
 from pyshape.shapes.restrictions.modularity import Modularity
 from pyshape.shapes.restrictions.nonnegative import Nonnegative
 from pyshape.shapes.restrictions.slutsky import Slutsky
+from pyshape.shapes.restrictions.unions import EitherWay, OneTurnAtMost
 
 NAMED: tuple[Restriction, ...] = (
     *(Nonnegative(), Curvature(1), Curvature(-1)),
     *(Modularity(1), Modularity(-1), Slutsky()),
+    *(Constant(), Linear(), EitherWay(), OneTurnAtMost(1), OneTurnAtMost(-1)),
 )
 """What a word in `shape` can stand for, besides a direction, in the order of a label."""

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import numpy as np
-from scipy import sparse
 
 from pyshape.arrays import Array, Grid, divided_differences
+from pyshape.limits import MAX_REGRESSORS
 
 
 class Restriction:
@@ -17,6 +17,7 @@ class Restriction:
     """Whether adding a constant keeps a function in the cone."""
     stands_alone = False
     least_axes = least_points = 1
+    most_axes = MAX_REGRESSORS
 
     def words(self, axis_names: Sequence[str], in_full: bool) -> list[str]:
         return [self.name]
@@ -39,4 +40,4 @@ def differences(grid: Grid, orders: dict[int, int]) -> Array:
         divided_differences(np.eye(len(axis)), axis, orders.get(j, 0))
         for j, axis in enumerate(grid)
     ]
-    return sparse.coo_array(reduce(sparse.kron, factors)).toarray()
+    return reduce(np.kron, factors)

@@ -1,0 +1,83 @@
+"""`describe_shape`: what shape is it?"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pyshape.api import types
+from pyshape.api.calls import public
+from pyshape.api.findings import cell_fields, cell_means, shared_fields
+from pyshape.api.request import Request
+from pyshape.inference.multiscale.description import describe
+from pyshape.inputs.options import DEFAULT_DRAWS
+from pyshape.results.description import ShapeDescription
+
+
+@public
+def describe_shape(
+    y: types.Column,
+    x: types.Columns,
+    *,
+    data: types.Frame | None = None,
+    controls: types.Columns | None = None,
+    weights: types.Column | None = None,
+    counts: types.Column | None = None,
+    cluster: types.Columns | None = None,
+    region: types.Region | None = None,
+    hc: types.Correction = "auto",
+    multipliers: types.Law | ArrayLike = "gaussian",
+    n_boot: int = DEFAULT_DRAWS,
+    alpha: float = 0.05,
+    rng: types.Seed | None = None,
+) -> ShapeDescription:
+    """Say where the mean of ``y`` rises, falls and bends in ``x``, and which shapes that rules out.
+
+    It needs no hypothesis and no smoothing, so kinks and jumps cause no bias. With chance
+    1 - alpha, everything that it says is true at once.
+
+    Parameters
+    ----------
+    y, x, data, controls, weights, counts, cluster
+        As in `shape_test`, with one regressor.
+    region : (low, high), optional
+        Use only the rows within it. By default the whole range is described.
+    hc, multipliers, n_boot, alpha, rng
+        As in `shape_test`.
+
+    Returns
+    -------
+    ShapeDescription
+
+    Examples
+    --------
+    >>> import pyshape
+    >>> cps = pyshape.datasets.load_cps1988()
+    >>> found = pyshape.describe_shape("np.log(wage)", "experience", data=cps, rng=1)
+    >>> found.pvalues["linear"], list(found.turns.feature)
+    (0.0005, ['peak'])
+    """
+    request = Request(locals(), confine=True)
+    fitted, drawn = cell_means(request, "describe_shape")
+    found = describe(fitted, drawn.estimate, request.alpha)
+
+    (regressor,), windows = fitted.sample.x, np.concatenate(list(found.shortest.values()))
+    intervals = {
+        "feature": [feature for feature, shown in found.shortest.items() for _ in shown],
+        "low": found.ratios.bounds[windows, 0],
+        "high": found.ratios.bounds[windows, 1],
+        "estimate": found.ratios.derivatives[windows],
+    }
+    turns = {
+        name: [turn[j] for turn in found.turns] for j, name in enumerate(["feature", "low", "high"])
+    }
+    notes = []
+    if len(fitted.grid[0]) < 3:
+        notes.append(f"{regressor.name} gives only two cells, which can show no bend and no turn.")
+    elif regressor.kind == "ordered":
+        notes.append(f"Bends take the levels of {regressor.name} as equally spaced.")
+    return ShapeDescription(
+        **shared_fields(request, fitted, drawn.warnings + found.decisions["constant"].warnings),
+        **cell_fields(request, fitted, drawn),
+        pvalues={shape: decision.pvalue for shape, decision in found.decisions.items()},
+        tables={"intervals": intervals, "turns": turns},
+        notes=tuple(notes),
+    )

@@ -1,0 +1,45 @@
+"""A smooth curve through cell means, to draw and to place a turn. No test rests on it."""
+
+import numpy as np
+
+from pyshape.arrays import Array, divided_differences
+from pyshape.constants import COST_PER_PARAMETER
+from pyshape.estimators.cell_means import CellMeans
+
+_STRENGTHS_TRIED = 60
+
+
+def smoothed_means(fitted: CellMeans) -> Array:
+    """Penalise second differences in x or in its rank, by as much as minimises the risk."""
+    (centres,), means = fitted.grid, fitted.rows @ fitted.coefficients
+    if len(centres) < 4:
+        return means
+    roots, level = np.sqrt(fitted.cells.masses[fitted.cells.tested]), means.mean()
+    candidates = []
+    for position in (centres - centres[0], np.arange(len(centres), dtype=float)):
+        position = position / position[-1]
+        bends = divided_differences(np.diag(1 / roots), position, 2)
+        bends *= np.sqrt(position[2:] - position[:-2])[:, None]
+        _, roughness, waves = np.linalg.svd(bends, full_matrices=False)
+        roughness = np.maximum(roughness / roughness[0], 1e-12) ** 2
+        sizes = waves @ (roots * (means - level))
+        variances = fitted.noise.standard_errors(waves * roots @ fitted.rows) ** 2
+        strengths = np.geomspace(0.01, 100 / roughness[-1], _STRENGTHS_TRIED)
+        kept = 1 / (1 + strengths[:, None] * roughness)
+        risks = (1 - kept) ** 2 @ sizes**2 + COST_PER_PARAMETER * kept @ variances
+        removed = (1 - kept[risks.argmin()]) * sizes @ waves / roots
+        candidates.append((risks.min(), means - removed))
+    return min(candidates, key=lambda candidate: candidate[0])[1]
+
+
+def highest_point(points: Array, curve: Array, bounds: tuple[float, float], between: bool) -> float:
+    """Where the curve is highest within the bounds; ``between`` its points, by a parabola."""
+    top = int(np.argmax(np.where((points >= bounds[0]) & (points <= bounds[1]), curve, -np.inf)))
+    place = points[top] if bounds[0] <= points[top] <= bounds[1] else np.mean(bounds)
+    if between and 0 < top < len(points) - 1:
+        near = slice(top - 1, top + 2)
+        before, after = np.diff(curve[near]) / np.diff(points[near])
+        if before > 0 > after:
+            left, right = (points[near][:-1] + points[near][1:]) / 2
+            place = left + (right - left) * before / (before - after)
+    return float(np.clip(place, *bounds))

@@ -1,0 +1,91 @@
+"""Evidence for a peak (``sign`` 1) or a trough (-1), from windows anchored at the two ends.
+
+A curve without a peak has no rising window that starts at the left end, or else no falling one
+that stops at the right end. Rejecting both needs no correction. docs/u-shape.md has the proof.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.constants import CLEAR_BEND, ROOM_FOR_OTHER_ARM
+from pyshape.estimators.cell_means import CellMeans
+from pyshape.inference.decision import Decision, decide
+from pyshape.inference.estimate import Estimate
+from pyshape.inference.multiscale.ratios import Ratios, window_ratios
+from pyshape.inference.multiscale.windows import runs
+from pyshape.tolerances import TIE
+
+# The true t ratios of the overall bend over which the worst case is taken.
+_TRUE_BENDS = np.r_[-np.inf, np.linspace(-4, 4, 17), np.inf]
+
+
+@dataclass(frozen=True)
+class UOutcome:
+    sign: int
+    decision: Decision
+    """That of the weaker arm."""
+    ratios: Ratios
+    arms: list[int]
+    """The strongest window at each end."""
+
+
+def u_shape(fitted: CellMeans, means: Estimate, signs: Sequence[int], alpha: float) -> UOutcome:
+    ratios = _anchored(fitted, means)
+    ends = ratios.windows.first == 0, ratios.windows.first > 0
+    # Windows that clearly slope the other way cannot exceed by chance (moment selection).
+    slack = math.sqrt(math.log(means.nobs)) / ratios.handicaps
+
+    def largest(end: int, slope: int) -> tuple[int, Array]:
+        """The strongest window of this slope at this end, and draws of its ratio."""
+        values = np.where(ends[end], slope * ratios.values, -np.inf)
+        draws = slope * ratios.deviations + np.minimum(values + slack, 0)
+        return int(values.argmax()), draws.max(axis=1)
+
+    found = {(end, slope): largest(end, slope) for end in (0, 1) for slope in (1, -1)}
+    bend = _bend(fitted, means) if len(signs) > 1 else None
+    outcomes = []
+    for sign in signs:
+        arms, decisions = [], []
+        for end, slope in enumerate((sign, -sign)):
+            window, draws = found[end, slope]
+            statistic = float(slope * ratios.values[window])
+            if bend is not None:
+                # On a monotone curve this slope could also arise by chance at the other end, and
+                # make the other kind of U. The bend decides how much that matters.
+                statistic -= float(_doubt(-sign * bend.values[0]))
+                towards = _TRUE_BENDS[:, None] - sign * bend.deviations[:, 0]
+                rival = found[1 - end, slope][1]
+                each = np.maximum(draws - _doubt(towards), rival - _doubt(-towards))
+                draws = np.sort(each, axis=1).max(axis=0)
+            arms.append(window)
+            decisions.append(decide(statistic, draws, alpha, TIE))
+        outcomes.append(UOutcome(sign, max(decisions, key=_weakness), ratios, arms))
+    return min(outcomes, key=lambda outcome: _weakness(outcome.decision))
+
+
+def _weakness(decision: Decision) -> tuple[float, float]:
+    return decision.pvalue, -decision.statistic
+
+
+def _anchored(fitted: CellMeans, means: Estimate) -> Ratios:
+    """All windows that hold one end of the range, but not both."""
+    count = len(means.values)
+    inner = np.arange(1, count - 1)
+    first, last = np.r_[0 * inner, inner], np.r_[inner, 0 * inner + count - 1]
+    widths = last - first + 1
+    room = ROOM_FOR_OTHER_ARM * (count + 1 - widths)
+    return window_ratios(fitted, means, runs(fitted, 1, first, last), np.minimum(widths, room))
+
+
+def _bend(fitted: CellMeans, means: Estimate) -> Ratios:
+    whole = runs(fitted, 2, np.array([0]), np.array([len(means.values) - 1]))
+    return window_ratios(fitted, means, whole)
+
+
+def _doubt(bend: Array) -> Array:
+    """What is taken off the evidence for a U that the overall bend does not favour."""
+    return np.clip(CLEAR_BEND - bend, 0, 1)

@@ -1,0 +1,142 @@
+"""The result of `u_shape_test`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pyshape.arrays import Array
+from pyshape.results.frames import check_kind, curve_frame, range_frame
+from pyshape.results.stored import Stored
+from pyshape.results.text import Summary, closing_rows, format_pvalue, show_point, show_subject
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WORDS = {"u": "a U", "inverted-u": "an inverted U", "either": "a U or an inverted U"}
+_TURNS = {"u": "trough", "inverted-u": "peak"}
+_COURSES = {"u": "falls and later rises", "inverted-u": "rises and later falls"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class UShapeResult(Stored):
+    """The evidence for a U or an inverted U. Print it to read it; it cannot be changed.
+
+    Attributes
+    ----------
+    shape : str
+        What was looked for: "either", "u" or "inverted-u".
+    direction : str
+        "u" or "inverted-u": the one asked for, or the better supported of the two.
+    pvalue : float
+    reject : bool
+        Whether the data show that shape; always equal to ``pvalue <= alpha``.
+    turning_point : float
+        Where the smoothed curve is lowest, or highest. Dates are days since 1970.
+    turning_interval : (float, float)
+        If the curve turns once, this holds the turn with chance 1 - alpha. It may reach an end
+        of the range.
+    arms : DataFrame
+        The strongest window at each end, with its slope.
+    quadratic : mapping or None
+        The usual test, which is valid only if the curve is a quadratic: its ``direction`` and
+        ``turning_point``, its ``pvalue`` with this test's kind of standard errors, and its
+        ``classical_pvalue`` for independent rows of equal variance.
+    grid, estimate, band, curve
+        As in `ShapeDescription`.
+    alpha, nobs, n_dropped, n_clusters, controls, settings, region, notes, warnings
+        As in `ShapeTestResult`.
+
+    Examples
+    --------
+    >>> import pyshape
+    >>> engel = pyshape.datasets.load_engel()
+    >>> pyshape.u_shape_test("foodexp", "income", "inverted-u", data=engel, rng=1).reject
+    False
+    """
+
+    __module__ = "pyshape"
+    _arrays = (*Stored._arrays, "curve")
+
+    shape: str
+    direction: str
+    pvalue: float
+    reject: bool
+    turning_point: float
+    turning_interval: tuple[float, float]
+    quadratic: Mapping[str, Any] | None
+    curve: Array
+
+    @property
+    def arms(self) -> pd.DataFrame:
+        return range_frame(self, "arms")
+
+    @property
+    def _title(self) -> str:
+        claim = f"No evidence of {_WORDS[self.shape]}"
+        if self.reject:
+            claim = f"Evidence of {_WORDS[self.direction]}"
+        return f"{claim} at the {100 * self.alpha:g}% level (p = {format_pvalue(self.pvalue)})"
+
+    def summary(self) -> Summary:
+        """The result in words: a string that also displays as a table in a notebook."""
+        rows = [
+            ("Curve", show_subject(self)),
+            ("Verdict", _verdict(self)),
+            ("Turning point", _turning_point(self)),
+            ("Quadratic", _quadratic(self)),
+        ]
+        return Summary.from_rows(f"Test for {_WORDS[self.shape]}", rows + closing_rows(self))
+
+    def to_frame(self, kind: str = "test") -> pd.DataFrame:
+        """The test as one row, or with ``kind="curve"`` a row per cell."""
+        check_kind(kind, ["test", "curve"])
+        if kind == "curve":
+            return curve_frame(self, {"curve": self.curve})
+        row = {name: getattr(self, name) for name in ("shape", "direction", "pvalue", "reject")}
+        points = self.x_axes[0].restore([self.turning_point, *self.turning_interval])
+        row |= zip(("turning_point", "turning_low", "turning_high"), points, strict=True)
+        row |= {name: getattr(self, name) for name in ("alpha", "nobs", "n_dropped")}
+        return pd.DataFrame([row])
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Plot the cell means, the curve and any turning point, and return the axes."""
+        from pyshape.results.finding_plots import plot_turn
+
+        turn = (self.turning_point, *self.turning_interval) if self.reject else None
+        return plot_turn(self, self._title, turn, ax)
+
+
+def _verdict(result: UShapeResult) -> str:
+    if not result.reject:
+        return f"{result._title}. That does not rule one out: an arm may be too weak to detect."
+    draws = result.settings["n_boot"]
+    floor = f" No smaller p-value is possible with {draws:,} draws."
+    course = f"{result._title}: the curve {_COURSES[result.direction]}."
+    return course + floor * (result.pvalue * (draws + 1) < 1.5)
+
+
+def _turning_point(result: UShapeResult) -> str:
+    point, low, high = (
+        show_point(result, 0, value) for value in (result.turning_point, *result.turning_interval)
+    )
+    turn = _TURNS[result.direction]
+    where = f"between {low} and {high} with {100 * (1 - result.alpha):g}% confidence"
+    if set(result.turning_interval) & set(result.region[0]):
+        where += ", which reaches the end of the range"
+    if result.reject:
+        return f"The {turn} is near {point}. If the curve turns only once, it does so {where}."
+    return f"None is shown. If the curve has one {_TURNS.get(result.shape, 'turn')}, it is {where}."
+
+
+def _quadratic(result: UShapeResult) -> str:
+    if (found := result.quadratic) is None:
+        return "It cannot be fitted to these data."
+    (low, high), point = result.region[0], found["turning_point"]
+    where = f"at {show_point(result, 0, point)}" if low <= point <= high else "outside the range"
+    return (
+        f"For comparison, and valid only if the curve is a quadratic: a "
+        f"{_TURNS[found['direction']]} {where}, p = {format_pvalue(found['pvalue'])} "
+        f"({format_pvalue(found['classical_pvalue'])} with classical errors)."
+    )

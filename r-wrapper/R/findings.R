@@ -1,0 +1,93 @@
+#' Descriptions, tests for a U, and fits
+#'
+#' The results of [describe_shape()], [u_shape_test()] and [shape_fit()] are lists that hold only
+#' R data, so a saved one works without Python. `print()` says what was found, `summary()` adds the
+#' settings, `plot()` draws it, and `as.data.frame()` gives the curve. `tidy()` gives the intervals
+#' of a description, the test for a U as one row, or the coefficients of a fit's controls.
+#'
+#' Besides their own elements, all have `grid`, `estimate`, `lower`, `upper`, `region`, `alpha`,
+#' `nobs`, `n_dropped`, `n_clusters`, `settings`, `notes` and `warnings`, as in a [pyshape_test].
+#' Data frames give dates and durations in the regressor's own class; elsewhere they are days.
+#'
+#' @param x,object A result.
+#' @param ... Passed on by `as.data.frame()`. The other methods take none, and warn of any.
+#' @return `summary()` returns an object that prints; the others are described above.
+#' @examplesIf engine_available()
+#' found <- describe_shape(foodexp ~ income, load_engel(), seed = 1)
+#' summary(found)
+#' head(tidy(found))
+#' @name pyshape_result
+NULL
+
+# A function that builds a result of this class from the engine's reply.
+new_result <- function(class) {
+  function(reply, x) {
+    sides <- matrix(reply$band, 2)
+    side <- function(row) structure(sides[row, ], dim = dim(reply$estimate))
+    texts <- c("controls", "dropped_controls", "notes", "warnings")
+    reply[texts] <- lapply(reply[texts], as.character)
+    numbers <- intersect(c("pvalues", "turning_interval", "coefficients"), names(reply))
+    reply[numbers] <- lapply(reply[numbers], function(values) c(numeric(), unlist(values)))
+    names(reply) <- sub("^pvalue", "p.value", names(reply))
+    result <- c(reply[setdiff(names(reply), c("band", "tables", "labels"))], list(
+      lower = side(1), upper = side(2), n_dropped = sum(0L, unlist(reply$dropped_rows)),
+      format_version = 1L
+    ))
+    result[["fitted"]] <- if (length(reply$fitted)) replace(reply$fitted, is.nan(reply$fitted), NA)
+    result$dropped_rows <- unlist(reply$dropped_rows)
+    result$report <- stats::setNames(unlist(reply$report), unlist(reply$labels))
+    for (j in seq_along(x)) {
+      result$x_axes[[j]]$prototype <- time_prototype(x[[j]])
+    }
+    tables <- lapply(reply$tables, function(table) {
+      table$feature <- as.character(table$feature)
+      table[c("low", "high")] <- lapply(table[c("low", "high")], from_days, result, 1)
+      table
+    })
+    structure(c(result, tables), class = c(class, "pyshape_result"))
+  }
+}
+
+#' @rdname pyshape_result
+#' @export
+print.pyshape_result <- function(x, ...) {
+  print.pyshape_test(x, ...)
+}
+
+#' @rdname pyshape_result
+#' @export
+summary.pyshape_result <- function(object, ...) {
+  chkDots(...)
+  structure(unclass(object)[c("method", "report")], class = "summary.pyshape_test")
+}
+
+#' @rdname pyshape_result
+#' @export
+as.data.frame.pyshape_result <- function(x, ...) {
+  as.data.frame.pyshape_test(x, ...)
+}
+
+#' @rdname pyshape_result
+#' @export
+tidy.pyshape_description <- function(x, ...) {
+  chkDots(...)
+  x$intervals
+}
+
+#' @rdname pyshape_result
+#' @export
+tidy.pyshape_u_test <- function(x, ...) {
+  chkDots(...)
+  points <- from_days(c(x$turning_point, x$turning_interval), x, 1)
+  data.frame(
+    shape = x$shape, direction = x$direction, p.value = x$p.value, reject = x$reject,
+    turning_point = points[1], turning_low = points[2], turning_high = points[3]
+  )
+}
+
+#' @rdname pyshape_result
+#' @export
+tidy.pyshape_fit <- function(x, ...) {
+  chkDots(...)
+  data.frame(term = as.character(names(x$coefficients)), estimate = unname(x$coefficients))
+}
