@@ -119,6 +119,12 @@ def test_it_does_not_extrapolate_silently():
     assert fit.slopes(0.8) == pytest.approx(steps)
 
 
+def test_grid_points_beyond_the_rows_are_reported():
+    options = {"region": (-0.5, 0.5), "grid": [-0.5, 0, 0.2], **QUICK}
+    fit = pyshape.shape_fit("y", "x", "decreasing", **options)
+    assert list(fit.grid) == [0, 0.2] and "were left out" in fit.notes[0]
+
+
 def test_new_points_are_read_in_the_regressors_terms():
     days = pd.Timestamp("2020-01-01", tz="Asia/Tokyo") + pd.to_timedelta(100 * DATA.x, "D")
     data = DATA.assign(day=days, grade=pd.cut(DATA.z, 3, labels=["low", "mid", "high"]))

@@ -1,5 +1,6 @@
 """`shape_fit`: the least-squares spline with a shape."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -113,7 +114,6 @@ def shape_fit(
     splines, settings = fit.free.basis.splines, as_series(fit.free).settings
     fields = shared_fields(request, free, found)
     fields["settings"] |= settings | {"band_knots": free.settings["knots"]}
-    scored = [x.name for x in sample.x if x.kind == "ordered" and restriction.restricts_bends]
     return ShapeFit(
         **fields,
         shape=restriction.label,
@@ -131,7 +131,7 @@ def shape_fit(
             "degrees": [spline.degree for spline in splines],
             "coefficients": fit.coefficients,
         },
-        notes=tuple(f"Curvature takes the levels of {name} as equally spaced." for name in scored),
+        notes=tuple(_notes(request)),
     )
 
 
@@ -144,6 +144,14 @@ def _within_rows(request: Request) -> FitOptions:
             raise InputError(f"Fewer than two points of `grid` lie among the rows of {x.name!r}.")
         domain.append(replace(axis, points=points, bounds=axis.bounds and (x.low, x.high)))
     return replace(request.fit_options, domain=domain)
+
+
+def _notes(request: Request) -> Iterator[str]:
+    for axis, x in zip(request.fit_options.domain, request.sample.x, strict=True):
+        if x.kind == "ordered" and request.shape.restricts_bends:
+            yield f"Curvature takes the levels of {x.name} as equally spaced."
+        if axis.points is not None and (axis.points[0] < x.low or axis.points[-1] > x.high):
+            yield f"The points of `grid` beyond the rows used were left out for {x.name}."
 
 
 def _control_coefficients(fit: RestrictedSpline) -> dict[str, float]:
