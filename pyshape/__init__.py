@@ -24,6 +24,7 @@ from pyshape.errors import (
     LeverageWarning,
     PyshapeError,
     PyshapeWarning,
+    SerialCorrelationWarning,
     SolverError,
 )
 from pyshape.results.description import ShapeDescription
@@ -47,6 +48,7 @@ __all__ = [
     "LeverageWarning",
     "PyshapeError",
     "PyshapeWarning",
+    "SerialCorrelationWarning",
     "ShapeDescription",
     "ShapeFit",
     "ShapeTable",

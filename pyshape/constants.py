@@ -36,6 +36,15 @@ FEW_DEGREES_OF_FREEDOM = 30  # A variance known no better than this can look sma
 NEARLY_A_FUNCTION = 0.01  # A control with so little spread of its own leaves the curve unsettled.
 ROWS_PER_BOX = 25  # A box that should hold this many rows is not empty by chance.
 
+# Series.
+FEW_PERIODS = 50  # With fewer, how long a shock lasts is little more than a guess.
+FEW_LIFETIMES = 12  # A series that spans its shocks' mean life so few times is like a random walk.
+LONG_SHOCK = 0.8  # Few series rule out a larger ρ, whose variance would swamp the average,
+LONG_SHOCK_DISCOUNT = 2.5  # so beyond it the prior falls as this power of 1 - ρ.
+PERIODS_PER_CELL = 20  # Lines in shorter cells leave nothing to show how long a shock lasts.
+PLAIN_AUTOCORRELATION = 0.15  # From here on, ignoring it understates a variance by a quarter.
+AUTOCORRELATION_RATIO = 2.6  # The t ratio that independent rows pass once in 200 samples.
+
 # The multiscale test.
 MOST_CELLS = 32  # Finer cells add windows, and so raise the critical value, for little detail.
 ROWS_PER_CELL = 10  # Enough for a mean, a slope and a variance.

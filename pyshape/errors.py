@@ -36,6 +36,10 @@ class FewClustersWarning(PyshapeWarning):
     """There are too few clusters for the bootstrap to be reliable."""
 
 
+class SerialCorrelationWarning(PyshapeWarning):
+    """The errors are correlated over time, in a way that the test does not allow for."""
+
+
 class LeverageWarning(PyshapeWarning):
     """A single row or cluster decides part of the fit."""
 

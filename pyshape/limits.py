@@ -12,6 +12,7 @@ MAX_DRAWS = 1_000_000
 MAX_DRAWN_VALUES = 100_000_000
 MAX_COUNTED_ROWS = 10**12
 MIN_ROWS = 9
+MIN_PERIODS = 10
 
 
 def refuse_above(limit: int, found: int, what: str, remedy: str) -> None:

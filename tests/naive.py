@@ -42,7 +42,8 @@ def draw_multipliers(law, rng, size):
     return np.where(generator.random(size, dtype=np.float32) < high / (high - low), low, high)
 
 
-def read_sample(y, x, data, controls=None, weights=None, counts=None, cluster=None):
+def read_sample(y, x, data, controls=None, weights=None, counts=None, cluster=None, time=None):
+    assert time is None, "Its draws are Gaussian; `long_run_covariance` has its formula."
     data = data.loc[data.index.repeat(data[counts])] if counts else data
     n = len(data)
     w = data[weights].to_numpy() if weights else np.ones(n)
@@ -80,6 +81,14 @@ def regress(sample, basis, hc):
 def influences(sample, linear, residuals):
     """What each row or cluster adds to the error of ``linear @ y``."""
     return np.eye(sample.unit.max() + 1)[:, sample.unit] @ (linear * residuals).T
+
+
+def long_run_covariance(influence, times, lags, cluster=None):
+    """Every two rows count by Bartlett's weight of their distance, or in full within a cluster."""
+    weights = np.maximum(1 - np.abs(times - times[:, None]) / (lags + 1), 0)
+    if cluster is not None:
+        weights[cluster == cluster[:, None]] = 1
+    return influence.T @ weights @ influence
 
 
 def bootstrap(influence, multipliers, n_boot, rng):

@@ -69,6 +69,7 @@ TRIALS = {
     # What is refused here takes Gaussian draws: see test_counts.py and reference/test_r_panels.py.
     "counts": [Trial("n", {"cluster": "firm"}), refused("n"), refused("w")],
     "cluster": ["firm", refused(["firm", "sex"])],
+    "time": [refused("firm")],
     "degree": [2],
     "knots": [5],
     "grid": [9, POINTS],

@@ -8,6 +8,7 @@ from pyshape.api import types
 from pyshape.api.assemble import fit_fields, make_result
 from pyshape.api.calls import public
 from pyshape.api.request import Request
+from pyshape.dependence.autocorrelation import autocorrelation
 from pyshape.errors import InputError
 from pyshape.estimators.series import fit_series
 from pyshape.inference.chetverikov.test import Rule, chetverikov
@@ -31,6 +32,7 @@ def chetverikov_test(
     weights: None = None,
     counts: None = None,
     cluster: None = None,
+    time: None = None,
     selection: Rule = "one-step",
     variance: Variance = "residual",
     region: types.Region | None = None,
@@ -51,7 +53,7 @@ def chetverikov_test(
         As in `shape_test`, with one or two regressors.
     shape : "increasing", "decreasing" or mapping
         A direction for all regressors, or for each.
-    weights, counts, cluster : None
+    weights, counts, cluster, time : None
         The test has no form for these, so any other value is refused.
     selection : {"one-step", "plug-in", "step-down"}
         How windows that clearly have the shape are left out of the critical value.
@@ -76,7 +78,8 @@ def chetverikov_test(
     >>> pyshape.chetverikov_test("foodexp", "income", "increasing", data=engel, rng=1).reject
     False
     """
-    for name, value in {"weights": weights, "counts": counts, "cluster": cluster}.items():
+    refused = {"weights": weights, "counts": counts, "cluster": cluster, "time": time}
+    for name, value in refused.items():
         if value is not None:
             raise InputError(
                 f"`chetverikov_test` cannot honour `{name}`: it compares single, independent "
@@ -101,7 +104,7 @@ def chetverikov_test(
     )
 
     # The spline is only shown, so doubts about its grid and its leverage do not apply.
-    found = [*sample.warnings, *fit.solution.warnings]
+    found = [*sample.warnings, *fit.solution.warnings, *autocorrelation(fit.influences)]
     shown = Drawn(fitted, options.Bootstrap(999, bootstrap.seed)).estimate
     violation = Violation(
         tuple(worst.centre.tolist()),

@@ -31,6 +31,7 @@ def clr_test(
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
+    time: types.Column | None = None,
     degree: types.Counts | None = None,
     knots: types.Knots = "auto",
     grid: types.Points | None = None,
@@ -49,7 +50,7 @@ def clr_test(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster
+    y, x, data, controls, weights, counts, cluster, time
         As in `shape_test`.
     shape : str, mapping or list of them
         Directions, curvature or both, as in `shape_test`.

@@ -29,6 +29,7 @@ def multiscale_test(
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
+    time: types.Column | None = None,
     region: types.Region | None = None,
     hc: types.Correction = "auto",
     gamma: types.Gamma | None = None,
@@ -45,7 +46,7 @@ def multiscale_test(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster
+    y, x, data, controls, weights, counts, cluster, time
         As in `shape_test`, with one regressor.
     shape : str
         A direction, a curvature, or both, such as "increasing+concave".

@@ -40,6 +40,7 @@ def shape_table(
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
+    time: types.Column | None = None,
     degree: types.Counts | None = None,
     knots: types.Knots | Sequence[types.Knots] = "auto",
     grid: types.Points | None = None,
@@ -61,7 +62,7 @@ def shape_table(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster
+    y, x, data, controls, weights, counts, cluster, time
         As in `shape_test`.
     shapes : shape or list of shapes
     by : array_like or column name, optional

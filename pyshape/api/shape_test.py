@@ -26,6 +26,7 @@ def shape_test(
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
+    time: types.Column | None = None,
     estimator: Literal["series", "kernel"] = "series",
     degree: types.Counts | None = None,
     knots: types.Knots = "auto",
@@ -75,6 +76,9 @@ def shape_test(
     cluster : array_like, column name or a list of two, optional
         Labels of groups within which errors may be correlated. With two columns, such as firm
         and year, rows that share either may be.
+    time : array_like or column name, optional
+        The date or period of each row, if errors may be correlated over time: in one series, or
+        through shocks common to a panel. Give the panel's units as ``cluster`` too.
     estimator : {"series", "kernel"}
         B-splines, or a local linear fit (one or two regressors).
     degree : int or one per regressor, optional
@@ -106,7 +110,7 @@ def shape_test(
         The tail probability in the rule for κ; by default 0.01 / log n.
     multipliers : {"gaussian", "rademacher", "mammen"} or array_like
         An array has one row per draw, and one column per row or per cluster in sorted order.
-        Two-way clusters, and ``counts`` without clusters, take only "gaussian".
+        Two-way clusters, ``time``, and ``counts`` without clusters take only "gaussian".
     n_boot : int
         The number of bootstrap draws.
     alpha : float

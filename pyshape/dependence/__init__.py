@@ -5,10 +5,12 @@ from pyshape.dependence.clustered import Clustered
 from pyshape.dependence.independent import Independent
 from pyshape.dependence.influences import Influences
 from pyshape.dependence.noise import Noise
+from pyshape.dependence.serial import Serial
+from pyshape.dependence.serial_panel import SerialPanel
 from pyshape.dependence.two_way import TwoWay
 from pyshape.inputs.sample import Sample
 
-KINDS: tuple[type[Noise], ...] = (TwoWay, Clustered, Independent)
+KINDS: tuple[type[Noise], ...] = (SerialPanel, Serial, TwoWay, Clustered, Independent)
 """The first that suits the sample is used."""
 
 

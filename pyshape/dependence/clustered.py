@@ -34,16 +34,22 @@ class Clustered(Noise):
         return f"cluster {show_label(self.cluster.levels[unit])!r}"
 
     def obstacle(self, tested: Array) -> str | None:
+        if (unit := self._lone_unit(tested)) is None:
+            return None
+        return (
+            f"Part of the tested curve rests on the {self.describe(unit)} alone, so its noise "
+            "cannot be estimated. Narrow `region`, pool rare values, or do not cluster on the "
+            "regressor."
+        )
+
+    def _lone_unit(self, tested: Array) -> int | None:
+        """A cluster of several rows that all but decides one of the contrasts."""
         for unit, share in self._shares(tested):
             if (
                 share > LONE_SHARE
                 and self.sample.counts_of(self.cluster.values == unit.id).sum() > 1
             ):
-                return (
-                    f"Part of the tested curve rests on the {self.describe(unit.id)} alone, so its "
-                    "noise cannot be estimated. Narrow `region`, pool rare values, or do not "
-                    "cluster on the regressor."
-                )
+                return unit.id
         return None
 
     def warnings(self, tested: Array) -> list[PyshapeWarning]:
@@ -84,7 +90,8 @@ class Clustered(Noise):
         # The absorbed levels span the constant, so it must not be counted twice.
         hat = hat - np.multiply.outer(absorbed.constant, np.tensordot(absorbed.constant, hat, 1))
         hat, residuals = (self._without_levels(absorbed, rows, part) for part in (hat, residuals))
-        return self._without_levels(absorbed, rows, _without_leverage(hat, residuals, self.power))[
+        residuals = _without_leverage(hat, residuals, self.power)
+        return (self._without_levels(absorbed, rows, residuals) if self.power == 1 else residuals)[
             0
         ]
 

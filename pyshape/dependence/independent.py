@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
+from pyshape.dependence.autocorrelation import autocorrelation
 from pyshape.dependence.influences import Block
 from pyshape.dependence.noise import Noise
+from pyshape.errors import PyshapeWarning
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
 
@@ -18,6 +20,9 @@ class Independent(Noise):
 
     def describe(self, unit: int) -> str:
         return "row with " + ", ".join(x.name_point(x.values[unit]) for x in self.sample.x)
+
+    def warnings(self, tested: Array) -> list[PyshapeWarning]:
+        return super().warnings(tested) + autocorrelation(self.influences)
 
     def _groups(self) -> Iterator[tuple[Array, Rows]]:
         for rows in blocks(self.sample.nobs, self.influences.width):

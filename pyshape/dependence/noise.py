@@ -19,9 +19,6 @@ from pyshape.inputs.options import Bootstrap
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import EXTREME_LEVERAGE
 
-# For each `hc`, the power of (1 - leverage) by which residuals are divided.
-_POWERS = (0.0, 0.0, 0.5, 1.0)
-
 
 class HeavyUnit(NamedTuple):
     """A row or cluster that supplies the share ``leverage`` of some direction of the curve."""
@@ -34,12 +31,17 @@ class HeavyUnit(NamedTuple):
 class Noise(ABC):
     """The error of a fit's coefficients. A subclass says which rows form independent units."""
 
+    powers = (0.0, 0.0, 0.5, 1.0)
+    """For each `hc`, the power of (1 - leverage) by which residuals are divided."""
+
     def __init__(self, influences: Influences, hc: int) -> None:
         self.influences, self.sample, self.hc = influences, influences.sample, hc
-        self.power, self.hc1_factor = _POWERS[hc], 1.0
+        self.power, self.hc1_factor = self.powers[hc], 1.0
         if hc == 1:
             self.hc1_factor = hc1_factor(influences, self.n_units)
         self.heavy_units: list[HeavyUnit] = []
+        self.settings: dict[str, float] = {}
+        """The tuning that it chose for itself."""
         self.score_covariance = self._sum_scores()
 
     @cached_property
@@ -85,9 +87,7 @@ class Noise(ABC):
     def units(self) -> Iterator[tuple[Array, Block, Array]]:
         """Ids, blocks whose rows are split by unit and corrected, and each unit's leverage."""
         for ids, rows in self._groups():
-            parts = self._block(rows)
-            block = Block(*(part.reshape(*part.shape[:-1], len(ids), -1) for part in parts))
-            leverage = np.einsum("kum,kum->u", block.hat, block.hat)
+            block, leverage = self._split(ids, rows)
             residuals = self._corrected(block, rows, leverage) if self.power else block.residuals
             yield ids, Block(block.effects, residuals * self.hc1_factor, block.hat), leverage
 
@@ -140,6 +140,12 @@ class Noise(ABC):
 
     def _block(self, rows: Rows) -> Block:
         return self.influences.block(rows)
+
+    def _split(self, ids: Array, rows: Rows) -> tuple[Block, Array]:
+        """The block with its rows split by unit, and each unit's leverage."""
+        parts = self._block(rows)
+        block = Block(*(part.reshape(*part.shape[:-1], len(ids), -1) for part in parts))
+        return block, np.einsum("kum,kum->u", block.hat, block.hat)
 
     def _sum_scores(self) -> Array:
         covariance = np.zeros((self.influences.loading.shape[1],) * 2)

@@ -1,6 +1,7 @@
 """Cut a regressor into cells and estimate the mean of the curve in each."""
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -8,10 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from pyshape.arrays import Array, blocks, for_kernel
-from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, ROWS_PER_CELL
-from pyshape.errors import InputError
+from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, PERIODS_PER_CELL, ROWS_PER_CELL
+from pyshape.errors import InputError, and_list
 from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.estimators.regression.fit import Regression
+from pyshape.inputs.columns import Column
 from pyshape.inputs.regressor import Regressor
 from pyshape.inputs.sample import Sample
 
@@ -92,12 +94,21 @@ def _cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
     ends = [0, int(x.rank(low)), int(x.rank(high, "right")), x.size]
     order = np.argsort(x.values) if sample.groupings else None
     clusters = [column.values[order] for column in sample.groupings]
-    below, inside, above = (_starts(x, start, stop, clusters) for start, stop in pairwise(ends))
+    fewest = [_fewest_units(sample, column) for column in sample.groupings]
+
+    def fills_a_cell(start: int, stop: int) -> bool:
+        counts = (_count_units(x, start, stop, [codes]) for codes in clusters)
+        return stop - start >= FEWEST_UNITS_PER_CELL and all(map(operator.ge, counts, fewest))
+
+    below, inside, above = (_starts(x, *stretch, fills_a_cell) for stretch in pairwise(ends))
     if len(inside) < 2:
-        unit = "clusters" if clusters else "rows"
+        needs = [
+            f"{count} {'periods' if column is sample.time else 'clusters'}"
+            for count, column in zip(fewest, sample.groupings, strict=True)
+        ] or [f"{FEWEST_UNITS_PER_CELL} rows"]
         raise InputError(
-            f"Too few {unit}: the tested range of {x.name!r} cannot be cut into two cells with "
-            f"{FEWEST_UNITS_PER_CELL} {unit} each."
+            f"Too few {needs[-1].split()[1]}: the tested range of {x.name!r} cannot be cut into "
+            f"two cells with {and_list(dict.fromkeys(needs))} each."
         )
     starts = np.array(below + inside + above)
     stops = np.append(starts[1:], x.size)
@@ -111,7 +122,15 @@ def _cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
     )
 
 
-def _starts(x: Regressor, start: int, stop: int, clusters: list[Array]) -> list[int]:
+def _fewest_units(sample: Sample, grouping: Column) -> int:
+    if grouping is not sample.time:
+        return FEWEST_UNITS_PER_CELL
+    return min(max(len(grouping.levels) // 10, FEWEST_UNITS_PER_CELL), PERIODS_PER_CELL)
+
+
+def _starts(
+    x: Regressor, start: int, stop: int, fills_a_cell: Callable[[int, int], bool]
+) -> list[int]:
     """The first position of each cell in one stretch of the sorted sample."""
     if start == stop:
         return []
@@ -125,9 +144,9 @@ def _starts(x: Regressor, start: int, stop: int, clusters: list[Array]) -> list[
     cuts = np.union1d(before, after[after - before > (stop - start) / MOST_CELLS])
     starts = [start]
     for cut in cuts[(cuts > start) & (cuts < stop)]:
-        if _count_units(x, starts[-1], cut, clusters) >= FEWEST_UNITS_PER_CELL:
+        if fills_a_cell(starts[-1], cut):
             starts.append(int(cut))
-    if len(starts) > 1 and _count_units(x, starts[-1], stop, clusters) < FEWEST_UNITS_PER_CELL:
+    if len(starts) > 1 and not fills_a_cell(starts[-1], stop):
         starts.pop()
     return starts
 

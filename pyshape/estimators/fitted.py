@@ -76,6 +76,9 @@ class Fitted:
     notes: Sequence[str] = ()
     warnings: Sequence[PyshapeWarning] = ()
 
+    def __post_init__(self) -> None:
+        self.settings.update(self.noise.settings)
+
     @property
     def sample(self) -> Sample:
         return self.noise.sample

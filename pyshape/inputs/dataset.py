@@ -12,6 +12,7 @@ from pyshape.inputs.columns import Column, read_labels, refuse_non_finite
 from pyshape.inputs.controls import Controls, read_controls
 from pyshape.inputs.expressions import Evaluated
 from pyshape.inputs.groups import read_clusters, take_cluster
+from pyshape.inputs.periods import read_time, take_periods
 from pyshape.inputs.regressor import take_regressor
 from pyshape.inputs.sample import Sample
 from pyshape.inputs.scores import score_outcome, score_regressor
@@ -31,6 +32,7 @@ class Dataset:
     weights: Column | None
     counts: Column | None
     clusters: tuple[Column, ...]
+    time: Column | None
     by: Column | None
     warnings: tuple[PyshapeWarning, ...] = ()
 
@@ -64,6 +66,7 @@ class Dataset:
             reading_warnings=found,
             cluster=clusters[0] if clusters else None,
             second_cluster=clusters[1] if clusters[1:] else None,
+            time=None if self.time is None else take_periods(self.time, keep),
             counts=counts,
         )
 
@@ -82,14 +85,8 @@ class Dataset:
         self, rows: Array | None
     ) -> tuple[Array | None, dict[str, int], dict[str, Evaluated]]:
         """The rows to keep, the count of the others by reason, and the formula's factors."""
-        columns = (
-            self.y,
-            *self.x,
-            *self.controls.columns,
-            self.weights,
-            self.counts,
-            *self.clusters,
-        )
+        columns = [self.y, *self.x, *self.controls.columns, self.weights, self.counts]
+        columns += [*self.clusters, self.time]
         faults = [
             (f"missing {column.name}", column.missing)
             for column in columns
@@ -149,6 +146,7 @@ def read_dataset(
     cluster: Any = None,
     by: Any = None,
     counts: Any = None,
+    time: Any = None,
 ) -> Dataset:
     source, found = Source(data), list[PyshapeWarning]()
 
@@ -164,6 +162,12 @@ def read_dataset(
     held = read_controls(controls, source, found)
     weight, clusters = read_weights(weights, source), read_clusters(cluster, source)
     repeats, groups = read_counts(counts, source), None
+    times = read_time(time, source, found)
+    if times and len(clusters) > 1:
+        raise InputError(
+            "`time` already allows for shocks that rows of a period share, and goes with one "
+            "column of `cluster`: the units of the panel."
+        )
     if by is not None:
         name, raw = source.one(by, "by")
         groups = read_labels(raw, name)
@@ -172,7 +176,7 @@ def read_dataset(
     # Whoever passes a range knows that it has no repeats.
     for column in () if isinstance(cluster, range) or repeats else clusters:
         found += doubts.clusters_of_one_row(column)
-    if weight and not (repeats or clusters):
+    if weight and not (repeats or clusters or times):
         found += counts_as_weights(weight, y_column, x_columns)
     for regressor in regressors:
         found += doubts.terms_in_x(held, regressor.column, regressor.inputs)
@@ -180,4 +184,6 @@ def read_dataset(
         unit = clusters[0].name if clusters else str(source.index_levels[0])
         expressions = [v.expression for v in (outcome, *regressors) if v.expression]
         found += doubts.lags_across_units(expressions + held.expressions, unit)
-    return Dataset(y_column, x_columns, held, weight, repeats, clusters, groups, tuple(found))
+    return Dataset(
+        y_column, x_columns, held, weight, repeats, clusters, times, groups, tuple(found)
+    )

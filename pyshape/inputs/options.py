@@ -192,6 +192,8 @@ def _require_separate_units(sample: Sample) -> None:
     """Multipliers other than Gaussian ones are drawn one for each independent row or cluster."""
     if sample.second_cluster is not None:
         reason = "two-way clusters overlap"
+    elif sample.time is not None:
+        reason = "with `time` no rows are independent"
     elif sample.counts is not None and sample.cluster is None:
         reason = "`counts` does not list the rows one by one"
     else:

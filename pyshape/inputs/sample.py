@@ -9,6 +9,7 @@ from pyshape.arrays import Array, Rows
 from pyshape.errors import PyshapeWarning
 from pyshape.inputs import doubts
 from pyshape.inputs.columns import Column
+from pyshape.inputs.periods import Periods
 from pyshape.inputs.regressor import Regressor
 
 
@@ -26,6 +27,7 @@ class Sample:
     dropped: dict[str, int] = field(default_factory=dict)
     reading_warnings: tuple[PyshapeWarning, ...] = ()
     second_cluster: Column | None = None
+    time: Periods | None = None
     counts: Array | None = None
     """How many identical rows each stands for."""
 
@@ -57,9 +59,13 @@ class Sample:
         return not np.array_equal(self.weights, self.counts)
 
     @property
+    def clusters(self) -> list[Column]:
+        return [column for column in (self.cluster, self.second_cluster) if column is not None]
+
+    @property
     def groupings(self) -> list[Column]:
         """The columns within whose groups errors may be correlated."""
-        return [column for column in (self.cluster, self.second_cluster) if column is not None]
+        return self.clusters if self.time is None else [*self.clusters, self.time]
 
     @property
     def n_units(self) -> int:

@@ -38,6 +38,7 @@ class Findings:
     y_unit: str = ""
     control_forms: tuple[tuple[str, str], ...] = ()
     clusters: tuple[tuple[str, int], ...] = ()
+    periods: tuple[str, int] | None = None
     table_rows: int | None = None
 
     def __post_init__(self) -> None:

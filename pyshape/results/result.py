@@ -35,6 +35,8 @@ class ShapeTestResult(Record, Stored):
         With two-way clusters, the smaller number.
     clusters : tuple of (str, int)
         Each column of ``cluster``, and its number of clusters.
+    periods : (str, int) or None
+        The column given as ``time``, and its number of periods.
     y_unit : str
         "days" if y is a date or a duration, and else empty.
     controls : tuple of str

@@ -226,6 +226,8 @@ def _rows(result: Findings) -> str:
         text += f", clustered by {ways}"
     elif result.n_clusters:
         text += f" in {result.n_clusters:,} clusters"
+    if result.periods:
+        text += f" over {result.periods[1]:,} periods of {result.periods[0]}"
     text += f"{', weighted' * result.weighted}; {result.n_dropped:,} dropped"
     reasons = ", ".join(f"{why}: {count:,}" for why, count in result.dropped_rows.items())
     return f"{text} ({reasons})" if reasons else text

@@ -20,7 +20,7 @@ clr_test <- function(y, ...) {
 #' @rdname clr_test
 #' @export
 clr_test.formula <- function(
-    formula, data = NULL, shape, ..., weights, counts, cluster, subset,
+    formula, data = NULL, shape, ..., weights, counts, cluster, time, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
   with_formula(clr_test.default)
 }
@@ -29,7 +29,7 @@ clr_test.formula <- function(
 #' @export
 clr_test.default <- function(
     y, x, shape, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
-    degree = NULL, knots = "auto", grid = NULL, region = NULL, directions = "fan", hc = "auto",
-    multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
+    time = NULL, degree = NULL, knots = "auto", grid = NULL, region = NULL, directions = "fan",
+    hc = "auto", multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   run_test("clr_test")
 }

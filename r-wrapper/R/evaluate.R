@@ -1,5 +1,5 @@
 # The arguments that hold a value for each row. With a formula they are evaluated in the data.
-column_arguments <- c("weights", "counts", "cluster", "by")
+column_arguments <- c("weights", "counts", "cluster", "time", "by")
 
 # The environment in which the argument `name` of a running function was written. An argument that
 # came through `...` is followed back to the call that names it. NULL if that call has returned.

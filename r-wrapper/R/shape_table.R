@@ -30,7 +30,7 @@ shape_table <- function(y, ...) {
 #' @rdname shape_table
 #' @export
 shape_table.formula <- function(
-    formula, data = NULL, shapes, ..., by, weights, counts, cluster, subset,
+    formula, data = NULL, shapes, ..., by, weights, counts, cluster, time, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
   with_formula(shape_table.default)
 }
@@ -39,7 +39,7 @@ shape_table.formula <- function(
 #' @export
 shape_table.default <- function(
     y, x, shapes, ..., by = NULL, controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
-    degree = NULL, knots = "auto", grid = NULL, region = NULL, norm = "auto",
+    time = NULL, degree = NULL, knots = "auto", grid = NULL, region = NULL, norm = "auto",
     functional = "auto", hc = "auto", standardize = TRUE, gamma = NULL, multipliers = "gaussian",
     n_boot = 1999, alpha = 0.05, seed = NULL) {
   arguments <- regression_arguments()

@@ -13,7 +13,7 @@
 #' second, counts as 1), or `cbind(successes, failures)`, whose trials count as independent rows
 #' unless you cluster them.
 #'
-#' `weights`, `counts`, `cluster`, `by` and `subset` are evaluated in `data`, then where you
+#' `weights`, `counts`, `cluster`, `time`, `by` and `subset` are evaluated in `data`, then where you
 #' wrote them, and last in the formula's environment. Each may also be a column's name as a string,
 #' or a one-sided formula, which is how a function of your own can pass one on.
 #'
@@ -30,6 +30,8 @@
 #' @param cluster Labels of groups within which errors may be correlated. With a formula, write
 #'   `cluster = firm` or `cluster = ~firm`. For two-way clusters write `cluster = ~firm + year`,
 #'   or give a data frame of two columns.
+#' @param time The date or period of each row, if errors may be correlated over time: in one
+#'   series, or through shocks common to a panel. Give the panel's units as `cluster` too.
 #' @param subset,na.action As in [lm()]. Rows with missing values are dropped and counted.
 #' @param y The outcome.
 #' @param x A vector, or a matrix or data frame of up to three regressors: numbers, ordered
@@ -56,8 +58,8 @@
 #' @param gamma The tail probability in the rule for kappa: a number, `"1/n"`, or by default
 #'   `"0.01/log(n)"`.
 #' @param multipliers `"gaussian"`, `"rademacher"`, `"mammen"`, or a matrix with a row per draw
-#'   and a column per row of data or per cluster. Two-way clusters, and `counts` without clusters,
-#'   take only `"gaussian"`.
+#'   and a column per row of data or per cluster. Two-way clusters, `time`, and `counts` without
+#'   clusters take only `"gaussian"`.
 #' @param n_boot The number of bootstrap draws.
 #' @param alpha The significance level.
 #' @param seed By default the seed is drawn from R's stream, so [set.seed()] repeats a run. A
@@ -79,7 +81,7 @@ shape_test <- function(y, ...) {
 #' @rdname shape_test
 #' @export
 shape_test.formula <- function(
-    formula, data = NULL, shape, ..., weights, counts, cluster, subset,
+    formula, data = NULL, shape, ..., weights, counts, cluster, time, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
   with_formula(shape_test.default)
 }
@@ -88,8 +90,9 @@ shape_test.formula <- function(
 #' @export
 shape_test.default <- function(
     y, x, shape, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
-    estimator = "series", degree = NULL, knots = "auto", bandwidth = "auto", grid = NULL,
-    region = NULL, norm = "auto", functional = "auto", hc = "auto", standardize = TRUE,
-    gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
+    time = NULL, estimator = "series", degree = NULL, knots = "auto", bandwidth = "auto",
+    grid = NULL, region = NULL, norm = "auto", functional = "auto", hc = "auto",
+    standardize = TRUE, gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05,
+    seed = NULL) {
   run_test("shape_test")
 }

@@ -12,3 +12,15 @@ two_way_covariance <- function(data, points, hc) {
     sandwich::vcovCL(fit, cluster = ways, type = paste0("HC", hc), cadjust = hc > 0, multi0 = FALSE)
   })
 }
+
+serial_covariance <- function(data, points, lags) {
+  cubic_covariance(data, points, function(fit) {
+    sandwich::vcovPL(fit, cluster = data$firm, order.by = data$year, lag = lags, adjust = FALSE)
+  })
+}
+
+newey_west_covariance <- function(data, points, lags) {
+  cubic_covariance(data, points, function(fit) {
+    sandwich::NeweyWest(fit, lag = lags, order.by = data$year, prewhite = FALSE, adjust = TRUE)
+  })
+}

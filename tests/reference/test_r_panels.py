@@ -45,3 +45,15 @@ def test_a_two_way_covariance_that_is_not_positive_is_repaired(r):
     added = np.linalg.eigvalsh(ours - theirs)
     assert added[0] > -1e-12
     assert np.sum(added > 1e-12) == np.sum(np.linalg.eigvalsh(theirs) < 0)
+
+
+def test_a_panel_has_the_covariance_of_driscoll_and_kraay(r, agree):
+    data = panel(20, 60, 900).drop_duplicates(["firm", "year"])
+    ours, noise = covariance(data, time="year", hc=0)
+    agree(ours, r("serial_covariance", data, POINTS, noise.settings["lags"]))
+
+
+def test_a_series_has_the_covariance_of_newey_and_west(r, agree):
+    data = panel(5, 5, 200).assign(year=np.random.default_rng(0).permutation(200))
+    ours, noise = covariance(data, time="year", hc=1)
+    agree(ours, r("newey_west_covariance", data, POINTS, noise.settings["lags"]))

@@ -33,4 +33,4 @@ def widening(fitted: CellMeans, windows: Windows, penalty: Array) -> Array:
     pooled = common * (np.square(windows.contrasts) @ (1 / units))
     floor = np.sqrt(np.divide(pooled, own, out=np.ones_like(own), where=own > 0))
     # HC3 guards against rows of high leverage, but overstates an average row's variance.
-    return np.maximum(student, floor) * (math.sqrt(left) if fitted.noise.hc == 3 else 1)
+    return np.maximum(student, floor) * (math.sqrt(left) if fitted.noise.power == 1 else 1)

@@ -26,3 +26,16 @@ test_that("two-way clusters may be written in several ways", {
   expect_equal(quick(y ~ x, panel, cluster = ~ firm + year)$n_dropped, 3)
   doubted(quick(y ~ x, panel, cluster = ~ firm + year, subset = year < 20), "'year' has only 19")
 })
+
+test_that("time may be a date, and the rows in any order", {
+  months <- seq(as.Date("2000-01-01"), by = "month", length.out = 240)
+  series <- data.frame(y = as.numeric(arima.sim(list(ar = 0.6), 240)), month = months, t = 1:240)
+  dated <- quick(y ~ t, series, time = month)
+  expect_match(dated$report[["Rows"]], "240 periods of month")
+  expect_equal(dated$settings$autocorrelation, 0.6, tolerance = 0.25)
+  expect_equal(quick(y ~ t, series[sample(240), ], time = ~t)$draws, dated$draws)
+  expect_equal(quick(series$y, series$t, time = months)$draws, dated$draws)
+  expect_equal(quick_table(y ~ t, series, time = "month")$statistic, unname(dated$statistic))
+  expect_warning(quick(y ~ month, series), "`time`", class = "pyshape_serial_correlation_warning")
+  refused(chetverikov_test(y ~ t, series, "increasing", time = t), "time")
+})
