@@ -28,6 +28,7 @@ DRAWS_BEYOND_BOUND = 20  # So many draws in the tail settle the bound to a few p
 MANY_EFFECTS = 0.35  # With more fixed effects per row, HC3 adds over half to the variance.
 MANY_CONTROLS = 0.05  # With this many per row, the controls take a visible part of the noise.
 HIGH_LEVERAGE = 0.45  # One unit carries about half of a value, so its noise is a guess.
+LARGE_SAMPLE = 50_000  # From here on, leverage is too small to be worth computing exactly.
 LONE_SHARE = 0.9  # A cluster that carries this much leaves nothing to compare it with.
 FEW_CLUSTERS = 30  # Below this the sandwich is too small too often.
 FEW_EFFECTIVE_CLUSTERS = 15  # The same, counting unequal clusters by their worth.

@@ -17,7 +17,7 @@ class InputTypeError(InputError, TypeError):
 
 
 class SolverError(PyshapeError, RuntimeError):
-    """A linear or quadratic programme was not solved, so no answer is given."""
+    """A programme or a set of equations was not solved, so no answer is given."""
 
 
 class PyshapeWarning(UserWarning):

@@ -3,6 +3,10 @@
 ILL_CONDITIONED = 1e6  # Normal equations lose as many digits as their condition number has.
 DEPENDENT_BASIS = 1e-10  # What is left of a basis function that the others span.
 DEPENDENT_CONTROL = 1e-7  # The same for a control, which was rounded before it reached us.
+REDUNDANT_EFFECT = (
+    1e-11  # An eigenvalue of the fixed effects' equations, scaled to at most one a set.
+)
+ABSORBED = 1e-13  # What is left of those equations when their iteration stops.
 EXACT = 1e-11  # What arithmetic alone leaves of a column that the others reproduce.
 FITTED_EXACTLY = 1e-9  # One less the leverage of a row that the fit cannot miss.
 EXTREME_LEVERAGE = 0.99999  # Near enough to that to warn.

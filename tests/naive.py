@@ -42,12 +42,24 @@ def draw_multipliers(law, rng, size):
     return np.where(generator.random(size, dtype=np.float32) < high / (high - low), low, high)
 
 
-def read_sample(y, x, data, controls=None, weights=None, counts=None, cluster=None, time=None):
+def read_sample(
+    y,
+    x,
+    data,
+    controls=None,
+    fixed_effects=None,
+    weights=None,
+    counts=None,
+    cluster=None,
+    time=None,
+):
     assert time is None, "Its draws are Gaussian; `long_run_covariance` has its formula."
     data = data.loc[data.index.repeat(data[counts])] if counts else data
     n = len(data)
     w = data[weights].to_numpy() if weights else np.ones(n)
     held = data[controls or []].to_numpy(float)
+    for name in fixed_effects or []:
+        held = np.c_[held, data[name].to_numpy()[:, None] == np.unique(data[name])[1:]]
     return SimpleNamespace(
         n=n,
         y=data[y].to_numpy(),

@@ -65,6 +65,7 @@ TRIALS = {
     "shape": ["decreasing", "convex", "concave"],
     "data": [simulated(2)],
     "controls": [["age"], Trial(["age"], {"weights": "w", "cluster": "firm"})],
+    "fixed_effects": [["sex"], Trial(["firm", "sex"], {"weights": "w", "controls": ["age"]})],
     "weights": ["w"],
     # What is refused here takes Gaussian draws: see test_counts.py and reference/test_r_panels.py.
     "counts": [Trial("n", {"cluster": "firm"}), refused("n"), refused("w")],
@@ -190,6 +191,7 @@ SUBJECTS = {
         naive.chetverikov_test,
         REGRESSION,
         {"shape": ["decreasing", refused("convex")], "controls": [["age"]]}
+        | {"fixed_effects": [refused(["sex"])]}
         | {"weights": [refused("w")], "counts": [refused("n")], "cluster": [refused("firm")]},
     ),
     "multiscale_test": Subject(

@@ -3,12 +3,16 @@
 from itertools import groupby
 from typing import Any
 
+import numpy as np
+
 from pyshape.inputs.columns import Column
+from pyshape.inputs.groups import connected_groups, is_nested
 from pyshape.inputs.sample import Sample
 from pyshape.results.parts import Axis
 
 
 def about_sample(sample: Sample) -> dict[str, Any]:
+    controls = tuple(c for c in sample.controls if not sample.is_fixed_effect(c))
     return {
         "y_name": sample.y.name,
         "y_unit": "days" if sample.y.kind in ("date", "duration") else "",
@@ -18,10 +22,32 @@ def about_sample(sample: Sample) -> dict[str, Any]:
         "clusters": [(c.name, len(c.levels)) for c in sample.clusters],
         "periods": None if sample.time is None else (sample.time.name, len(sample.time.levels)),
         "table_rows": None if sample.counts is None else sample.nobs,
-        "controls": [column.name for column in sample.controls],
-        "control_forms": _control_forms(sample.controls),
+        "controls": [column.name for column in controls],
+        "control_forms": _control_forms(controls),
+        "fixed_effects": _fixed_effects(sample),
         "dropped_rows": sample.dropped,
     }
+
+
+def _fixed_effects(sample: Sample) -> list[tuple[str, str]]:
+    needed = [column for column in sample.controls if sample.is_fixed_effect(column)]
+    forms = []
+    for column in sample.fixed_effects:
+        facts = [_counted(len(column.levels), "level")]
+        if not any(column is other for other in needed):
+            finer = next((other for other in needed if is_nested(other, column)), None)
+            facts.append("redundant" if finer is None else f"implied by {finer.name}")
+        else:
+            if alone := int(np.count_nonzero(np.bincount(column.values, sample.counts) == 1)):
+                facts.append(_counted(alone, "singleton"))
+            if column is not needed[0] and (parts := connected_groups(needed[0], column)) > 1:
+                facts.append(f"{parts:,} disconnected groups with {needed[0].name}")
+        forms.append((column.name, ", ".join(facts)))
+    return forms
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count > 1)}"
 
 
 def _control_forms(controls: tuple[Column, ...]) -> list[tuple[str, str]]:
@@ -31,7 +57,7 @@ def _control_forms(controls: tuple[Column, ...]) -> list[tuple[str, str]]:
         if others:
             forms.append((name, f"{1 + len(others):,} columns"))
         elif first.is_coded:
-            forms.append((name, f"{len(first.levels):,} level{'s' * (len(first.levels) > 1)}"))
+            forms.append((name, _counted(len(first.levels), "level")))
         else:
             forms.append((name, "2 levels" if first.kind == "boolean" else "linear"))
     return forms

@@ -29,6 +29,7 @@ def chetverikov_test(
     *,
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
+    fixed_effects: None = None,
     weights: None = None,
     counts: None = None,
     cluster: None = None,
@@ -53,7 +54,7 @@ def chetverikov_test(
         As in `shape_test`, with one or two regressors.
     shape : "increasing", "decreasing" or mapping
         A direction for all regressors, or for each.
-    weights, counts, cluster, time : None
+    fixed_effects, weights, counts, cluster, time : None
         The test has no form for these, so any other value is refused.
     selection : {"one-step", "plug-in", "step-down"}
         How windows that clearly have the shape are left out of the critical value.
@@ -78,6 +79,11 @@ def chetverikov_test(
     >>> pyshape.chetverikov_test("foodexp", "income", "increasing", data=engel, rng=1).reject
     False
     """
+    if fixed_effects is not None:
+        raise InputError(
+            "`chetverikov_test` cannot absorb `fixed_effects`. Give them as categorical "
+            "`controls`, or use `multiscale_test` or `shape_test`."
+        )
     refused = {"weights": weights, "counts": counts, "cluster": cluster, "time": time}
     for name, value in refused.items():
         if value is not None:

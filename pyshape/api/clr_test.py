@@ -28,6 +28,7 @@ def clr_test(
     *,
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
+    fixed_effects: types.Columns | None = None,
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
@@ -50,7 +51,7 @@ def clr_test(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster, time
+    y, x, data, controls, fixed_effects, weights, counts, cluster, time
         As in `shape_test`.
     shape : str, mapping or list of them
         Directions, curvature or both, as in `shape_test`.

@@ -26,6 +26,7 @@ def multiscale_test(
     *,
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
+    fixed_effects: types.Columns | None = None,
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
@@ -46,7 +47,7 @@ def multiscale_test(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster, time
+    y, x, data, controls, fixed_effects, weights, counts, cluster, time
         As in `shape_test`, with one regressor.
     shape : str
         A direction, a curvature, or both, such as "increasing+concave".

@@ -37,6 +37,7 @@ def shape_table(
     by: types.Column | None = None,
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
+    fixed_effects: types.Columns | None = None,
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
@@ -62,7 +63,7 @@ def shape_table(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster, time
+    y, x, data, controls, fixed_effects, weights, counts, cluster, time
         As in `shape_test`.
     shapes : shape or list of shapes
     by : array_like or column name, optional

@@ -23,6 +23,7 @@ def shape_test(
     *,
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
+    fixed_effects: types.Columns | None = None,
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
@@ -69,6 +70,9 @@ def shape_test(
     controls : array_like, data frame, list of names or formula, optional
         Entered linearly; text and categories become fixed effects. A formula, such as
         ``"educ + C(region) + I(age**2)"``, needs ``data`` and is evaluated as Python.
+    fixed_effects : array_like, data frame, column name or list of them, optional
+        Groups that each get a level of their own, labelled by values of any type.
+        ``"industry:year"`` gives one to each combination. They are absorbed, however many.
     weights : array_like or column name, optional
         Regression weights. Each row stays one observation; a zero weight drops it.
     counts : array_like or column name, optional

@@ -1,13 +1,19 @@
 """Clusters of rows that may be correlated in any way, and are independent of each other."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
-from pyshape.constants import FEW_CLUSTERS, FEW_EFFECTIVE_CLUSTERS, LONE_SHARE
-from pyshape.dependence.independent import corrected_rows
-from pyshape.dependence.influences import Absorbed, Block, Influences
+from pyshape.constants import (
+    FEW_CLUSTERS,
+    FEW_EFFECTIVE_CLUSTERS,
+    LONE_SHARE,
+)
+from pyshape.dependence.independent import corrected_rows, crossing_sets, gain, slack_left
+from pyshape.dependence.influences import Absorbed, Block, Influences, Levels
+from pyshape.dependence.large_samples import light_covariances
 from pyshape.dependence.noise import Noise
 from pyshape.errors import FewClustersWarning, PyshapeWarning
 from pyshape.inputs.columns import Column, show_label
@@ -16,10 +22,18 @@ from pyshape.tolerances import FITTED_EXACTLY
 
 
 class Clustered(Noise):
-    def __init__(self, influences: Influences, hc: int, cluster: Column | None = None) -> None:
-        cluster = cluster or influences.sample.cluster
-        assert cluster is not None
-        self.cluster = cluster
+    def __init__(
+        self,
+        influences: Influences,
+        hc: int,
+        cluster: Column | None = None,
+        summed: Array | None = None,
+    ) -> None:
+        """With a ``cluster`` of its own, the caller may have ``summed`` the scores already."""
+        if cluster is None:
+            cluster = influences.sample.clusters[0]
+            (summed,) = light_covariances(influences, [cluster], self.powers[hc])
+        self.cluster, self._summed = cluster, summed
         super().__init__(influences, hc)
 
     @staticmethod
@@ -65,6 +79,9 @@ class Clustered(Noise):
         )
         return [few, *super().warnings(tested)]
 
+    def _sum_scores(self) -> Array:
+        return super()._sum_scores() if self._summed is None else self._summed * self.hc1_factor**2
+
     def _groups(self) -> Iterator[tuple[Array, Rows]]:
         """Clusters of like size go together, filled up to the largest with the row -1."""
         sizes = np.bincount(self.cluster.values)
@@ -87,6 +104,9 @@ class Clustered(Noise):
             return corrected_rows(self, block, rows, leverage)
         if not absorbed:
             return _without_leverage(hat, residuals, self.power)[0]
+        if further := self._further_sets:  # They are allowed for as if each row stood alone.
+            slack = slack_left(further, self.sample.weights_of(rows), rows, self.sample.size)
+            residuals = residuals * (1 + gain(1 - slack, self.power).reshape(residuals.shape))
         # The absorbed levels span the constant, so it must not be counted twice.
         hat = hat - np.multiply.outer(absorbed.constant, np.tensordot(absorbed.constant, hat, 1))
         hat, residuals = (self._without_levels(absorbed, rows, part) for part in (hat, residuals))
@@ -95,29 +115,26 @@ class Clustered(Noise):
             0
         ]
 
+    @cached_property
+    def _further_sets(self) -> list[Levels]:
+        return crossing_sets(self.influences, self.cluster, skip=1)
+
     def _without_levels(self, absorbed: Absorbed, rows: Rows, values: Array) -> Array:
         """(I - D)^-1/2 times ``values``, with D the absorbed levels' part of each cluster's H.
 
         D has one eigenvector for each level in the cluster, whose eigenvalue is the share of the
         level's weight that the cluster holds.
         """
-        count, (_, n_units, size) = len(absorbed.level_weights), values.shape
-        keys = np.repeat(np.arange(n_units), size) * count + absorbed.codes[rows]
+        first = absorbed.sets[0]
+        count, (_, n_units, size) = len(first.weights), values.shape
+        keys = np.repeat(np.arange(n_units), size) * count + first.column.values[rows]
         pairs, pair = np.unique(keys, return_inverse=True)
         weights = self.sample.weights_of(rows) * (np.asarray(rows) >= 0)
         totals, roots = np.bincount(pair, weights), np.sqrt(weights)
-        gain = _gain(totals / absorbed.level_weights[pairs % count], 0.5) / np.where(
-            totals > 0, totals, 1
-        )
+        gains = gain(totals / first.weights[pairs % count], 0.5) / np.where(totals > 0, totals, 1)
         flat = values.reshape(len(values), -1)
         along = np.array([np.bincount(pair, roots * row) for row in flat])
-        return (flat + (gain * along)[:, pair] * roots).reshape(values.shape)
-
-
-def _gain(leverage: Array, power: float) -> Array:
-    """(1 - leverage)^-power less one; a direction that is fitted exactly is left out."""
-    slack = 1 - leverage
-    return (slack >= FITTED_EXACTLY) / np.maximum(slack, FITTED_EXACTLY) ** power - 1
+        return (flat + (gains * along)[:, pair] * roots).reshape(values.shape)
 
 
 def _without_leverage(hat: Array, residuals: Array, power: float) -> Array:
@@ -127,9 +144,9 @@ def _without_leverage(hat: Array, residuals: Array, power: float) -> Array:
     # H = z z' shares its non-zero eigenvalues with z'z, so decompose the smaller.
     if z.shape[1] <= z.shape[2]:
         leverage, vectors = np.linalg.eigh(z @ zt)
-        gain = _gain(leverage, power)
+        gains = gain(leverage, power)
     else:
         leverage, vectors = np.linalg.eigh(zt @ z)
         leverage = np.maximum(leverage, FITTED_EXACTLY)
-        gain, vectors = _gain(leverage, power) / leverage, z @ vectors
-    return (e + vectors @ (gain[..., None] * (vectors.transpose(0, 2, 1) @ e))).transpose(2, 0, 1)
+        gains, vectors = gain(leverage, power) / leverage, z @ vectors
+    return (e + vectors @ (gains[..., None] * (vectors.transpose(0, 2, 1) @ e))).transpose(2, 0, 1)

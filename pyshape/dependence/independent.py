@@ -6,9 +6,11 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
 from pyshape.dependence.autocorrelation import autocorrelation
-from pyshape.dependence.influences import Block
+from pyshape.dependence.influences import Block, Influences, Levels
 from pyshape.dependence.noise import Noise
 from pyshape.errors import PyshapeWarning
+from pyshape.inputs.columns import Column
+from pyshape.inputs.groups import is_nested
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
 
@@ -45,13 +47,37 @@ class Independent(Noise):
         return super()._sum_scores() if covariance is None else covariance * self.hc1_factor**2
 
 
+def gain(leverage: Array, power: float) -> Array:
+    """(1 - leverage)^-power less one; a direction that is fitted exactly is left out."""
+    slack = 1 - leverage
+    return (slack >= FITTED_EXACTLY) / np.maximum(slack, FITTED_EXACTLY) ** power - 1
+
+
+def crossing_sets(influences: Influences, cluster: Column, skip: int = 0) -> list[Levels]:
+    """The absorbed sets that cross clusters. The others take nothing from a cluster's score."""
+    sets = influences.absorbed.sets[skip:] if influences.absorbed else []
+    return [levels for levels in sets if not is_nested(levels.column, cluster)]
+
+
+def slack_left(sets: list[Levels], own: Array, rows: Rows, total: float) -> Array:
+    """The share of one less the leverage that these sets leave to rows of the weights ``own``.
+
+    It is exact in a balanced panel.
+    """
+    slack = np.ones(len(own))
+    for levels in sets:
+        slack *= np.maximum(1 - own / levels.weights_of(rows), 0) / (1 - own / total)
+    return slack
+
+
 def corrected_rows(
     noise: Noise, block: Block, rows: Rows, leverage: Array, copies: Array | int = 1
 ) -> Array:
     sample, absorbed, slack = noise.sample, noise.influences.absorbed, 1 - leverage
     if absorbed:
-        level_weights = absorbed.level_weights[absorbed.codes[rows]]
-        slack -= sample.weights_of(rows) / copies * (1 / level_weights - 1 / sample.size)
+        own = sample.weights_of(rows) / copies
+        slack -= own * (1 / absorbed.sets[0].weights_of(rows) - 1 / sample.size)
+        slack *= slack_left(absorbed.sets[1:], own, rows, sample.size)
     residuals = block.residuals[:, 0] / np.maximum(slack, FITTED_EXACTLY) ** noise.power
     # A row that is fitted exactly says nothing of its noise; zero would be the worst guess.
     if (exact := slack < FITTED_EXACTLY).any():

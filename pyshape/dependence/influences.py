@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pyshape.arrays import Array, Rows
+from pyshape.inputs.columns import Column
 from pyshape.inputs.sample import Sample
 
 
@@ -17,11 +18,21 @@ class Block(NamedTuple):
     """Orthonormal coordinates, the curve's first: ``hat.T @ hat`` is the hat matrix."""
 
 
+class Levels(NamedTuple):
+    """A set of fixed effects, and the weight in each of its levels."""
+
+    column: Column
+    weights: Array
+
+    def weights_of(self, rows: Rows) -> Array:
+        return self.weights[self.column.values[rows]]
+
+
 class Absorbed(NamedTuple):
     """Fixed effects whose leverage is not in ``hat``; they replace its ``constant`` direction."""
 
-    codes: Array
-    level_weights: Array
+    sets: list[Levels]
+    """The leverage of the first is exact, and that of any others approximate."""
     constant: Array
 
 

@@ -4,13 +4,11 @@ The covariance is that of Cameron, Gelbach and Miller (2011): those of the two g
 that of their cells, which both count.
 """
 
-from functools import cached_property
-
-import numpy as np
-
 from pyshape.arrays import Array
 from pyshape.constants import FEW_EFFECTIVE_CLUSTERS, FEW_TWO_WAY_CLUSTERS
 from pyshape.dependence.clustered import Clustered
+from pyshape.dependence.influences import Influences
+from pyshape.dependence.large_samples import light_covariances
 from pyshape.dependence.noise import Noise, positive_part
 from pyshape.errors import FewClustersWarning, PyshapeWarning
 from pyshape.inputs.groups import crossed
@@ -18,6 +16,10 @@ from pyshape.inputs.sample import Sample
 
 
 class TwoWay(Clustered):
+    def __init__(self, influences: Influences, hc: int) -> None:
+        self._ways: list[Clustered] = []
+        super().__init__(influences, hc, influences.sample.cluster)
+
     @staticmethod
     def suits(sample: Sample) -> bool:
         return sample.second_cluster is not None
@@ -48,12 +50,15 @@ class TwoWay(Clustered):
                 )
         return found + [doubt for way in self._ways for doubt in Noise.warnings(way, tested)][:1]
 
-    @cached_property
-    def _ways(self) -> list[Clustered]:
-        return [Clustered(self.influences, self.hc, column) for column in self.sample.groupings]
-
     def _sum_scores(self) -> Array:
-        cells = Clustered(self.influences, self.hc, crossed(*self.sample.groupings))
-        self.heavy_units = [unit for way in self._ways for unit in way.heavy_units]
-        both = np.sum([way.score_covariance for way in self._ways], axis=0)
+        sample = self.sample
+        if TwoWay not in sample.shared:
+            sample.shared[TwoWay] = crossed(*sample.clusters)
+        groupings = [*sample.clusters, sample.shared[TwoWay]]
+        summed = light_covariances(self.influences, groupings, self.power)
+        first, second, cells = (
+            Clustered(self.influences, self.hc, *way) for way in zip(groupings, summed, strict=True)
+        )
+        self._ways, self.heavy_units = [first, second], first.heavy_units + second.heavy_units
+        both = first.score_covariance + second.score_covariance
         return positive_part(both - cells.score_covariance)

@@ -12,6 +12,9 @@ from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Block, Influences
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
+from pyshape.estimators.regression.absorbing import Effects
+from pyshape.estimators.regression.design import control_count
+from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.series import as_series
 from pyshape.estimators.splines.grids import empty_regions
 from pyshape.estimators.splines.knot_rule import fit_spline
@@ -28,7 +31,9 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         raise InputError("`degree` and `knots` belong to the series `estimator`, not the kernel.")
     if len(sample.x) > 2:
         raise InputError("The kernel `estimator` takes one or two regressors. Use the series.")
-    spline = fit_spline(sample, options, absorb=False)
+    # Dummies are kept where they can be: their HC3 differs a little if a cluster holds a level.
+    absorb = sample.allows_approximate_leverage or control_count(sample) > MAX_COLUMNS
+    spline = fit_spline(sample, options, absorb)
     if options.automatic and spline.basis.is_means:  # There is nothing between values to smooth.
         means = as_series(spline)
         return replace(
@@ -37,17 +42,15 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
     pilot, grid, points = spline.regression, spline.grid, len(spline.rows)
     refuse_above(MAX_COLUMNS, points, "grid points for the kernel", "Use a coarser `grid`.")
     smoother = _choose_smoother(sample, grid, options)
-    smoothed = sum(
-        smoother(rows) * sample.weights_of(rows) @ pilot.design.controls_and_outcome(rows).T
-        for rows in blocks(sample.nobs, points)
+    absorber = pilot.design.absorber
+    kernel = _Kernel(
+        smoother, absorber.fit(smoother, points) if absorber else None, pilot.influences
     )
-    controls, outcome = np.split(smoothed, [-1], axis=1)
-    slopes = pilot.solution.coefficients[spline.basis.size :]
-    through_controls = controls @ pilot.solution.whitener[spline.basis.size :]
+    values, through_fit = _smooth(pilot, kernel)
     influences = replace(
         pilot.influences,
         loading=np.eye(points),
-        block=partial(_block, pilot.influences, smoother, through_controls),
+        block=partial(kernel.block, through_fit),
         width=max(points, pilot.influences.width),
         orthonormal=False,
         one_per_value=False,
@@ -55,7 +58,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
     )
     widths, ranges = smoother.bandwidth.tolist(), [x.high - x.low for x in sample.x]
     return Fitted(
-        coefficients=outcome[:, 0] - controls @ slopes + pilot.design.outcome_mean,
+        coefficients=values,
         rows=np.eye(points),
         grid=grid,
         noise=noise_of(influences, options.hc),
@@ -68,10 +71,39 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
     )
 
 
-def _block(pilot: Influences, smoother: "_Smoother", through_controls: Array, rows: Rows) -> Block:
-    _, residuals, hat = pilot.block(rows)
-    direct = smoother(rows) * np.sqrt(pilot.sample.weights_of(rows))
-    return Block(direct - through_controls @ hat, residuals, hat)
+@dataclass(frozen=True)
+class _Kernel:
+    """The smoother's weights, net of absorbed effects, beside the series fit."""
+
+    smoother: "_Smoother"
+    effects: Effects | None
+    pilot: Influences
+
+    def direct(self, weights: Array, rows: Rows) -> Array:
+        net = self.effects.remove(weights, rows) if self.effects else weights
+        return net * np.sqrt(self.pilot.sample.weights_of(rows))
+
+    def block(self, through_fit: Array, rows: Rows) -> Block:
+        _, residuals, hat = self.pilot.block(rows)
+        return Block(self.direct(self.smoother(rows), rows) - through_fit @ hat, residuals, hat)
+
+
+def _smooth(pilot: Regression, kernel: _Kernel) -> tuple[Array, Array]:
+    """The estimate, and how it errs through the fitted effect of the controls.
+
+    The net outcome is the series curve plus its residuals. So the estimate errs as the smoothed
+    curve does, and by the part of the smoother's weights that the series fit does not span.
+    """
+    sample, design, loading = pilot.sample, pilot.design, pilot.solution.loading
+    values = of_basis = spanned = np.zeros(())
+    for rows in blocks(sample.nobs, math.prod(grid_shape(kernel.smoother.grid))):
+        weights = kernel.smoother(rows)
+        weighted = weights * sample.weights_of(rows)
+        values = values + weighted @ (pilot.net_outcome(rows) - design.outcome_mean)
+        of_basis = of_basis + weighted @ design.plain(rows)[: design.basis.size].T
+        spanned = spanned + kernel.direct(weights, rows) @ kernel.pilot.block(rows).hat.T
+    spanned[:, : loading.shape[1]] -= of_basis @ loading
+    return values + design.outcome_mean, spanned
 
 
 def _choose_smoother(sample: Sample, grid: Grid, options: FitOptions) -> "_Smoother":

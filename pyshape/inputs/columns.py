@@ -5,6 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import compress
 from numbers import Real
 from typing import Any, Literal
 
@@ -47,7 +48,7 @@ class Column:
         if not self.is_coded:
             return replace(self, values=values, missing=None)
         used = np.bincount(values, minlength=len(self.levels)) > 0
-        levels = tuple(level for level, is_used in zip(self.levels, used, strict=True) if is_used)
+        levels = tuple(compress(self.levels, used.tolist()))
         codes = values if used.all() else (np.cumsum(used) - 1)[values]
         return replace(self, values=codes, levels=levels, missing=None)
 

@@ -11,6 +11,7 @@ from pyshape.inputs import doubts
 from pyshape.inputs.columns import Column, read_labels, refuse_non_finite
 from pyshape.inputs.controls import Controls, read_controls
 from pyshape.inputs.expressions import Evaluated
+from pyshape.inputs.fixed_effects import needed_sets, read_fixed_effects
 from pyshape.inputs.groups import read_clusters, take_cluster
 from pyshape.inputs.periods import read_time, take_periods
 from pyshape.inputs.regressor import take_regressor
@@ -29,6 +30,7 @@ class Dataset:
     y: Column
     x: tuple[Column, ...]
     controls: Controls
+    fixed_effects: tuple[Column, ...]
     weights: Column | None
     counts: Column | None
     clusters: tuple[Column, ...]
@@ -53,7 +55,8 @@ class Dataset:
         counts = None if self.counts is None else self.counts.take(keep).values.astype(np.int64)
         x = tuple(take_regressor(column, keep, counts) for column in self.x)
         refuse_non_finite(y)
-        controls = self.controls.take(keep, factors)
+        effects = tuple(column.take(keep) for column in self.fixed_effects)
+        controls = self.controls.take(keep, factors) + needed_sets(effects, nobs)
         found = (*self.warnings, *doubts.lookalikes(self.by if self._group(rows) is None else None))
         clusters = [take_cluster(column, keep) for column in self.clusters]
         return Sample(
@@ -68,6 +71,7 @@ class Dataset:
             second_cluster=clusters[1] if clusters[1:] else None,
             time=None if self.time is None else take_periods(self.time, keep),
             counts=counts,
+            fixed_effects=effects,
         )
 
     def count(self, rows: Array | None) -> tuple[int, int]:
@@ -86,7 +90,7 @@ class Dataset:
     ) -> tuple[Array | None, dict[str, int], dict[str, Evaluated]]:
         """The rows to keep, the count of the others by reason, and the formula's factors."""
         columns = [self.y, *self.x, *self.controls.columns, self.weights, self.counts]
-        columns += [*self.clusters, self.time]
+        columns += [*self.fixed_effects, *self.clusters, self.time]
         faults = [
             (f"missing {column.name}", column.missing)
             for column in columns
@@ -147,6 +151,7 @@ def read_dataset(
     by: Any = None,
     counts: Any = None,
     time: Any = None,
+    fixed_effects: Any = None,
 ) -> Dataset:
     source, found = Source(data), list[PyshapeWarning]()
 
@@ -162,6 +167,7 @@ def read_dataset(
     held = read_controls(controls, source, found)
     weight, clusters = read_weights(weights, source), read_clusters(cluster, source)
     repeats, groups = read_counts(counts, source), None
+    effects = read_fixed_effects(fixed_effects, source, len(y_column.values))
     times = read_time(time, source, found)
     if times and len(clusters) > 1:
         raise InputError(
@@ -180,10 +186,10 @@ def read_dataset(
         found += counts_as_weights(weight, y_column, x_columns)
     for regressor in regressors:
         found += doubts.terms_in_x(held, regressor.column, regressor.inputs)
-    if clusters or len(source.index_levels) > 1:
-        unit = clusters[0].name if clusters else str(source.index_levels[0])
+    if (units := clusters or effects) or len(source.index_levels) > 1:
+        unit = units[0].name if units else str(source.index_levels[0])
         expressions = [v.expression for v in (outcome, *regressors) if v.expression]
         found += doubts.lags_across_units(expressions + held.expressions, unit)
     return Dataset(
-        y_column, x_columns, held, weight, repeats, clusters, times, groups, tuple(found)
+        y_column, x_columns, held, effects, weight, repeats, clusters, times, groups, tuple(found)
     )

@@ -1,9 +1,10 @@
 """Read the columns that only name groups of rows, and see how they relate."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from scipy import sparse
 
 from pyshape.errors import InputError
 from pyshape.inputs.columns import Column, read_labels
@@ -39,9 +40,22 @@ def crossed(first: Column, second: Column) -> Column:
     keys = first.values.astype(np.int64) * len(second.levels) + second.values
     gaps = [column.missing for column in (first, second) if column.missing is not None]
     missing = np.logical_or.reduce(gaps) if gaps else None
-    cells, codes = np.unique(keys, return_inverse=True)
-    name, levels = f"{first.name}:{second.name}", tuple(range(len(cells)))
-    return Column(name, codes.astype(np.int32), "category", levels, missing)
+    order = np.argsort(keys)
+    keys.sort()
+    codes = np.zeros(len(keys), np.int32)
+    codes[order[1:]] = np.cumsum(keys[1:] != keys[:-1], dtype=np.int32)
+    levels = cast(tuple[int, ...], range(codes.max() + 1))  # There may be nearly one for each row.
+    return Column(f"{first.name}:{second.name}", codes, "category", levels, missing)
+
+
+def connected_groups(first: Column, second: Column) -> int:
+    """Into how many parts the rows fall that share no group of either column."""
+    from scipy.sparse.csgraph import connected_components
+
+    size = len(first.levels) + len(second.levels)
+    ends = first.values, second.values.astype(np.int32) + len(first.levels)
+    links = sparse.csr_matrix((np.ones(len(first.values), bool), ends), (size, size))
+    return int(connected_components(links, directed=False)[0])
 
 
 def is_nested(inner: Column, outer: Column) -> bool:

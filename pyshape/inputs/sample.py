@@ -1,7 +1,9 @@
 """The clean data that every estimator starts from."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +22,7 @@ class Sample:
     y: Column
     x: tuple[Regressor, ...]
     controls: tuple[Column, ...] = ()
+    """All that is held fixed. That includes `fixed_effects`, but not a set that is redundant."""
     weights: Array | None = None
     """Each row's weight times its count. They add up to `size`."""
     cluster: Column | None = None
@@ -30,6 +33,9 @@ class Sample:
     time: Periods | None = None
     counts: Array | None = None
     """How many identical rows each stands for."""
+    fixed_effects: tuple[Column, ...] = ()
+    shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+    """Work that serves every fit on this sample."""
 
     @property
     def warnings(self) -> list[PyshapeWarning]:
@@ -57,6 +63,14 @@ class Sample:
         if self.counts is None or self.weights is None:
             return self.weights is not None
         return not np.array_equal(self.weights, self.counts)
+
+    def is_fixed_effect(self, control: Column) -> bool:
+        return any(control is column for column in self.fixed_effects)
+
+    @property
+    def allows_approximate_leverage(self) -> bool:
+        """Without these options, leverage is exact wherever dummies could be fitted."""
+        return bool(self.fixed_effects or self.second_cluster or self.time)
 
     @property
     def clusters(self) -> list[Column]:

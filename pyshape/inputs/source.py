@@ -13,6 +13,7 @@ from pyshape.inputs.containers import as_frame
 from pyshape.limits import MAX_COLUMNS, refuse_above
 
 Named = tuple[str, Any]
+_LISTS_OF_COLUMNS = ("x", "controls", "fixed_effects", "cluster")
 
 
 class NotAColumn(str):
@@ -92,7 +93,7 @@ class Source:
         return [_named(value, argument)]
 
     def _lists_names(self, items: Any, argument: str) -> bool:
-        return self.data is not None and argument in ("x", "controls") and len(items) != self._rows
+        return self.data is not None and argument in _LISTS_OF_COLUMNS and len(items) != self._rows
 
     @property
     def _rows(self) -> int | None:

@@ -37,6 +37,7 @@ class Findings:
     warnings: tuple[str, ...] = ()
     y_unit: str = ""
     control_forms: tuple[tuple[str, str], ...] = ()
+    fixed_effects: tuple[tuple[str, str], ...] = ()
     clusters: tuple[tuple[str, int], ...] = ()
     periods: tuple[str, int] | None = None
     table_rows: int | None = None

@@ -43,6 +43,8 @@ class ShapeTestResult(Record, Stored):
         The names of the control columns.
     control_forms : tuple of (str, str)
         Each control or term, and how it entered, such as ``("region", "4 levels")``.
+    fixed_effects : tuple of (str, str)
+        Each set, and what was found of it, such as ``("firm", "812 levels, 9 singletons")``.
     dropped_controls : tuple of str
         Control columns that were constant or collinear.
     settings : mapping

@@ -86,6 +86,9 @@ def closing_rows(result: Findings) -> list[tuple[str, str]]:
     rows = [("Rows", _rows(result))]
     if result.controls:
         rows.append(("Controls", _controls(result)))
+    if result.fixed_effects:
+        sets = (f"{name} ({facts})" for name, facts in result.fixed_effects)
+        rows.append(("Fixed effects", ", ".join(sets)))
     settings = (f"{name}={_setting(value)}" for name, value in result.settings.items())
     rows.append(("Settings", ", ".join(settings)))
     return rows + [("Note", n) for n in result.notes] + [("Warning", w) for w in result.warnings]

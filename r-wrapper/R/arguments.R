@@ -14,7 +14,7 @@ own_arguments <- function(frame = parent.frame()) {
 regression_arguments <- function(frame = parent.frame()) {
   arguments <- own_arguments(frame)
   given <- names(Filter(Negate(is.null), arguments))
-  for (name in intersect(c("y", "x", "controls", column_arguments), given)) {
+  for (name in intersect(c("y", "x", "controls", "fixed_effects", column_arguments), given)) {
     typed <- as_typed(name, frame)
     check_joined(name, typed, function(part) eval(part, where_written(name, frame)))
     arguments[[name]] <- as_columns(arguments[[name]], short_name(typed, name))
@@ -22,6 +22,7 @@ regression_arguments <- function(frame = parent.frame()) {
   if ("cluster" %in% given) {
     lapply(cluster_columns(arguments$cluster, "cluster"), check_rounded_ids, "cluster")
   }
+  lapply(arguments$fixed_effects, check_rounded_ids, "fixed_effects")
   if ("by" %in% given) {
     check_rounded_ids(one_column(arguments$by, "by"), "by")
   }
@@ -86,7 +87,6 @@ refuse_unknown <- function(unknown, known) {
 # What to do in place of an argument that other regression functions have.
 advice_on <- function(name) {
   switch(name,
-    fixed_effects = "Put factors among the controls, as in y ~ x | z + factor(firm).",
     design = survey_advice,
     by = "To test group by group, use shape_table().",
     data = ,

@@ -4,7 +4,7 @@
 #'
 #' @inheritParams shape_test
 #' @param shape `"increasing"` or `"decreasing"`, for all regressors or, by name, for each.
-#' @param weights,counts,cluster,time The test has no form for these, so they are refused.
+#' @param fixed_effects,weights,counts,cluster,time The test has no form for these, so they are refused.
 #' @param selection `"plug-in"`, `"one-step"` or `"step-down"`: how windows that clearly have the
 #'   shape are left out of the critical value.
 #' @param variance Each row's variance: its squared `"residual"`, or from differences of
@@ -30,8 +30,8 @@ chetverikov_test.formula <- function(
 #' @rdname chetverikov_test
 #' @export
 chetverikov_test.default <- function(
-    y, x, shape, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
-    time = NULL, selection = "one-step", variance = "residual", region = NULL, gamma = 0.01,
-    multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
+    y, x, shape, ..., controls = NULL, fixed_effects = NULL, weights = NULL, counts = NULL,
+    cluster = NULL, time = NULL, selection = "one-step", variance = "residual", region = NULL,
+    gamma = 0.01, multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   run_test("chetverikov_test")
 }

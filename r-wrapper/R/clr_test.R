@@ -28,8 +28,9 @@ clr_test.formula <- function(
 #' @rdname clr_test
 #' @export
 clr_test.default <- function(
-    y, x, shape, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
-    time = NULL, degree = NULL, knots = "auto", grid = NULL, region = NULL, directions = "fan",
-    hc = "auto", multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
+    y, x, shape, ..., controls = NULL, fixed_effects = NULL, weights = NULL, counts = NULL,
+    cluster = NULL, time = NULL, degree = NULL, knots = "auto", grid = NULL, region = NULL,
+    directions = "fan", hc = "auto", multipliers = "gaussian", n_boot = 1999, alpha = 0.05,
+    seed = NULL) {
   run_test("clr_test")
 }

@@ -1,5 +1,5 @@
 # The body of every formula method: run the default `method` on the columns of the formula
-# `y ~ regressors | controls`, with the other arguments of the function that calls this.
+# `y ~ regressors | controls | fixed effects`, with the other arguments of the calling function.
 with_formula <- function(method) {
   frame <- parent.frame()
   caller <- parent.frame(2)
@@ -20,10 +20,10 @@ read_formula_call <- function(method, frame, caller) {
   # missing() would also skip `cluster = firm` where `firm` is a wrapper's unused argument.
   supplied <- Filter(function(name) !identical(as_typed(name, frame), substitute()), own)
   refuse_unknown(setdiff(dot_names(frame), known), known)
-  options <- c(mget(intersect(own, c("shape", "shapes")), frame), eval(quote(list(...)), frame))
-  for (name in intersect(names(options), c("y", "x", "controls"))) {
-    fail("`", name, "` belongs in the formula: y ~ regressors | controls.")
+  for (name in intersect(dot_names(frame), c("y", "x", "controls", "fixed_effects"))) {
+    fail("`", name, "` belongs in the formula: y ~ regressors | controls | fixed effects.")
   }
+  options <- c(mget(intersect(own, c("shape", "shapes")), frame), eval(quote(list(...)), frame))
   given <- formula_and_data(frame$formula, frame$data, caller)
   refuse_missing(options)
 
@@ -69,7 +69,8 @@ model_columns <- function(parts, frame, extras) {
   columns <- list(
     y = as_columns(frame[[1]], names(frame)[1]),
     x = regressor_columns(parts$regressors, frame),
-    controls = control_columns(parts$controls, frame)
+    controls = control_columns(parts$controls, frame),
+    fixed_effects = effect_columns(parts$effects, frame)
   )
   for (name in c(column_arguments, "second_cluster")) {
     if (!is.null(column <- frame[[paste0("(", name, ")")]])) {

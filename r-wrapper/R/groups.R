@@ -24,7 +24,7 @@ check_rounded_ids <- function(column, name) {
 
 # `a + b` lists two variables in a formula, but in an argument it adds them.
 check_joined <- function(name, expression, evaluate) {
-  if (!name %in% c("cluster", "by", "controls") || !joins_variables(expression)) {
+  if (!name %in% c("cluster", "by", "controls", "fixed_effects") || !joins_variables(expression)) {
     return(invisible())
   }
   parts <- lapply(operands(expression, joining), evaluate)
@@ -59,6 +59,7 @@ refuse_several <- function(name, detail = "") {
       " Two-way clustering takes two: write ~a + b with a formula, or else data.frame(a, b). For",
       "one cluster for each combination, use interaction(a, b)."
     ),
+    fixed_effects = " List several sets with data.frame(a, b).",
     by = " For each combination of several, use interaction(a, b)."
   )
   fail("`", name, "` must be one variable.", remedy, detail)
@@ -89,6 +90,31 @@ with_clusters_apart <- function(extras) {
   }
   extras[c("cluster", "second_cluster")] <- Map(list, expression = labels, value = columns)
   extras
+}
+
+# A column for each term of the formula's third part.
+effect_columns <- function(terms, frame) {
+  uses <- attr(terms, "factors") > 0
+  if (!length(uses)) {
+    return(NULL)
+  }
+  columns <- frame_columns(variables(terms), frame)
+  if (any(vapply(columns, NCOL, 1L) > 1)) {
+    fail("Each set of fixed effects is one column of labels. Slopes go among the controls.")
+  }
+  interacted <- rowSums(uses[, colSums(uses) > 1, drop = FALSE]) > 0
+  lapply(columns[interacted], check_rounded_ids, "fixed_effects")
+  sets <- lapply(colnames(uses), function(term) Reduce(combinations, columns[uses[, term]]))
+  list2DF(stats::setNames(sets, gsub("`", "", colnames(uses), fixed = TRUE)))
+}
+
+# interaction() would merge long ids, and list every combination that does not occur.
+combinations <- function(first, second) {
+  codes <- function(column) {
+    keys <- if (inherits(column, "integer64")) as.character(column) else unclass(column)
+    replace(match(keys, unique(keys)), is.na(column), NA)
+  }
+  codes(first) + as.double(length(first)) * codes(second)
 }
 
 # Labelled columns give groups by their labels, in the order of their values.

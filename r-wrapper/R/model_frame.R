@@ -7,7 +7,8 @@ model_frame <- function(parts, data, extras) {
   columns <- lapply(columns, frame_ready)
   rows <- NROW(columns[[1]])
   check_subset(columns$subset, rows)
-  check_lags(variables(terms), c(all.vars(extras$cluster$expression), group_names(data)))
+  units <- c(all.vars(extras$cluster$expression), all.vars(parts$effects), group_names(data))
+  check_lags(variables(terms), units)
   check_overlap(parts$regressors, parts$controls, function(variable) {
     isTRUE(try(NROW(value(variable)) == rows, silent = TRUE))
   })

@@ -29,8 +29,8 @@ multiscale_test.formula <- function(
 #' @rdname multiscale_test
 #' @export
 multiscale_test.default <- function(
-    y, x, shape, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
-    time = NULL, region = NULL, hc = "auto", gamma = NULL, multipliers = "gaussian",
-    n_boot = 1999, alpha = 0.05, seed = NULL) {
+    y, x, shape, ..., controls = NULL, fixed_effects = NULL, weights = NULL, counts = NULL,
+    cluster = NULL, time = NULL, region = NULL, hc = "auto", gamma = NULL,
+    multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   run_test("multiscale_test")
 }

@@ -38,10 +38,10 @@ shape_table.formula <- function(
 #' @rdname shape_table
 #' @export
 shape_table.default <- function(
-    y, x, shapes, ..., by = NULL, controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
-    time = NULL, degree = NULL, knots = "auto", grid = NULL, region = NULL, norm = "auto",
-    functional = "auto", hc = "auto", standardize = TRUE, gamma = NULL, multipliers = "gaussian",
-    n_boot = 1999, alpha = 0.05, seed = NULL) {
+    y, x, shapes, ..., by = NULL, controls = NULL, fixed_effects = NULL, weights = NULL,
+    counts = NULL, cluster = NULL, time = NULL, degree = NULL, knots = "auto", grid = NULL,
+    region = NULL, norm = "auto", functional = "auto", hc = "auto", standardize = TRUE,
+    gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   arguments <- regression_arguments()
   if (inherits(shapes, "pyshape_shape") || (is.character(shapes) && !is.null(names(shapes)))) {
     shapes <- list(shapes)

@@ -13,12 +13,15 @@
 #' second, counts as 1), or `cbind(successes, failures)`, whose trials count as independent rows
 #' unless you cluster them.
 #'
+#' A third part lists fixed effects, of any class: `y ~ x | z | firm + industry:year`. With no
+#' controls, write `y ~ x | 1 | firm`.
+#'
 #' `weights`, `counts`, `cluster`, `time`, `by` and `subset` are evaluated in `data`, then where you
 #' wrote them, and last in the formula's environment. Each may also be a column's name as a string,
 #' or a one-sided formula, which is how a function of your own can pass one on.
 #'
-#' @param formula `outcome ~ regressors | controls`, or a string that holds it. Join several
-#'   regressors with `+`. The controls are optional.
+#' @param formula `outcome ~ regressors | controls | fixed effects`, or a string that holds it.
+#'   Join several regressors with `+`. The last two parts are optional.
 #' @param data A data frame. It may come first, as in `data |> shape_test(y ~ x, "convex")`.
 #' @param shape `"increasing"`, `"decreasing"`, `"convex"`, `"concave"`, `"linear"`,
 #'   `"nonnegative"`, `"supermodular"` or `"submodular"`, joined with `+`; or alone, `"constant"`,
@@ -37,6 +40,8 @@
 #' @param x A vector, or a matrix or data frame of up to three regressors: numbers, ordered
 #'   factors, dates, times or durations. Labelled columns count by their values, as in [lm()].
 #' @param controls A vector, matrix or data frame. Factors and text become fixed effects.
+#' @param fixed_effects A vector or data frame of groups that each get a level of their own. They
+#'   are absorbed, however many. With a formula they are its third part.
 #' @param estimator `"series"` (B-splines), or `"kernel"` (local linear, one or two regressors).
 #' @param degree The spline's degree: by default 3 with one regressor, and 2 with several.
 #' @param knots The number of interior knots, for all regressors or for each. `"auto"` grows with
@@ -89,10 +94,10 @@ shape_test.formula <- function(
 #' @rdname shape_test
 #' @export
 shape_test.default <- function(
-    y, x, shape, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
-    time = NULL, estimator = "series", degree = NULL, knots = "auto", bandwidth = "auto",
-    grid = NULL, region = NULL, norm = "auto", functional = "auto", hc = "auto",
-    standardize = TRUE, gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05,
-    seed = NULL) {
+    y, x, shape, ..., controls = NULL, fixed_effects = NULL, weights = NULL, counts = NULL,
+    cluster = NULL, time = NULL, estimator = "series", degree = NULL, knots = "auto",
+    bandwidth = "auto", grid = NULL, region = NULL, norm = "auto", functional = "auto",
+    hc = "auto", standardize = TRUE, gamma = NULL, multipliers = "gaussian", n_boot = 1999,
+    alpha = 0.05, seed = NULL) {
   run_test("shape_test")
 }

@@ -1,5 +1,5 @@
-# The terms of `y ~ regressors | controls`. A dot among the controls is every column of `available`
-# that the formula does not otherwise use.
+# The terms of `y ~ regressors | controls | fixed effects`. A dot among the controls is every
+# column of `available` that the formula does not otherwise use.
 formula_parts <- function(formula, available) {
   if (length(formula) != 3) {
     fail("The formula needs an outcome: y ~ regressors | controls.")
@@ -8,7 +8,7 @@ formula_parts <- function(formula, available) {
     fail("The formula cannot have instruments. Write it as y ~ regressors | controls.")
   }
   sides <- formula_sides(formula[[3]])
-  others <- setdiff(available, c(all.vars(formula[[2]]), all.vars(sides$regressors)))
+  others <- setdiff(available, unlist(lapply(c(formula[[2]], sides[-2]), all.vars)))
   dot <- as_columns(as.list(stats::setNames(nm = others)), "")
   parts <- lapply(sides, function(side) {
     refuse_lost_terms(side)
@@ -17,7 +17,7 @@ formula_parts <- function(formula, available) {
   })
   everything <- do.call(c, unname(lapply(parts, variables)))
   if (any(vapply(everything, is_call_to, TRUE, c("|", "||")))) {
-    fail("The formula cannot have random effects. Use a factor as a control, or `cluster`.")
+    fail("The formula cannot have random effects. Use fixed effects, or `cluster`.")
   }
   if (length(unlist(lapply(parts, attr, "offset")))) {
     fail("The formula cannot have an offset. Subtract it from the outcome.")
@@ -32,16 +32,17 @@ formula_sides <- function(right) {
     sides <- c(right[[3]], sides)
     right <- right[[2]]
   }
-  if (length(sides) > 1) {
-    fail(
-      "The formula takes one bar: y ~ regressors | controls. For fixed effects, put factors among ",
-      "the controls, as in y ~ x | z + factor(firm)."
-    )
+  if (length(sides) > 2) {
+    fail("The formula takes two bars at most: y ~ regressors | controls | fixed effects.")
+  }
+  effects <- if (length(sides) == 2) sides[[2]] else 1
+  if ("." %in% all.vars(effects) || any(vapply(operands(effects, "+"), is_call_to, TRUE, "^"))) {
+    fail("Name each set of fixed effects, and join those that interact by a colon: firm + a:b.")
   }
   if ("." %in% all.vars(right)) {
     fail("Name the regressors before the bar. A dot can stand only for controls: y ~ x | .")
   }
-  list(regressors = right, controls = if (length(sides)) sides[[1]] else 1)
+  list(regressors = right, controls = if (length(sides)) sides[[1]] else 1, effects = effects)
 }
 
 variables <- function(terms) {

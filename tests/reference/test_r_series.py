@@ -99,7 +99,7 @@ def test_coefficients_and_covariance(r, agree, simulate, knots, features, hc):
     sample = read_dataset(**data).sample()
     ours = Regression(sample, tensor(data["x"], knots, degree), hc)
     needs_dummies = hc == 2 and "clusters" in features.split()
-    assert (ours.design.absorbed is not None) == ("firms" in features and not needs_dummies)
+    assert (ours.design.absorber is not None) == ("firms" in features and not needs_dummies)
     theirs = r("sandwich_fit", **data, knots=knots, hc=hc)
 
     agree(ours.coefficients, theirs["coefficients"])

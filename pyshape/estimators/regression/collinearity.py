@@ -38,7 +38,9 @@ def independent_columns(design: Design, triangle: Array, norms: Array) -> tuple[
     """The columns to keep, and whether they span the dropped controls exactly."""
     size, exact = design.basis.size, True
     everything, controls_alone = _Span(len(triangle)), _Span(len(triangle))
-    kept = [j for j in range(size) if everything.add(triangle[:, j], DEPENDENT_BASIS * norms[j])]
+    # Several sets of fixed effects are taken out less accurately than one.
+    lost = DEPENDENT_CONTROL if design.absorber and design.absorber.sets[1:] else DEPENDENT_BASIS
+    kept = [j for j in range(size) if everything.add(triangle[:, j], lost * norms[j])]
     controls_alone.add(triangle[:, :size] @ design.basis.constant, 0.0)
     rounding = _control_rounding(design, norms)
     relative = max(DEPENDENT_CONTROL, *(_relative_rounding(x) for x in design.sample.x))
@@ -103,7 +105,7 @@ def warnings(
         effect = "The test is unaffected; remove them to silence this." if exact else _LOST_TERM
         text = f"Dropped as constant or collinear with other controls: {listing(dropped)}. {effect}"
         found.append(CollinearityWarning(text))
-    if not kept or design.absorbed is not None:
+    if not kept or design.absorber is not None:
         return tuple(found)
     beyond_basis = np.linalg.norm(coordinates[len(coordinates) - len(kept) :, kept], axis=0)
     close = np.array(kept, dtype=int)[beyond_basis < NEARLY_A_FUNCTION * norms[kept]]

@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from scipy import sparse
 
 from pyshape.arrays import Array, Rows, blocks
 from pyshape.errors import InputError
+from pyshape.estimators.regression.absorbing import Absorber, Effects, absorber_of
 from pyshape.inputs.columns import Column
 from pyshape.inputs.groups import is_nested
 from pyshape.inputs.sample import Sample
@@ -43,29 +43,27 @@ class Basis(Protocol):
 class Design:
     """Basis functions, then centred controls (``width`` in all), then the centred outcome.
 
-    Blocks are columns by rows. The categorical control with the most levels, if it has many,
-    is absorbed: each column's mean in the row's level is swapped for its overall mean. That
-    gives exactly the curve of a fit with centred dummies.
+    Blocks are columns by rows. Absorbed fixed effects are taken out of each column, which keeps
+    its overall mean. That gives exactly the curve of a fit with centred dummies.
     """
 
-    def __init__(self, sample: Sample, basis: Basis, absorb: bool) -> None:
-        self.sample, self.basis = sample, basis
-        self.absorbed = absorbed_control(sample) if absorb else None
-        self.controls = [column for column in sample.controls if column is not self.absorbed]
+    def __init__(self, sample: Sample, basis: Basis, absorber: Absorber | None) -> None:
+        self.sample, self.basis, self.absorber = sample, basis, absorber
+        absorbed = {id(column) for column in absorber.sets} if absorber else set()
+        self.controls = [column for column in sample.controls if id(column) not in absorbed]
         self.width = basis.size + sum(map(_width, self.controls))
         self.full_width = self.width + 1
-        _check_room(sample, basis.size, self.width, absorb)
+        _check_room(sample, basis.size, self.width, absorber.rank if absorber else 0)
         pairs = zip(sample.controls, sample.control_means, strict=True)
-        kept_means = [means for column, means in pairs if column is not self.absorbed]
+        kept_means = [means for column, means in pairs if id(column) not in absorbed]
         self.control_means = np.concatenate([[], *kept_means])
         self.outcome_mean = sample.mean(sample.y.values)
-        self.level_weights = np.empty(0) if self.absorbed is None else sample.totals(self.absorbed)
 
     @property
     def is_sparse(self) -> bool:
         """Whether loops over the non-zero entries beat dense matrix products."""
         large = self.sample.nobs * self.basis.size**2 > _DENSE_WORK
-        return large and self.absorbed is None and self._per_row <= min(0.8 * self.full_width, 80)
+        return large and self.absorber is None and self._per_row <= min(0.8 * self.full_width, 80)
 
     @property
     def _per_row(self) -> int:
@@ -101,9 +99,9 @@ class Design:
         return self._dense(slice(None))
 
     def _dense(self, rows: Rows) -> Array:
-        block = self._plain(rows)
-        if self.absorbed is not None:
-            block -= self.level_shifts[self.absorbed.values[rows]].T
+        block = self.plain(rows)
+        if self.effects:
+            self.effects.remove(block, rows)
         if self.sample.weights is not None:
             block *= np.sqrt(self.sample.weights[rows])
         return block
@@ -141,22 +139,14 @@ class Design:
         return out
 
     @cached_property
-    def level_shifts(self) -> Array:
-        """Each column's mean in each absorbed level, less its overall mean."""
-        assert self.absorbed is not None
-        sums = np.zeros((len(self.level_weights), self.full_width))
-        for rows in self.row_blocks():
-            present, codes = np.unique(self.absorbed.values[rows], return_inverse=True)
-            members = sparse.csc_array(
-                (self.sample.weights_of(rows), codes, np.arange(len(codes) + 1))
-            )
-            sums[present] += members @ self._plain(rows).T
-        return sums / self.level_weights[:, None] - sums.sum(axis=0) / self.level_weights.sum()
+    def effects(self) -> Effects | None:
+        return self.absorber.fit(self.plain, self.full_width) if self.absorber else None
 
     def _basis_entries(self, rows: Rows) -> tuple[Array, Array]:
         return self.basis.entries([x.values[rows] for x in self.sample.x])
 
-    def _plain(self, rows: Rows) -> Array:
+    def plain(self, rows: Rows) -> Array:
+        """The block before absorbing and weighting."""
         from pyshape.estimators.regression.kernels import scatter
 
         block = scatter(*self._basis_entries(rows), self.full_width)
@@ -168,28 +158,35 @@ def _width(column: Column) -> int:
     return len(column.levels) - 1 if column.is_coded else 1
 
 
-def absorbed_control(sample: Sample) -> Column | None:
-    widest = max(sample.controls, key=_width, default=None)
-    return widest if widest is not None and _width(widest) >= _ABSORB_ABOVE_LEVELS else None
-
-
-def absorption_is_exact(sample: Sample, hc: int) -> bool:
-    """Only HC2 for clusters that the absorbed levels cross needs the dummies themselves."""
-    absorbed = absorbed_control(sample)
-    return hc != 2 or absorbed is None or all(is_nested(absorbed, by) for by in sample.groupings)
+def choose_absorber(sample: Sample, basis_size: int, hc: int) -> Absorber | None:
+    """Absorb the fixed effects, and the categorical controls that have many levels."""
+    sets = [
+        c for c in sample.controls if sample.is_fixed_effect(c) or _width(c) >= _ABSORB_ABOVE_LEVELS
+    ]
+    if not sets:
+        return None
+    first, *further = sets = sorted(sets, key=_width, reverse=True)
+    # Only HC2 for clusters that the absorbed levels cross needs the dummies themselves.
+    needs_dummies = hc == 2 and not all(is_nested(first, by) for by in sample.groupings)
+    columns = basis_size + control_count(sample) - (0 if needs_dummies else _width(first))
+    if sample.allows_approximate_leverage or columns > MAX_COLUMNS:
+        return absorber_of(sample, sets, exact=False)
+    if needs_dummies:
+        return None
+    absorber = absorber_of(sample, sets, exact=True)
+    # Redundant levels stay dummies, so that the warning can name them.
+    is_redundant = further and absorber.rank < sum(map(_width, sets))
+    return absorber_of(sample, [first], exact=True) if is_redundant else absorber
 
 
 def control_count(sample: Sample) -> int:
     return sum(map(_width, sample.controls))
 
 
-def _check_room(sample: Sample, basis_size: int, width: int, absorb: bool) -> None:
+def _check_room(sample: Sample, basis_size: int, width: int, effects: int) -> None:
     """Refuse a fit with more columns than the limit, or than the rows can bear."""
-    controls = control_count(sample)
-    absorbs = (
-        "Only one categorical control is absorbed." if absorb else "These options absorb none."
-    )
-    remedy = f"Use fewer `knots` or controls. {absorbs}"
+    controls = width - basis_size + effects
+    remedy = "Use fewer `knots` or controls, or give categories as `fixed_effects`."
     refuse_above(MAX_COLUMNS, width, "columns in the regression", remedy)
     if sample.size < basis_size + controls + _SPARE_ROWS:
         raise InputError(

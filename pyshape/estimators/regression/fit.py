@@ -8,10 +8,10 @@ import numpy as np
 from pyshape.arrays import Array, Rows
 from pyshape.constants import HIGH_LEVERAGE
 from pyshape.dependence import noise_of
-from pyshape.dependence.influences import Absorbed, Block, Influences
+from pyshape.dependence.influences import Absorbed, Block, Influences, Levels
 from pyshape.dependence.noise import Noise
 from pyshape.errors import InputError, and_list
-from pyshape.estimators.regression.design import Basis, Design, absorption_is_exact
+from pyshape.estimators.regression.design import Basis, Design, choose_absorber
 from pyshape.estimators.regression.least_squares import solve, symmetric
 from pyshape.inputs.sample import Sample
 
@@ -19,7 +19,13 @@ from pyshape.inputs.sample import Sample
 class Regression:
     def __init__(self, sample: Sample, basis: Basis, hc: int, absorb: bool = True) -> None:
         self.sample, self.hc = sample, hc
-        self.design = Design(sample, basis, absorb and absorption_is_exact(sample, hc))
+        self.design = Design(
+            sample, basis, choose_absorber(sample, basis.size, hc) if absorb else None
+        )
+        absorber = self.design.absorber
+        self._further_in_hat = bool(
+            absorber and absorber.sets[1:] and absorber.has_exact_leverage and hc >= 2
+        )
         self.solution = solve(self.design)
         level = self.design.outcome_mean * basis.constant
         self.coefficients = self.solution.coefficients[: basis.size] + level
@@ -29,11 +35,14 @@ class Regression:
     def influences(self) -> Influences:
         design, solution, absorbed = self.design, self.solution, None
         left = self.sample.size - solution.whitener.shape[1]
-        if design.absorbed is not None:
+        if absorber := design.absorber:
             constant = solution.coordinates[:, : design.basis.size] @ design.basis.constant
             unit = constant / np.linalg.norm(constant)
-            absorbed = Absorbed(design.absorbed.values, design.level_weights, unit)
-            left -= len(design.level_weights) - 1
+            sets = list(map(Levels, absorber.sets, absorber.level_weights))
+            if self._further_in_hat:
+                unit, sets = np.pad(unit, (0, absorber.rank - len(sets[0].weights) + 1)), sets[:1]
+            absorbed = Absorbed(sets, unit)
+            left -= absorber.rank
         sparse = design.is_sparse and solution.well_conditioned and self.sample.counts is None
         return Influences(
             self.sample,
@@ -63,11 +72,16 @@ class Regression:
     def require_determined(self, contrasts: Array) -> None:
         if self.determines(contrasts):
             return
-        absorbed = self.design.absorbed
+        absorber, absorbed = self.design.absorber, ""
+        if absorber:
+            sets = and_list(repr(column.name) for column in absorber.sets)
+            absorbed = (
+                f"a control or fixed effect ({sets}) reproduces the regressor or its trend, or "
+            )
         names = and_list(repr(x.name) for x in self.sample.x)
         raise InputError(
             f"The data do not determine the curve over the tested range of {names}: "
-            + (f"the control {absorbed.name!r} reproduces the regressor, or " if absorbed else "")
+            + absorbed
             + "the regressors are collinear or leave part of the range empty. Use fewer `knots`, "
             "a lower `degree` or a smaller `region`."
         )
@@ -78,8 +92,8 @@ class Regression:
         if not self.sample.controls:
             return self.sample.y.values[rows]
         net = self._to_residual[design.basis.size :] @ design.controls_and_outcome(rows)
-        if design.absorbed is not None:
-            net -= design.level_shifts[design.absorbed.values[rows]] @ self._to_residual
+        if design.effects:
+            net -= design.effects.of_combination(self._to_residual, rows)
         return net + design.outcome_mean
 
     @cached_property
@@ -90,6 +104,8 @@ class Regression:
         columns, solution = self.design.dense(rows), self.solution
         hat = solution.whitener.T @ columns[:-1]
         residuals = columns[-1] - solution.coordinates[:, -1] @ hat
+        if self._further_in_hat and self.design.absorber:
+            hat = np.vstack([hat, self.design.absorber.further_hat(rows)])
         return Block(hat[: solution.loading.shape[1]], residuals, hat)
 
     def _sparse_covariance(self, power: float) -> Array | None:

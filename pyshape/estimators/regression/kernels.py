@@ -76,3 +76,20 @@ def quadratic_and_linear(
                 for i in range(len(left)):
                     quadratic[i] += weight * left[i] * right[i]
     return forms
+
+
+@compiled
+def add_by_level(block: Array, codes: Array, sums: Array) -> None:
+    """Add a block of columns by rows to ``sums``, levels by columns."""
+    for i in range(len(codes)):
+        level = sums[codes[i]]
+        for j in range(len(level)):
+            level[j] += block[j, i]
+
+
+@compiled
+def subtract_by_level(block: Array, codes: Array, values: Array) -> None:
+    for i in range(len(codes)):
+        level = values[codes[i]]
+        for j in range(len(level)):
+            block[j, i] -= level[j]

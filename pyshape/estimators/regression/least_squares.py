@@ -107,8 +107,8 @@ def _cross_products(design: Design) -> Array:
 def _column_norms(design: Design, gram: Array) -> Array:
     """Norms before absorption, against which an absorbed column shows as nothing."""
     squares = gram.diagonal()
-    if design.absorbed is not None:
-        squares = squares + design.level_weights @ design.level_shifts**2
+    if design.effects:
+        squares = squares + design.effects.squares
     return np.sqrt(squares)
 
 

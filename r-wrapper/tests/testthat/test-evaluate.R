@@ -118,7 +118,7 @@ test_that("arithmetic on cluster variables, and a third one, are refused", {
 })
 
 test_that("an argument that cannot be honoured is refused", {
-  refused(quick(y ~ x, d, fixed_effects = firm), "factor\\(firm\\)")
+  refused(quick(y ~ x, d, fixed_effects = firm), "belongs in the formula")
   refused(quick(y ~ x, d, by = region), "shape_table")
   refused(quick(y ~ x, d, method = "kernel"), "no argument `method`")
   refused(quick(d$y, d$x, k = 3), "no argument `k`")

@@ -39,3 +39,23 @@ test_that("time may be a date, and the rows in any order", {
   expect_warning(quick(y ~ month, series), "`time`", class = "pyshape_serial_correlation_warning")
   refused(chetverikov_test(y ~ t, series, "increasing", time = t), "time")
 })
+
+test_that("the formula's third part is fixed effects, as in lm()", {
+  panel$sector <- letters[panel$firm %% 4 + 1]
+  panel$year[5] <- NA
+  result <- quick(y ~ x | z | firm + sector:year + sector, panel, knots = 0)
+  fit <- lm(y ~ poly(x, 3, raw = TRUE) + z + factor(firm) + interaction(sector, year), panel)
+  expect_as_lm(result, fit)
+  expect_match(result$report[["Fixed effects"]], "sector:year \\(160 levels")
+  expect_match(result$report[["Fixed effects"]], "sector \\(4 levels, implied by")
+  expect_equal(result$controls, "z")
+
+  both <- quick(y ~ x | 1 | firm + year, panel)
+  expect_equal(quick(panel$y, panel$x, fixed_effects = panel[c("firm", "year")])$draws, both$draws)
+  expect_equal(quick_table(y ~ x | 1 | firm + year, panel)$statistic, unname(both$statistic))
+  expect_equal(quick(y ~ x | . | firm, panel[c("y", "x", "z", "firm")])$controls, "z")
+  refused(quick(y ~ x | 1 | firm^year, panel), "colon")
+  refused(quick(y ~ x | 1 | firm | year, panel), "two bars")
+  refused(quick(panel$y, panel$x, fixed_effects = panel$firm + panel$year), "data.frame")
+  refused(chetverikov_test(y ~ x | 1 | firm, panel, "increasing"), "fixed_effects")
+})

@@ -1,0 +1,67 @@
+"""Sum the scores of several groupings in one pass over a large sample, in the rows' own order.
+
+No cluster's block of the hat matrix is formed. Its residuals are corrected by one typical
+leverage, which is close where every cluster is a small part of the sample.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyshape.arrays import Array, blocks
+from pyshape.constants import HIGH_LEVERAGE, LARGE_SAMPLE
+from pyshape.dependence.independent import crossing_sets, gain, slack_left
+from pyshape.dependence.influences import Block, Influences
+from pyshape.inputs.columns import Column
+from pyshape.tolerances import FITTED_EXACTLY
+
+
+def light_covariances(
+    influences: Influences, groupings: Sequence[Column], power: float
+) -> list[Array | None]:
+    """Each grouping's covariance, or None if it must be summed cluster by cluster."""
+    sample = influences.sample
+    if sample.nobs < LARGE_SAMPLE or not sample.allows_approximate_leverage:
+        return [None] * len(groupings)
+    totals = [_Totals(influences, column, power) for column in groupings]
+    for rows in blocks(sample.nobs, influences.width):
+        block = influences.block(rows)
+        for total in totals:
+            total.add(block, rows)
+    return [total.covariance() for total in totals]
+
+
+class _Totals:
+    def __init__(self, influences: Influences, grouping: Column, power: float) -> None:
+        self.sample, self.codes, self.power = influences.sample, grouping.values, power
+        self.crossing = crossing_sets(influences, grouping)
+        # A cluster of one row needs no running total, and most cells of two groupings are such.
+        is_shared = np.bincount(self.codes) > 1
+        self.slots = np.cumsum(is_shared, dtype=np.int32) * is_shared - 1
+        effects, _, hat = influences.block(slice(0, 1))
+        self.scores = np.zeros((int(is_shared.sum()), len(effects)))
+        self.leverage = np.zeros((len(self.scores), len(hat)), np.float32)
+        self.of_lone_rows, self.largest = np.zeros((len(effects),) * 2), 0.0
+
+    def add(self, block: Block, rows: slice) -> None:
+        from pyshape.dependence.kernels import add_by_cluster
+
+        slots, residuals = self.slots[self.codes[rows]], block.residuals
+        if self.power and self.crossing:
+            slack = slack_left(self.crossing, self.sample.weights_of(rows), rows, self.sample.size)
+            residuals = residuals * (1 + gain(1 - slack, self.power))
+        add_by_cluster(block.effects, residuals, block.hat, slots, self.scores, self.leverage)
+        if (alone := slots < 0).any():
+            leverage = np.einsum("km,km->m", block.hat, block.hat) * alone
+            scores = block.effects * (alone * residuals * (1 + gain(leverage, self.power)))
+            self.of_lone_rows += scores @ scores.T
+            self.largest = max(self.largest, leverage.max())
+
+    def covariance(self) -> Array | None:
+        whole = self.leverage.sum(axis=1, dtype=float)
+        if whole.max(initial=self.largest) > HIGH_LEVERAGE:
+            return None
+        # The leverage on each coordinate, weighted by itself, so that it counts where it lies.
+        squares = np.einsum("uk,uk->u", self.leverage, self.leverage)
+        self.scores *= 1 + gain(squares / np.maximum(whole, FITTED_EXACTLY), self.power)[:, None]
+        return self.of_lone_rows + self.scores.T @ self.scores
