@@ -44,7 +44,8 @@ LONG_SHOCK = 0.8  # Few series rule out a larger ρ, whose variance would swamp 
 LONG_SHOCK_DISCOUNT = 2.5  # so beyond it the prior falls as this power of 1 - ρ.
 PERIODS_PER_CELL = 20  # Lines in shorter cells leave nothing to show how long a shock lasts.
 PLAIN_AUTOCORRELATION = 0.15  # From here on, ignoring it understates a variance by a quarter.
-AUTOCORRELATION_RATIO = 2.6  # The t ratio that independent rows pass once in 200 samples.
+RATIO_ALONG_TIME = 3.2  # The t ratio of autocorrelation that chance passes once in 1,500 tries.
+RATIO_ALONG_ROWS = 4.5  # Most rows are in no order of time, so their order needs more evidence.
 
 # The multiscale test.
 MOST_CELLS = 32  # Finer cells add windows, and so raise the critical value, for little detail.

@@ -148,6 +148,13 @@ def test_counts_are_rows_of_the_same_period(panel):
     assert covariance(fitted(panel, counts="n")) == pytest.approx(covariance(fitted(long)))
 
 
+def test_knots_stop_short_of_the_number_of_periods():
+    rng, year = np.random.default_rng(0), np.arange(1600) % 16
+    with pytest.warns(pyshape.FewClustersWarning):
+        result = pyshape.shape_test(rng.normal(size=1600), year, time=year, **QUICK)
+    assert result.settings["knots"] == 4
+
+
 def test_a_random_walk_draws_a_warning():
     rng = np.random.default_rng(0)
     with pytest.warns(pyshape.SerialCorrelationWarning, match="random walk"):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyshape.arrays import Array, blocks
-from pyshape.constants import AUTOCORRELATION_RATIO, PLAIN_AUTOCORRELATION
+from pyshape.constants import PLAIN_AUTOCORRELATION, RATIO_ALONG_ROWS, RATIO_ALONG_TIME
 from pyshape.dependence.influences import Influences
 from pyshape.errors import PyshapeWarning, SerialCorrelationWarning
 from pyshape.inputs.regressor import Regressor
@@ -15,8 +15,8 @@ _ROWS_CHECKED = 2_000
 
 
 def autocorrelation(influences: Influences) -> list[PyshapeWarning]:
-    for order, rows in _orders(influences.sample):
-        if correlation := _plain_correlation(influences, rows):
+    for order, rows, ratio in _orders(influences.sample):
+        if correlation := _plain_correlation(influences, rows, ratio):
             return [
                 SerialCorrelationWarning(
                     f"In the order of {order}, neighbouring residuals are correlated "
@@ -28,19 +28,19 @@ def autocorrelation(influences: Influences) -> list[PyshapeWarning]:
     return []
 
 
-def _orders(sample: Sample) -> Iterator[tuple[str, Array]]:
-    """The first rows, in each order that may be the order of time."""
+def _orders(sample: Sample) -> Iterator[tuple[str, Array, float]]:
+    """The first rows, in each order that may be the order of time, and the t ratio it needs."""
     if sample.counts is not None:
         return
     for x in filter(_may_be_time, sample.x):
         (first,) = (x.values <= x.sorted[:_ROWS_CHECKED][-1]).nonzero()
-        yield repr(x.name), first[np.argsort(x.values[first])]
+        yield repr(x.name), first[np.argsort(x.values[first])], RATIO_ALONG_TIME
     # Rows that were sorted by y, if only within groups, resemble their neighbours anyway.
     steps = np.diff(sample.y.values[:_ROWS_CHECKED])
     repeats = (steps == 0) & (np.diff(sample.x[0].values[:_ROWS_CHECKED]) == 0)
     one_way = max(np.mean(steps >= 0), np.mean(steps <= 0))
     if one_way < 0.9 and repeats.mean() < 0.5:
-        yield "the rows", np.arange(len(steps) + 1)
+        yield "the rows", np.arange(len(steps) + 1), RATIO_ALONG_ROWS
 
 
 def _may_be_time(x: Regressor) -> bool:
@@ -51,7 +51,7 @@ def _may_be_time(x: Regressor) -> bool:
     return x.kind in ("date", "duration") or bool(np.mean(gaps < 1.2 * gaps.min()) > 0.5)
 
 
-def _plain_correlation(influences: Influences, rows: Array) -> float | None:
+def _plain_correlation(influences: Influences, rows: Array, ratio: float) -> float | None:
     residuals, shared_leverage = np.empty(len(rows)), 0.0
     for part in blocks(len(rows), influences.width):
         _, residuals[part], hat = influences.block(rows[part])
@@ -67,6 +67,4 @@ def _plain_correlation(influences: Influences, rows: Array) -> float | None:
     signs = np.sign(residuals - np.median(residuals))
     of_signs = np.sin(np.pi / 2 * np.mean(signs[1:] * signs[:-1])) + opposed
     is_plain = min(correlation, of_signs) > PLAIN_AUTOCORRELATION
-    return (
-        min(correlation, 1.0) if is_plain and correlation > AUTOCORRELATION_RATIO * error else None
-    )
+    return min(correlation, 1.0) if is_plain and correlation > ratio * error else None

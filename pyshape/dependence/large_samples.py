@@ -23,7 +23,8 @@ def light_covariances(
     sample = influences.sample
     if sample.nobs < LARGE_SAMPLE or not sample.allows_approximate_leverage:
         return [None] * len(groupings)
-    totals = [_Totals(influences, column, power) for column in groupings]
+    # The last has the most clusters to count, which is best done before the totals fill memory.
+    totals = [_Totals(influences, column, power) for column in groupings[::-1]][::-1]
     for rows in blocks(sample.nobs, influences.width):
         block = influences.block(rows)
         for total in totals:

@@ -12,7 +12,7 @@ from pyshape.inputs.columns import Column, read_labels, refuse_non_finite
 from pyshape.inputs.controls import Controls, read_controls
 from pyshape.inputs.expressions import Evaluated
 from pyshape.inputs.fixed_effects import needed_sets, read_fixed_effects
-from pyshape.inputs.groups import read_clusters, take_cluster
+from pyshape.inputs.groups import read_clusters, reuse, take_cluster
 from pyshape.inputs.periods import read_time, take_periods
 from pyshape.inputs.regressor import take_regressor
 from pyshape.inputs.sample import Sample
@@ -168,6 +168,7 @@ def read_dataset(
     weight, clusters = read_weights(weights, source), read_clusters(cluster, source)
     repeats, groups = read_counts(counts, source), None
     effects = read_fixed_effects(fixed_effects, source, len(y_column.values))
+    clusters = tuple(reuse(column, effects) for column in clusters)
     times = read_time(time, source, found)
     if times and len(clusters) > 1:
         raise InputError(

@@ -1,5 +1,6 @@
 """Read the columns that only name groups of rows, and see how they relate."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -23,6 +24,13 @@ def read_clusters(value: Any, source: Source) -> tuple[Column, ...]:
 def read_groups(raw: Any, name: str) -> Column:
     column = read_labels(raw, name)
     return replace(column, values=column.values.astype(np.int32))
+
+
+def reuse(column: Column, others: Sequence[Column]) -> Column:
+    """The column with the codes of an equal one among the others, which spares a copy."""
+    named = (other for other in others if other.name == column.name)
+    same = (other for other in named if np.array_equal(other.values, column.values))
+    return replace(column, values=next(same, column).values)
 
 
 def take_cluster(column: Column, keep: Any) -> Column:

@@ -69,9 +69,9 @@ model_columns <- function(parts, frame, extras) {
   columns <- list(
     y = as_columns(frame[[1]], names(frame)[1]),
     x = regressor_columns(parts$regressors, frame),
-    controls = control_columns(parts$controls, frame),
-    fixed_effects = effect_columns(parts$effects, frame)
+    controls = control_columns(parts$controls, frame)
   )
+  columns$fixed_effects <- effect_columns(parts$effects, frame)
   for (name in c(column_arguments, "second_cluster")) {
     if (!is.null(column <- frame[[paste0("(", name, ")")]])) {
       columns[[name]] <- as_columns(column, short_name(extras[[name]]$expression, name))

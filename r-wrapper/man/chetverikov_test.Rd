@@ -16,6 +16,7 @@ chetverikov_test(y, ...)
   weights,
   counts,
   cluster,
+  time,
   subset,
   na.action = getOption("na.action")
 )
@@ -26,9 +27,11 @@ chetverikov_test(y, ...)
   shape,
   ...,
   controls = NULL,
+  fixed_effects = NULL,
   weights = NULL,
   counts = NULL,
   cluster = NULL,
+  time = NULL,
   selection = "one-step",
   variance = "residual",
   region = NULL,
@@ -44,14 +47,12 @@ chetverikov_test(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
-regressors with \code{+}. The controls are optional.}
+\item{formula}{\verb{outcome ~ regressors | controls | fixed effects}, or a string that holds it.
+Join several regressors with \code{+}. The last two parts are optional.}
 
 \item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
 \item{shape}{\code{"increasing"} or \code{"decreasing"}, for all regressors or, by name, for each.}
-
-\item{weights, counts, cluster}{The test has no form for these, so they are refused.}
 
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
@@ -59,6 +60,8 @@ regressors with \code{+}. The controls are optional.}
 factors, dates, times or durations. Labelled columns count by their values, as in \code{\link[=lm]{lm()}}.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
+
+\item{fixed_effects, weights, counts, cluster, time}{The test has no form for these, so they are refused.}
 
 \item{selection}{\code{"plug-in"}, \code{"one-step"} or \code{"step-down"}: how windows that clearly have the
 shape are left out of the critical value.}
@@ -71,8 +74,8 @@ neighbouring rows nearby (\code{"rice-local"}) or overall (\code{"rice-global"},
 \item{gamma}{The tail probability in the selection.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
-take only \code{"gaussian"}.}
+and a column per row of data or per cluster. Two-way clusters, \code{time}, and \code{counts} without
+clusters take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 

@@ -16,6 +16,7 @@ multiscale_test(y, ...)
   weights,
   counts,
   cluster,
+  time,
   subset,
   na.action = getOption("na.action")
 )
@@ -26,9 +27,11 @@ multiscale_test(y, ...)
   shape,
   ...,
   controls = NULL,
+  fixed_effects = NULL,
   weights = NULL,
   counts = NULL,
   cluster = NULL,
+  time = NULL,
   region = NULL,
   hc = "auto",
   gamma = NULL,
@@ -43,8 +46,8 @@ multiscale_test(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
-regressors with \code{+}. The controls are optional.}
+\item{formula}{\verb{outcome ~ regressors | controls | fixed effects}, or a string that holds it.
+Join several regressors with \code{+}. The last two parts are optional.}
 
 \item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
@@ -58,11 +61,17 @@ regressors with \code{+}. The controls are optional.}
 \code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
 or give a data frame of two columns.}
 
+\item{time}{The date or period of each row, if errors may be correlated over time: in one
+series, or through shocks common to a panel. Give the panel's units as \code{cluster} too.}
+
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
 \item{x}{One regressor.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
+
+\item{fixed_effects}{A vector or data frame of groups that each get a level of their own. They
+are absorbed, however many. With a formula they are its third part.}
 
 \item{region}{\code{c(low, high)}: fit on all rows, but test only here. By default, the whole range.}
 
@@ -73,8 +82,8 @@ panel without clusters. The paper has 0.}
 \code{"0.01/log(n)"}.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
-take only \code{"gaussian"}.}
+and a column per row of data or per cluster. Two-way clusters, \code{time}, and \code{counts} without
+clusters take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 

@@ -21,6 +21,7 @@ shape_table(y, ...)
   weights,
   counts,
   cluster,
+  time,
   subset,
   na.action = getOption("na.action")
 )
@@ -32,9 +33,11 @@ shape_table(y, ...)
   ...,
   by = NULL,
   controls = NULL,
+  fixed_effects = NULL,
   weights = NULL,
   counts = NULL,
   cluster = NULL,
+  time = NULL,
   degree = NULL,
   knots = "auto",
   grid = NULL,
@@ -64,8 +67,8 @@ The caption is plain text, unless it is wrapped in \code{\link[=I]{I()}}.}
 
 \item{y}{The outcome.}
 
-\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
-regressors with \code{+}. The controls are optional.}
+\item{formula}{\verb{outcome ~ regressors | controls | fixed effects}, or a string that holds it.
+Join several regressors with \code{+}. The last two parts are optional.}
 
 \item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
@@ -82,11 +85,17 @@ default the groups of \code{data}, if dplyr has grouped it. Value labels name th
 \code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
 or give a data frame of two columns.}
 
+\item{time}{The date or period of each row, if errors may be correlated over time: in one
+series, or through shocks common to a panel. Give the panel's units as \code{cluster} too.}
+
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
 \item{x}{As in \code{\link[=shape_test]{shape_test()}}; for \code{tidy()}, a table.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
+
+\item{fixed_effects}{A vector or data frame of groups that each get a level of their own. They
+are absorbed, however many. With a formula they are its third part.}
 
 \item{degree}{The spline's degree: by default 3 with one regressor, and 2 with several.}
 

@@ -16,6 +16,7 @@ shape_test(y, ...)
   weights,
   counts,
   cluster,
+  time,
   subset,
   na.action = getOption("na.action")
 )
@@ -26,9 +27,11 @@ shape_test(y, ...)
   shape,
   ...,
   controls = NULL,
+  fixed_effects = NULL,
   weights = NULL,
   counts = NULL,
   cluster = NULL,
+  time = NULL,
   estimator = "series",
   degree = NULL,
   knots = "auto",
@@ -51,8 +54,8 @@ shape_test(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
-regressors with \code{+}. The controls are optional.}
+\item{formula}{\verb{outcome ~ regressors | controls | fixed effects}, or a string that holds it.
+Join several regressors with \code{+}. The last two parts are optional.}
 
 \item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
@@ -70,12 +73,18 @@ unless they are named: \code{c(price = "decreasing", income = "concave")} leaves
 \code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
 or give a data frame of two columns.}
 
+\item{time}{The date or period of each row, if errors may be correlated over time: in one
+series, or through shocks common to a panel. Give the panel's units as \code{cluster} too.}
+
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
 \item{x}{A vector, or a matrix or data frame of up to three regressors: numbers, ordered
 factors, dates, times or durations. Labelled columns count by their values, as in \code{\link[=lm]{lm()}}.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
+
+\item{fixed_effects}{A vector or data frame of groups that each get a level of their own. They
+are absorbed, however many. With a formula they are its third part.}
 
 \item{estimator}{\code{"series"} (B-splines), or \code{"kernel"} (local linear, one or two regressors).}
 
@@ -109,8 +118,8 @@ panel without clusters. The paper has 0.}
 \code{"0.01/log(n)"}.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
-take only \code{"gaussian"}.}
+and a column per row of data or per cluster. Two-way clusters, \code{time}, and \code{counts} without
+clusters take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 
@@ -137,7 +146,10 @@ regressor draws a warning. The outcome may be a factor with two levels ("yes", o
 second, counts as 1), or \code{cbind(successes, failures)}, whose trials count as independent rows
 unless you cluster them.
 
-\code{weights}, \code{counts}, \code{cluster}, \code{by} and \code{subset} are evaluated in \code{data}, then where you
+A third part lists fixed effects, of any class: \code{y ~ x | z | firm + industry:year}. With no
+controls, write \code{y ~ x | 1 | firm}.
+
+\code{weights}, \code{counts}, \code{cluster}, \code{time}, \code{by} and \code{subset} are evaluated in \code{data}, then where you
 wrote them, and last in the formula's environment. Each may also be a column's name as a string,
 or a one-sided formula, which is how a function of your own can pass one on.
 }

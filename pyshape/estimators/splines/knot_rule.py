@@ -106,9 +106,9 @@ class SplineFit:
             if sieve.basis(self.sample.x).size > self.basis.size:  # Else heaps took the knots.
                 try:
                     finer = self.with_sieve(sieve, domain)
-                except InputError:  # The finer spline spans a control, or all of the outcome.
+                    noise = finer.regression.noise
+                except InputError:  # It spans a control, the outcome, or nearly all the periods.
                     return None
-                noise = finer.regression.noise
                 lone = noise.heavy_units and noise.obstacle(finer.rows)
                 return None if lone or finer.regression.solution.undetermined.size else finer
         return None

@@ -60,7 +60,7 @@ test_that("a formula of another package's kind is told the way out", {
   refused(quick(y ~ x + region, d), "after the bar, as in y ~ x \\| region")
   refused(quick(y ~ x + text, d), "after the bar")
   refused(quick(y ~ x + z + age + w, d), "after the bar")
-  refused(quick(y ~ x | z | firm, d), "factor\\(firm\\)")
+  refused(quick(y ~ x | z | firm | region, d), "two bars")
   refused(quick(y ~ z | x ~ w, d), "instruments")
 })
 
