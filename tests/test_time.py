@@ -150,8 +150,10 @@ def test_counts_are_rows_of_the_same_period(panel):
 
 def test_knots_stop_short_of_the_number_of_periods():
     rng, year = np.random.default_rng(0), np.arange(1600) % 16
-    with pytest.warns(pyshape.FewClustersWarning):
-        result = pyshape.shape_test(rng.normal(size=1600), year, time=year, **QUICK)
+    with pytest.warns(pyshape.PyshapeWarning):
+        result = pyshape.shape_test(
+            rng.normal(size=1600), year, time=year, grid=[3, 7, 12], **QUICK
+        )
     assert result.settings["knots"] == 4
 
 

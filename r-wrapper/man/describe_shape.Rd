@@ -40,8 +40,8 @@ describe_shape(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
-regressors with \code{+}. The controls are optional.}
+\item{formula}{\verb{outcome ~ regressors | controls | fixed effects}, or a string that holds it.
+Join several regressors with \code{+}. The last two parts are optional.}
 
 \item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
@@ -65,8 +65,8 @@ or give a data frame of two columns.}
 panel without clusters. The paper has 0.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
-take only \code{"gaussian"}.}
+and a column per row of data or per cluster. Two-way clusters, \code{time}, and \code{counts} without
+clusters take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 

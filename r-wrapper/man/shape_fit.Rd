@@ -45,8 +45,8 @@ shape_fit(y, ...)
 
 \item{...}{The formula method passes these to the default method, where any other is an error.}
 
-\item{formula}{\code{outcome ~ regressors | controls}, or a string that holds it. Join several
-regressors with \code{+}. The controls are optional.}
+\item{formula}{\verb{outcome ~ regressors | controls | fixed effects}, or a string that holds it.
+Join several regressors with \code{+}. The last two parts are optional.}
 
 \item{data}{A data frame. It may come first, as in \code{data |> shape_test(y ~ x, "convex")}.}
 
@@ -80,8 +80,8 @@ default they cover the central part of the data, as in \code{\link[=shape_test]{
 panel without clusters. The paper has 0.}
 
 \item{multipliers}{\code{"gaussian"}, \code{"rademacher"}, \code{"mammen"}, or a matrix with a row per draw
-and a column per row of data or per cluster. Two-way clusters, and \code{counts} without clusters,
-take only \code{"gaussian"}.}
+and a column per row of data or per cluster. Two-way clusters, \code{time}, and \code{counts} without
+clusters take only \code{"gaussian"}.}
 
 \item{n_boot}{The number of bootstrap draws.}
 
