@@ -113,7 +113,9 @@ def test_maps_show_where_the_data_lie():
     assert len(dots.get_offsets()) == np.count_nonzero(counts) and len(ax.figure.axes) == 4
 
 
-DEPENDENT = DATA.assign(town=np.arange(len(DATA)) % 50, cell=DATA.x.round(1))
+DEPENDENT = DATA.assign(
+    town=np.arange(len(DATA)) % 50, cell=DATA.x.round(1), period=np.arange(len(DATA))
+)
 EACH = [
     pyshape.describe_shape,
     pyshape.u_shape_test,
@@ -133,7 +135,10 @@ def test_counts_stand_for_repeated_rows(function):
     assert counted.nobs == repeated.nobs
 
 
-@pytest.mark.parametrize("dependence", [{"cluster": ["firm", "town"]}])
+@pytest.mark.parametrize(
+    "dependence",
+    [{"cluster": ["firm", "town"]}, {"time": "period"}, {"time": "town", "cluster": "firm"}],
+)
 def test_the_noise_is_that_of_the_other_tests(dependence):
     options = {"y": "y", "x": "x", "data": DEPENDENT, "n_boot": 99, "rng": 1}
     cells = pyshape.multiscale_test(shape="increasing", **options, **dependence)

@@ -83,6 +83,15 @@ def test_the_controls_are_refitted_given_the_curve(controls):
     assert (data.y - fit.fitted).dropna().to_numpy() == pytest.approx(expected.resid, abs=1e-8)
 
 
+def test_fixed_effects_give_the_fit_of_dummies():
+    absorbed = pyshape.shape_fit(
+        "y", "x", "convex", controls="age", fixed_effects=["firm", "sex"], **QUICK
+    )
+    dummies = pyshape.shape_fit("y", "x", "convex", controls="age + C(firm) + sex", **QUICK)
+    assert absorbed.fitted == pytest.approx(dummies.fitted)
+    assert absorbed.coefficients == pytest.approx({"age": dummies.coefficients["age"]})
+
+
 def test_automatic_knots_follow_the_curve_and_the_band_covers_it():
     covered, errors = [], []
     for seed in range(12):

@@ -19,9 +19,11 @@ def describe_shape(
     *,
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
+    fixed_effects: types.Columns | None = None,
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
+    time: types.Column | None = None,
     region: types.Region | None = None,
     hc: types.Correction = "auto",
     multipliers: types.Law | ArrayLike = "gaussian",
@@ -36,7 +38,7 @@ def describe_shape(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster
+    y, x, data, controls, fixed_effects, weights, counts, cluster, time
         As in `shape_test`, with one regressor.
     region : (low, high), optional
         Use only the rows within it. By default the whole range is described.

@@ -42,9 +42,11 @@ def shape_fit(
     *,
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
+    fixed_effects: types.Columns | None = None,
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
+    time: types.Column | None = None,
     degree: types.Counts | None = None,
     knots: types.Knots = "auto",
     grid: types.Points | None = None,
@@ -62,7 +64,7 @@ def shape_fit(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster
+    y, x, data, controls, fixed_effects, weights, counts, cluster, time
         As in `shape_test`, with one or two regressors.
     shape : str, mapping or list of them
         Any named shape of `shape_test`.

@@ -32,9 +32,11 @@ def u_shape_test(
     *,
     data: types.Frame | None = None,
     controls: types.Columns | None = None,
+    fixed_effects: types.Columns | None = None,
     weights: types.Column | None = None,
     counts: types.Column | None = None,
     cluster: types.Columns | None = None,
+    time: types.Column | None = None,
     region: types.Region | None = None,
     hc: types.Correction = "auto",
     multipliers: types.Law | ArrayLike = "gaussian",
@@ -49,7 +51,7 @@ def u_shape_test(
 
     Parameters
     ----------
-    y, x, data, controls, weights, counts, cluster
+    y, x, data, controls, fixed_effects, weights, counts, cluster, time
         As in `shape_test`, with one regressor.
     shape : {"either", "u", "inverted-u"}
         What to look for. "either" allows for having looked for both.

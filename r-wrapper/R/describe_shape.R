@@ -27,7 +27,7 @@ describe_shape <- function(y, ...) {
 #' @rdname describe_shape
 #' @export
 describe_shape.formula <- function(
-    formula, data = NULL, ..., weights, counts, cluster, subset,
+    formula, data = NULL, ..., weights, counts, cluster, time, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
   with_formula(describe_shape.default)
 }
@@ -35,7 +35,8 @@ describe_shape.formula <- function(
 #' @rdname describe_shape
 #' @export
 describe_shape.default <- function(
-    y, x, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
+    y, x, ..., controls = NULL, fixed_effects = NULL,
+    weights = NULL, counts = NULL, cluster = NULL, time = NULL,
     region = NULL, hc = "auto", multipliers = "gaussian", n_boot = 1999, alpha = 0.05,
     seed = NULL) {
   run_test("describe_shape", build = new_result("pyshape_description"))

@@ -28,7 +28,7 @@ shape_fit <- function(y, ...) {
 #' @rdname shape_fit
 #' @export
 shape_fit.formula <- function(
-    formula, data = NULL, shape, ..., weights, counts, cluster, subset,
+    formula, data = NULL, shape, ..., weights, counts, cluster, time, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
   fit <- with_formula(shape_fit.default)
   given <- formula_and_data(formula, data, parent.frame())
@@ -52,7 +52,8 @@ fitted_shares <- function(fit) {
 #' @rdname shape_fit
 #' @export
 shape_fit.default <- function(
-    y, x, shape, ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
+    y, x, shape, ..., controls = NULL, fixed_effects = NULL,
+    weights = NULL, counts = NULL, cluster = NULL, time = NULL,
     degree = NULL, knots = "auto", grid = NULL, region = NULL, hc = "auto",
     multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   run_test("shape_fit", build = new_result("pyshape_fit"))

@@ -27,7 +27,7 @@ u_shape_test <- function(y, ...) {
 #' @rdname u_shape_test
 #' @export
 u_shape_test.formula <- function(
-    formula, data = NULL, shape = "either", ..., weights, counts, cluster, subset,
+    formula, data = NULL, shape = "either", ..., weights, counts, cluster, time, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
   with_formula(u_shape_test.default)
 }
@@ -35,7 +35,8 @@ u_shape_test.formula <- function(
 #' @rdname u_shape_test
 #' @export
 u_shape_test.default <- function(
-    y, x, shape = "either", ..., controls = NULL, weights = NULL, counts = NULL, cluster = NULL,
+    y, x, shape = "either", ..., controls = NULL, fixed_effects = NULL,
+    weights = NULL, counts = NULL, cluster = NULL, time = NULL,
     region = NULL, hc = "auto", multipliers = "gaussian", n_boot = 1999, alpha = 0.05,
     seed = NULL) {
   run_test("u_shape_test", build = new_result("pyshape_u_test"))

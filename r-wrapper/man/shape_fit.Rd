@@ -16,6 +16,7 @@ shape_fit(y, ...)
   weights,
   counts,
   cluster,
+  time,
   subset,
   na.action = getOption("na.action")
 )
@@ -26,9 +27,11 @@ shape_fit(y, ...)
   shape,
   ...,
   controls = NULL,
+  fixed_effects = NULL,
   weights = NULL,
   counts = NULL,
   cluster = NULL,
+  time = NULL,
   degree = NULL,
   knots = "auto",
   grid = NULL,
@@ -60,11 +63,17 @@ Join several regressors with \code{+}. The last two parts are optional.}
 \code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
 or give a data frame of two columns.}
 
+\item{time}{The date or period of each row, if errors may be correlated over time: in one
+series, or through shocks common to a panel. Give the panel's units as \code{cluster} too.}
+
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
 \item{x}{A vector, or a matrix or data frame of two regressors.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
+
+\item{fixed_effects}{A vector or data frame of groups that each get a level of their own. They
+are absorbed, however many. With a formula they are its third part.}
 
 \item{degree}{By default 3 with one regressor and 2 with two, or less if no knots are needed.}
 

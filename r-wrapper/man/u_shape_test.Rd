@@ -16,6 +16,7 @@ u_shape_test(y, ...)
   weights,
   counts,
   cluster,
+  time,
   subset,
   na.action = getOption("na.action")
 )
@@ -26,9 +27,11 @@ u_shape_test(y, ...)
   shape = "either",
   ...,
   controls = NULL,
+  fixed_effects = NULL,
   weights = NULL,
   counts = NULL,
   cluster = NULL,
+  time = NULL,
   region = NULL,
   hc = "auto",
   multipliers = "gaussian",
@@ -58,11 +61,17 @@ looked for both.}
 \code{cluster = firm} or \code{cluster = ~firm}. For two-way clusters write \code{cluster = ~firm + year},
 or give a data frame of two columns.}
 
+\item{time}{The date or period of each row, if errors may be correlated over time: in one
+series, or through shocks common to a panel. Give the panel's units as \code{cluster} too.}
+
 \item{subset, na.action}{As in \code{\link[=lm]{lm()}}. Rows with missing values are dropped and counted.}
 
 \item{x}{One regressor.}
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
+
+\item{fixed_effects}{A vector or data frame of groups that each get a level of their own. They
+are absorbed, however many. With a formula they are its third part.}
 
 \item{region}{\code{c(low, high)}: use only the rows within it. By default, the whole range.}
 

@@ -58,6 +58,23 @@ test_that("new data go through the formula, unless a regressor depends on other 
   expect_equal(fitted(shares), predict(shares, d))
 })
 
+test_that("fixed effects, counts, time and two-way clusters reach the engine", {
+  d <- transform(d, n = firm %% 3, period = seq_along(x), town = seq_along(x) %% 50)
+  calls <- list(describe_shape = NULL, u_shape_test = "either", shape_fit = "concave")
+  for (name in names(calls)) {
+    agrees <- function(formula, options, in_python) {
+      arguments <- c(list(formula, d), shape = calls[[name]], options, n_boot = 99, seed = 1)
+      shape <- if (length(calls[[name]])) sprintf("shape='%s', ", calls[[name]]) else ""
+      code <- "pyshape.%s('y', 'x', %sdata=d, %s, n_boot=99, rng=1).band[0]"
+      expected <- from_python(sprintf(code, name, shape, in_python), d)
+      expect_equal(do.call(name, arguments)$lower, expected)
+    }
+    agrees(y ~ x | 1 | town, list(counts = ~n), "fixed_effects='town', counts='n'")
+    agrees(y ~ x, list(time = ~period), "time='period'")
+    agrees(y ~ x, list(cluster = ~ firm + town), "cluster=['firm', 'town']")
+  }
+})
+
 test_that("the further nulls are read", {
   expect_false(quick(y ~ x, d, shape = "unimodal")$reject)
   expect_true(quick(y ~ x, d, shape = "monotone")$reject)
