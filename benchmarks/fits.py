@@ -102,8 +102,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parts = ["error", "coverage"]
     parser.add_argument("--parts", nargs="*", choices=parts, default=parts)
-    parser.add_argument("--designs", type=int, default=100)
-    parser.add_argument("--samples", type=int, default=6, help="of each design, for the coverage")
+    parser.add_argument("--designs", type=int, default=60)
+    parser.add_argument("--samples", type=int, default=8, help="of each design, for the coverage")
     parser.add_argument("--seed", type=int, default=SEED, help="another seed only prints")
     given = parser.parse_args()
     warnings.simplefilter("ignore")
