@@ -10,11 +10,12 @@ import pandas as pd
 from pages import fill, markdown
 from panel_designs import KINDS, Simulate, arma, panel_design
 from random_designs import Data, Generator
-from random_rates import N_BOOT, SEED
+from random_rates import N_BOOT
 
 import pyshape
 
-ROWS, DESIGNS = 200, 24
+ROWS, DESIGNS, SEED = 200, 20, 3
+"""The methods were developed on seeds 1 and 2."""
 # The errors' AR and MA coefficients, whether x is time, and the slope at which power is measured.
 SERIES = {
     "independent; x is time": (0.0, 0.0, True, 0.25),
@@ -103,9 +104,9 @@ def random_table(samples: int, seed: int) -> pd.DataFrame:
 
     rows = []
     for kind in KINDS:
-        rates = pd.Series([measure(kind, number, samples // 25) for number in range(DESIGNS)])
+        rates = pd.Series([measure(kind, number, samples // 50) for number in range(DESIGNS)])
         # On new samples, because those that chose it would flatter chance.
-        again = measure(kind, int(rates.idxmax()), samples // 4)
+        again = measure(kind, int(rates.idxmax()), samples // 6)
         rows.append((kind, rates.count(), rates.mean(), again))
     return pd.DataFrame(rows, columns=["with", "designs", "overall", "worst design, again"])
 

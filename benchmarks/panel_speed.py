@@ -56,26 +56,33 @@ def seconds(call: Callable[[], object], repeats: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
-    repeats, rows = parser.parse_args().repeats, []
+    parser.add_argument("--repeats", type=int, default=1)
+    parser.add_argument("--rough", action="store_true", help="add the kinked curve, which is slow")
+    given, rows = parser.parse_args(), []
     warnings.simplefilter("ignore")
     test = partial(
         pyshape.shape_test, "y", "x", "increasing", fixed_effects=SETS, cluster=SETS, rng=1
     )
-    for name, curve in CURVES.items():
-        small, data = panel(curve, ROWS // 10), panel(curve, ROWS)
-        test(data=small), fit_by_pyfixest(small, 3)()  # Compiling and importing are not timed.
+    small = panel(np.zeros_like, 60_000).assign(firm=lambda rows: rows.firm % 3_000)
+    test(data=small, knots=0), fit_by_pyfixest(small, 0)()  # Compiling and importing are not timed.
+    for name, curve in list(CURVES.items())[: 1 + given.rough]:
+        data = panel(curve, ROWS)
         tracemalloc.start()
         knots = test(data=data).settings["knots"]
         memory = tracemalloc.get_traced_memory()[1] / data.memory_usage().sum()
         tracemalloc.stop()
         calls = partial(test, data=data), fit_by_pyfixest(data, knots)
         rows.append(
-            (name, knots, *(f"{seconds(call, repeats):.1f}" for call in calls), f"{memory:.1f}")
+            (
+                name,
+                knots,
+                *(f"{seconds(call, given.repeats):.1f}" for call in calls),
+                f"{memory:.1f}",
+            )
         )
-    columns = ["curve", "knots", "`shape_test`, s", "`feols`, s", "extra memory / input"]
-    print(table := markdown(pd.DataFrame(rows, columns=columns)))
-    fill("panels.md", {"speed": table})
+        columns = ["curve", "knots", "`shape_test`, s", "`feols`, s", "extra memory / input"]
+        print(table := markdown(pd.DataFrame(rows, columns=columns)), flush=True)
+        fill("panels.md", {"speed": table})
 
 
 if __name__ == "__main__":

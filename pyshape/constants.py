@@ -42,6 +42,7 @@ FEW_PERIODS = 50  # With fewer, how long a shock lasts is little more than a gue
 FEW_LIFETIMES = 12  # A series that spans its shocks' mean life so few times is like a random walk.
 LONG_SHOCK = 0.8  # Few series rule out a larger ρ, whose variance would swamp the average,
 LONG_SHOCK_DISCOUNT = 2.5  # so beyond it the prior falls as this power of 1 - ρ.
+MODEL_MARGIN = 1.3  # What the model of the shocks adds to a variance is itself only an estimate.
 PERIODS_PER_CELL = 20  # Lines in shorter cells leave nothing to show how long a shock lasts.
 PLAIN_AUTOCORRELATION = 0.15  # From here on, ignoring it understates a variance by a quarter.
 RATIO_ALONG_TIME = 3.2  # The t ratio of autocorrelation that chance passes once in 1,500 tries.

@@ -58,6 +58,7 @@ def naive_fit(panel, hc):
 
 @pytest.mark.parametrize("cluster", [None, "firm"])
 def test_every_two_rows_count_by_their_distance_in_time(panel, cluster):
+    panel["firm"] = panel.index % 15  # Some are seen in both the first and the last periods.
     fit, (linear, _, residuals) = (
         fitted(panel, weights="w", cluster=cluster, hc=0),
         naive_fit(panel, 0),
@@ -87,7 +88,9 @@ def test_what_the_estimate_misses_under_the_model_is_added(panel, hc):
     scores = pd.DataFrame(own).groupby(t).sum().to_numpy() @ np.linalg.pinv(loaded).T
     expected = naive.long_run_covariance((linear * residuals).T, t, lags)
     expected += (1 / share_captured(scores, lags) - 1) * naive.long_run_covariance(own, t, lags)
-    assert covariance(fit) == pytest.approx(expected + linear @ (model - found) @ linear.T)
+    assert covariance(fit) == pytest.approx(
+        expected + {2: 1, 3: 1.3}[hc] * linear @ (model - found) @ linear.T
+    )
 
 
 @pytest.mark.parametrize(("rho", "ma"), [(0.8, 0.0), (0.5, 0.5), (-0.6, -0.2), (0.0, 0.8)])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyshape.arrays import Array
-from pyshape.constants import FEW_PERIODS
+from pyshape.constants import FEW_PERIODS, MODEL_MARGIN
 from pyshape.dependence.clustered import Clustered
 from pyshape.dependence.common_shock import CommonShock
 from pyshape.dependence.influences import Influences
@@ -111,8 +111,9 @@ class Serial(Clustered):
             missed = 1 / share_captured(own, self._lags_in_periods) - 1
             covariance += missed * long_run_covariance(own, steps, self.lags)
         if self.shock:
-            covariance += sums.effects.T @ self.shock.times(sums.effects)
-            covariance -= _expected_estimate(self.shock, sums, self.lags)
+            modelled = sums.effects.T @ self.shock.times(sums.effects)
+            modelled -= _expected_estimate(self.shock, sums, self.lags)
+            covariance += modelled * (MODEL_MARGIN if self.hc == 3 else 1)
         return positive_part(covariance)
 
     def _sum_by_period(self) -> _Sums:
