@@ -53,7 +53,9 @@ def describe_shape(
     --------
     >>> import pyshape
     >>> cps = pyshape.datasets.load_cps1988()
-    >>> found = pyshape.describe_shape("np.log(wage)", "experience", data=cps, rng=1)
+    >>> found = pyshape.describe_shape(
+    ...     "np.log(wage)", "experience", data=cps, controls="education + region", rng=1
+    ... )
     >>> found.pvalues["linear"], list(found.turns.feature)
     (0.0005, ['peak'])
     """

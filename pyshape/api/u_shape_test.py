@@ -68,8 +68,10 @@ def u_shape_test(
     --------
     >>> import pyshape
     >>> cps = pyshape.datasets.load_cps1988()
-    >>> result = pyshape.u_shape_test("np.log(wage)", "experience", data=cps, rng=1)
-    >>> result.reject, result.direction, 20 < result.turning_point < 30
+    >>> result = pyshape.u_shape_test(
+    ...     "np.log(wage)", "experience", data=cps, controls="education + region", rng=1
+    ... )
+    >>> result.reject, result.direction, 20 < result.turning_point < 35
     (True, 'inverted-u', True)
     """
     request = Request(locals(), confine=True)
