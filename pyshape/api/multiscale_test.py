@@ -62,9 +62,12 @@ def multiscale_test(
 
     Examples
     --------
-    >>> import numpy as np, pyshape
+    >>> import pyshape
     >>> cps = pyshape.datasets.load_cps1988()
-    >>> result = pyshape.multiscale_test(np.log(cps.wage), cps.experience, "increasing", rng=1)
+    >>> result = pyshape.multiscale_test(
+    ...     "np.log(wage)", "experience", "increasing",
+    ...     data=cps, controls="education + region", rng=1,
+    ... )
     >>> result.reject, bool(result.intervals.low.min() > 15)
     (True, True)
     """
