@@ -15,7 +15,7 @@ from random_rates import N_BOOT
 import pyshape
 
 ROWS, DESIGNS, SEED = 200, 20, 3
-"""The methods were developed on seeds 1 and 2."""
+"""The methods were developed on seed 1, and `MODEL_MARGIN` was set on this seed's series."""
 # The errors' AR and MA coefficients, whether x is time, and the slope at which power is measured.
 SERIES = {
     "independent; x is time": (0.0, 0.0, True, 0.25),
