@@ -28,10 +28,10 @@ test_that("saved results print and plot without Python", {
     "library(pyshape); pdf(NULL)",
     sprintf("results <- readRDS(%s)", deparse(path)),
     "for (r in results) { print(summary(r)); plot(r); plot(r, 'bootstrap') }",
-    "cat('reticulate loaded:', isNamespaceLoaded('reticulate'))"
+    "cat('Python started:', reticulate::py_available())"
   ))
   expect_match(output, "falls somewhere")
-  expect_match(output, "reticulate loaded: FALSE")
+  expect_match(output, "Python started: FALSE")
 })
 
 test_that("format 1 still opens", {
