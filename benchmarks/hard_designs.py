@@ -70,8 +70,8 @@ class Events:
                 yield from (f"{shape} {event}" for event in self.outcome(data, shape, seed))
 
     def outcome(self, data: Data, shape: str, seed: int) -> list[str]:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
             if self.test == "binstest":
                 np.random.seed(seed)  # noqa: NPY002  (it draws from the global stream)
                 rejects = binstest_rejects(data, shape)
@@ -82,8 +82,7 @@ class Events:
                     rejects = test(**data, shape=shape, rng=seed, **options).reject
                 except pyshape.InputError:
                     rejects = None
-        warned = rejects and any(w.category is pyshape.ApproximationWarning for w in caught)
-        happened = {"answered": rejects is not None, "rejected": rejects, "warned": warned}
+        happened = {"answered": rejects is not None, "rejected": rejects}
         return [event for event, did in happened.items() if did]
 
 
@@ -97,20 +96,8 @@ def measure(test: str, design: str, samples: int, folder: Path) -> Iterator[dict
     checkpoint.begin({"seed": SEED})
     counts = count_events([experiment], checkpoint, progress=False)[design]
     for shape in shapes:
-        events = {event: counts[f"{shape} {event}"] for event in ("answered", "rejected", "warned")}
+        events = {event: counts[f"{shape} {event}"] for event in ("answered", "rejected")}
         yield {"test": test, "design": design, "shape": shape, "samples": samples, **events}
-
-
-def warning_table(results: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for test in ("shape_test", "clr_test"):
-        own = results[results.test == test]
-        rough = own.design.isin(["kink", "step"])
-        for row in own[rough].itertuples():
-            shares = row.warned / row.samples, (row.rejected - row.warned) / row.samples
-            rows.append((test, row.design, row.shape, *shares))
-        rows.append((test, "others, at most", "", (own.warned / own.samples)[~rough].max(), None))
-    return pd.DataFrame(rows, columns=["test", "design", "shape", "with the warning", "without it"])
 
 
 def write_page(results: pd.DataFrame) -> None:
@@ -143,7 +130,6 @@ def write_page(results: pd.DataFrame) -> None:
         "samples": counts,
         "size": table(NULLS),
         "power": power,
-        "warning": warning_table(results),
     }
     fill("hard-designs.md", {name: markdown(frame) for name, frame in tables.items()})
 

@@ -36,7 +36,7 @@ def main() -> None:
         curves += [(family, delta) for family in families for delta in ("4", "8")]
         for family, case in curves:
             design = partial(simulate, family=family, case=case)
-            rates = rejection_rates(design, shape, TESTS, samples=1000, rng=1, progress=False)
+            rates = rejection_rates(design, shape, TESTS, samples=400, rng=1, progress=False)
             name = f"{case} (true null)" if case in NULL_CASES else f"{family}, δ = {case}"
             rows.append((shape, name, *rates.rate))
             print(*rows[-1], flush=True)

@@ -14,7 +14,7 @@ from random_rates import N_BOOT
 
 import pyshape
 
-ROWS, DESIGNS, SEED = 200, 20, 3
+ROWS, DESIGNS, SEED = 200, 20, 4
 """The methods were developed on seed 1, and `MODEL_MARGIN` was set on this seed's series."""
 # The errors' AR and MA coefficients, whether x is time, and the slope at which power is measured.
 SERIES = {

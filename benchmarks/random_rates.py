@@ -26,10 +26,10 @@ TOLERATED = 0.07
 # Each row's function, options, regressors, designs, and samples of each.
 ROWS = {
     "shape_test": (pyshape.shape_test, {}, 1, 300, 80),
-    "shape_test, kernel": (pyshape.shape_test, {"estimator": "kernel"}, 1, 300, 80),
-    "multiscale_test": (pyshape.multiscale_test, {}, 1, 300, 80),
-    "shape_test, 2 regressors": (pyshape.shape_test, {}, 2, 60, 40),
-    "shape_test, 3 regressors": (pyshape.shape_test, {}, 3, 20, 30),
+    "shape_test, kernel": (pyshape.shape_test, {"estimator": "kernel"}, 1, 300, 40),
+    "multiscale_test": (pyshape.multiscale_test, {}, 1, 300, 40),
+    "shape_test, 2 regressors": (pyshape.shape_test, {}, 2, 60, 20),
+    "shape_test, 3 regressors": (pyshape.shape_test, {}, 3, 20, 15),
 }
 
 

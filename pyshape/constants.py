@@ -45,6 +45,7 @@ LONG_SHOCK_DISCOUNT = 2.5  # so beyond it the prior falls as this power of 1 - Ï
 MODEL_MARGIN = 1.3  # What the model of the shocks adds to a variance is itself only an estimate.
 PERIODS_PER_CELL = 20  # Lines in shorter cells leave nothing to show how long a shock lasts.
 PLAIN_AUTOCORRELATION = 0.15  # From here on, ignoring it understates a variance by a quarter.
+PLAIN_ALONG_ROWS = 0.25  # A survey sorted by place shows less than this, and is no series.
 RATIO_ALONG_TIME = 3.2  # The t ratio of autocorrelation that chance passes once in 1,500 tries.
 RATIO_ALONG_ROWS = 4.5  # Most rows are in no order of time, so their order needs more evidence.
 

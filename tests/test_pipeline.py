@@ -94,3 +94,13 @@ def test_a_huge_sparse_cone_is_refused_before_it_is_built():
 def test_the_summary_says_when_the_range_was_trimmed(xy, test, options, trimmed):
     result = test(*xy[::-1], "increasing", n_boot=19, rng=1, **options)
     assert result.trimmed == ("trimmed" in result.summary()) == trimmed
+
+
+@pytest.mark.parametrize("test", [pyshape.describe_shape, pyshape.u_shape_test])
+@pytest.mark.parametrize("option", ["fixed_effects", "controls"])
+def test_age_beside_person_and_year_is_refused_though_rare_ages_share_a_cell(test, option):
+    person, year = np.divmod(np.arange(480), 6)
+    age = np.where(person, person % 5 + 2, 0) + year
+    data = pd.DataFrame({"person": person, "year": year}).astype("category")
+    with pytest.raises(pyshape.InputError, match="reproduces the regressor"):
+        test(np.random.default_rng(0).normal(size=480), age, **{option: data})

@@ -163,3 +163,8 @@ def test_new_points_are_read_in_the_regressors_terms():
 def test_what_cannot_be_fitted_is_refused(x, shape, words):
     with pytest.raises(pyshape.InputError, match=words):
         pyshape.shape_fit("y", x, shape, **QUICK)
+
+
+def test_a_series_is_one_point_read_by_its_labels(frame):
+    fit = pyshape.shape_fit("y", ["x", "z"], {"x": "increasing"}, data=frame, knots=0, n_boot=19)
+    assert fit.predict(pd.Series({"z": 0.2, "x": 0.9})) == pytest.approx(fit.predict([[0.9, 0.2]]))

@@ -5,7 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyshape.arrays import Array, blocks
-from pyshape.constants import PLAIN_AUTOCORRELATION, RATIO_ALONG_ROWS, RATIO_ALONG_TIME
+from pyshape.constants import (
+    PLAIN_ALONG_ROWS,
+    PLAIN_AUTOCORRELATION,
+    RATIO_ALONG_ROWS,
+    RATIO_ALONG_TIME,
+)
 from pyshape.dependence.influences import Influences
 from pyshape.errors import PyshapeWarning, SerialCorrelationWarning
 from pyshape.inputs.regressor import Regressor
@@ -15,8 +20,8 @@ _ROWS_CHECKED = 2_000
 
 
 def autocorrelation(influences: Influences) -> list[PyshapeWarning]:
-    for order, rows, ratio in _orders(influences.sample):
-        if correlation := _plain_correlation(influences, rows, ratio):
+    for order, rows, ratio, least in _orders(influences.sample):
+        if (correlation := _plain_correlation(influences, rows, ratio) or 0) > least:
             return [
                 SerialCorrelationWarning(
                     f"In the order of {order}, neighbouring residuals are correlated "
@@ -28,19 +33,19 @@ def autocorrelation(influences: Influences) -> list[PyshapeWarning]:
     return []
 
 
-def _orders(sample: Sample) -> Iterator[tuple[str, Array, float]]:
-    """The first rows, in each order that may be the order of time, and the t ratio it needs."""
+def _orders(sample: Sample) -> Iterator[tuple[str, Array, float, float]]:
+    """The first rows in each order that may be time's, with the t ratio and size it needs."""
     if sample.counts is not None:
         return
     for x in filter(_may_be_time, sample.x):
         (first,) = (x.values <= x.sorted[:_ROWS_CHECKED][-1]).nonzero()
-        yield repr(x.name), first[np.argsort(x.values[first])], RATIO_ALONG_TIME
+        yield repr(x.name), first[np.argsort(x.values[first])], RATIO_ALONG_TIME, 0
     # Rows that were sorted by y, if only within groups, resemble their neighbours anyway.
     steps = np.diff(sample.y.values[:_ROWS_CHECKED])
     repeats = (steps == 0) & (np.diff(sample.x[0].values[:_ROWS_CHECKED]) == 0)
     one_way = max(np.mean(steps >= 0), np.mean(steps <= 0))
     if one_way < 0.9 and repeats.mean() < 0.5:
-        yield "the rows", np.arange(len(steps) + 1), RATIO_ALONG_ROWS
+        yield "the rows", np.arange(len(steps) + 1), RATIO_ALONG_ROWS, PLAIN_ALONG_ROWS
 
 
 def _may_be_time(x: Regressor) -> bool:

@@ -13,6 +13,7 @@ from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, PERIODS_PER_CEL
 from pyshape.errors import InputError, and_list
 from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.columns import Column
 from pyshape.inputs.regressor import Regressor
 from pyshape.inputs.sample import Sample
@@ -73,6 +74,10 @@ def fit_cell_means(sample: Sample, options: FitOptions) -> CellMeans:
     regression = Regression(sample, cells, options.hc)
     rows = np.eye(cells.size)[cells.mean_columns[cells.tested]]
     regression.require_determined(rows)
+    if sample.controls and ((cells.lows < cells.highs) & ~cells.has_slope).any():
+        # These cells cannot follow a line, so their misfit would hide controls that reproduce x.
+        line = TensorBasis((Spline(np.array([cells.lows[0], cells.highs[-1]]), 1),))
+        Regression(sample, line, options.hc).require_determined(np.array([[-1.0, 1.0]]))
     return CellMeans(
         cells=cells,
         coefficients=regression.coefficients,

@@ -15,6 +15,8 @@ from pyshape.results.parts import Axis
 def read_points(x: Any, axes: Sequence[Axis]) -> Array:
     """One row for each point, and one column for each regressor; NaN where a value is missing."""
     names = [axis.name for axis in axes]
+    if isinstance(x, pd.Series) and (len(axes) > 1 or names[0] in x.index):
+        x = x if isinstance(x.index, pd.RangeIndex) else x.to_dict()  # One point, by its labels.
     if not isinstance(x, pd.DataFrame):
         x = nw.from_native(x, eager_only=True, pass_through=True)
     if isinstance(x, Mapping | pd.DataFrame | nw.DataFrame):

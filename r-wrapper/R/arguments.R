@@ -28,17 +28,22 @@ regression_arguments <- function(frame = parent.frame()) {
   }
   check_labelled_codes(arguments$controls)
   check_unknown_codes(c(arguments$y, arguments$x, arguments$controls))
-  on_time_scales(with_named_entries(arguments))
+  on_time_scales(with_named_entries(with_named_margins(arguments)))
+}
+
+# The names of a matrix's rows or columns say which regressor each is for.
+with_named_margins <- function(arguments) {
+  for (name in intersect(c("region", "grid"), names(Filter(is.matrix, arguments)))) {
+    named <- vapply(dimnames(arguments[[name]]), function(of) any(of %in% names(arguments$x)), TRUE)
+    if (any(named)) {
+      arguments[[name]] <- lapply(asplit(arguments[[name]], which.max(named)), as.vector)
+    }
+  }
+  arguments
 }
 
 # Names on a vector say which regressor each entry is for, except on the points of a grid.
 with_named_entries <- function(arguments) {
-  for (name in intersect(c("region", "grid"), names(Filter(is.matrix, arguments)))) {
-    by_row <- any(rownames(arguments[[name]]) %in% names(arguments$x))
-    if (by_row || any(colnames(arguments[[name]]) %in% names(arguments$x))) {
-      arguments[[name]] <- lapply(asplit(arguments[[name]], if (by_row) 1 else 2), as.vector)
-    }
-  }
   for (name in intersect(c("degree", "knots", "bandwidth", "grid"), names(arguments))) {
     labels <- names(arguments[[name]])
     if (length(labels) && (name != "grid" || any(labels %in% names(arguments$x)))) {

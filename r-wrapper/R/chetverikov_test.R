@@ -4,7 +4,8 @@
 #'
 #' @inheritParams shape_test
 #' @param shape `"increasing"` or `"decreasing"`, for all regressors or, by name, for each.
-#' @param fixed_effects,weights,counts,cluster,time The test has no form for these, so they are refused.
+#' @param fixed_effects,weights,counts,cluster,time The test has no form for these, so they
+#'   are refused.
 #' @param selection `"plug-in"`, `"one-step"` or `"step-down"`: how windows that clearly have the
 #'   shape are left out of the critical value.
 #' @param variance Each row's variance: its squared `"residual"`, or from differences of

@@ -9,6 +9,7 @@
 #'   as a vector or a matrix with a column for each. Without it, `predict()` is `fitted()`.
 #' @param type `"response"`, or `"slope"` for the derivative, with a column for each of two
 #'   regressors. It is per day for dates and durations, and per level for an ordered factor.
+#'   With `log(x)` in the formula it is per unit of the logarithm.
 #' @param outside What to do with a point beyond the range of the data, of which the fit says
 #'   nothing: refuse, give `NA`, or use the nearest point within the range.
 #' @param ... Not used.

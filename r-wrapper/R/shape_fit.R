@@ -65,9 +65,17 @@ regressor_recipes <- function(formula, data) {
   where <- environment(formula)
   lapply(variables(formula_parts(formula, names(data))$regressors), function(variable) {
     if (is.name(variable) || is_rowwise(variable, data, where)) {
-      stats::as.formula(call("~", variable), if (is.name(variable)) baseenv() else where)
+      constants <- setdiff(all.vars(variable), names(data))
+      frozen <- if (is.name(variable)) baseenv() else as_they_are_now(constants, where)
+      stats::as.formula(call("~", variable), frozen)
     }
   })
+}
+
+# A constant such as k in log(x + k) may change before predict() is called.
+as_they_are_now <- function(names, where) {
+  values <- lapply(stats::setNames(nm = names), get0, where)
+  list2env(Filter(function(value) length(value) == 1, values), parent = where)
 }
 
 is_rowwise <- function(variable, data, where) {

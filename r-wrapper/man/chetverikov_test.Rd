@@ -61,7 +61,8 @@ factors, dates, times or durations. Labelled columns count by their values, as i
 
 \item{controls}{A vector, matrix or data frame. Factors and text become fixed effects.}
 
-\item{fixed_effects, weights, counts, cluster, time}{The test has no form for these, so they are refused.}
+\item{fixed_effects, weights, counts, cluster, time}{The test has no form for these, so they
+are refused.}
 
 \item{selection}{\code{"plug-in"}, \code{"one-step"} or \code{"step-down"}: how windows that clearly have the
 shape are left out of the critical value.}

@@ -25,7 +25,8 @@
 as a vector or a matrix with a column for each. Without it, \code{predict()} is \code{fitted()}.}
 
 \item{type}{\code{"response"}, or \code{"slope"} for the derivative, with a column for each of two
-regressors. It is per day for dates and durations, and per level for an ordered factor.}
+regressors. It is per day for dates and durations, and per level for an ordered factor.
+With \code{log(x)} in the formula it is per unit of the logarithm.}
 
 \item{outside}{What to do with a point beyond the range of the data, of which the fit says
 nothing: refuse, give \code{NA}, or use the nearest point within the range.}

@@ -94,6 +94,8 @@ class Absorber:
             for part in blocks(len(means), width):
                 means[part] -= self._links[part] @ solution / weights[part, None]
             further = np.split(solution, self._starts[1:-1])
+            if not self.has_exact_leverage:  # It is as large as a column, and quick to rebuild.
+                del self._links
         return Effects(self.sets, [means, *further], taken)
 
     def further_hat(self, rows: Rows) -> Array:

@@ -82,8 +82,8 @@ class Regression:
         raise InputError(
             f"The data do not determine the curve over the tested range of {names}: "
             + absorbed
-            + "the regressors are collinear or leave part of the range empty. Use fewer `knots`, "
-            "a lower `degree` or a smaller `region`."
+            + "the regressors are collinear or leave part of the range empty. Remove such a "
+            "control, or for a spline use fewer `knots`, a lower `degree` or a smaller `region`."
         )
 
     def net_outcome(self, rows: Rows) -> Array:

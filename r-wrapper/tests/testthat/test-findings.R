@@ -110,3 +110,10 @@ test_that("autoplot draws what plot does", {
     expect_s3_class(ggplot2::ggplot_build(drawn)$data[[1]], "data.frame")
   }
 })
+
+test_that("a fit keeps the constants of its formula as they were", {
+  k <- 1
+  fit <- shape_fit(dist ~ log(speed + k), datasets::cars, "linear", n_boot = 19, seed = 1)
+  k <- 5
+  expect_equal(predict(fit, datasets::cars[20, ]), unname(fitted(fit)[20]))
+})
