@@ -123,8 +123,9 @@ def write_page(results: pd.DataFrame) -> None:
     about = pd.DataFrame(
         [(n, d.description) for n, d in DESIGNS.items()], columns=["design", "data"]
     )
-    counts = results.pivot_table("samples", "test", "design")[["flat", "large"]].astype("Int64")
-    counts = counts.reset_index().set_axis(["test", "samples", "samples of `large`"], axis=1)
+    designs = results.drop_duplicates(["test", "design"]).groupby(["test", "samples"]).design
+    counts = designs.agg(lambda names: ", ".join(names) if len(names) < 6 else "the others")
+    counts = counts.reset_index().rename(columns={"design": "designs"})
     tables = {
         "designs": about,
         "samples": counts,

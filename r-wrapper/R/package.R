@@ -22,7 +22,8 @@ generics::tidy
 generics::glance
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
-  declare_engine()
+  # Loading reticulate takes a moment, which only a version that can set itself up repays.
+  if (utils::packageVersion("reticulate") >= "1.41") declare_engine()
 }
 
 fail <- function(..., class = "pyshape_input_error") {

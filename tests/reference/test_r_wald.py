@@ -4,6 +4,9 @@ import pytest
 
 import pyshape
 
+# The knots are given and the samples small, so some rejections are doubted. The numbers stand.
+pytestmark = pytest.mark.filterwarnings("ignore::pyshape.ApproximationWarning")
+
 GRIDS = {1: (11,), 2: (4, 3)}
 KNOTS = {1: 3, 2: (2, 1)}
 

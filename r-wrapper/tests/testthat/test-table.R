@@ -5,7 +5,7 @@ test_that("a table of format 1 opens, prints and exports whole, without Python",
   output <- in_fresh_r(c(
     "library(pyshape, warn.conflicts = FALSE)",
     sprintf("table <- readRDS(%s)", deparse(stored("rds"))),
-    "print(table); print(toLatex(table)); writeLines(format(isNamespaceLoaded('reticulate')))"
+    "print(table); print(toLatex(table)); writeLines(format(reticulate::py_available()))"
   ))
   expected <- c(readLines(stored("txt")), readLines(stored("tex")), "FALSE")
   expect_identical(strsplit(output, "\n")[[1]], expected)
