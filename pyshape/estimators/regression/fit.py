@@ -76,7 +76,7 @@ class Regression:
         if absorber:
             sets = and_list(repr(column.name) for column in absorber.sets)
             absorbed = (
-                f"a control or fixed effect ({sets}) reproduces the regressor or its trend, or "
+                f"the control or fixed effect {sets} reproduces the regressor or its trend, or "
             )
         names = and_list(repr(x.name) for x in self.sample.x)
         raise InputError(
