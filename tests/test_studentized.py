@@ -106,6 +106,8 @@ def test_uneven_noise_takes_it_by_default_but_not_with_given_knots(xy):
     y, x = clumps(np.random.default_rng(0), -0.1)
     result = shape_test(y, x, "increasing", rng=1)
     assert (result.reject, result.settings["norm"]) == (True, "studentized")
+    assert np.abs(result.nearest).max() < 2  # The wild values in the gap pull on nothing.
+    assert "It falls by" not in result.summary()
     for options in ({"knots": 3}, {"norm": "sup"}):
         assert shape_test(y, x, "increasing", rng=1, **options).settings["norm"] == "sup"
     assert shape_test(*xy[::-1], "increasing", rng=1).settings["norm"] == "sup"

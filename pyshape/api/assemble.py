@@ -33,7 +33,9 @@ def grid_point(grid: Grid, flat_index: int) -> tuple[float, ...]:
 
 def wald_fields(test: WaldTest, tuning: Tuning) -> dict[str, Any]:
     violation = _largest_gap(test) if test.statistic else None
-    return {"restricted": test.restricted, "kappa": test.kappa(tuning), "violation": violation}
+    fields = {"restricted": test.restricted, "kappa": test.kappa(tuning), "violation": violation}
+    # Least squares would follow the noisiest points, which the studentized norm discounts.
+    return fields | ({"nearest": test.restricted} if test.geometry.null.studentized else {})
 
 
 def _largest_gap(test: WaldTest) -> Violation:
@@ -60,7 +62,7 @@ def make_result(
     issue_warnings(found := [*found, *decision.warnings])
     if "restricted" not in fields:
         fields["restricted"] = Geometry(Null(shape), estimate.grid).impose(estimate.values[None])[0]
-    if not shape.custom:
+    if not shape.custom and "nearest" not in fields:
         fields["nearest"] = nearest_with_shape(
             shape, estimate.grid, estimate.values, fields["restricted"]
         )

@@ -156,6 +156,8 @@ def _violation(result: Record) -> str:
 def _largest_reversal(result: Record) -> str:
     if result.shape not in ("increasing", "decreasing") or result.estimate.ndim > 1:
         return ""
+    if result.settings.get("norm") == "studentized":  # The largest may be mere noise.
+        return ""
     rising = result.estimate if result.shape == "increasing" else -result.estimate
     end = int(np.argmax(np.maximum.accumulate(rising) - rising))
     start = int(np.argmax(rising[: end + 1]))
