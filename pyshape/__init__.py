@@ -26,6 +26,7 @@ from pyshape.errors import (
     PyshapeError,
     PyshapeWarning,
     SerialCorrelationWarning,
+    SkewedNoiseWarning,
     SolverError,
     WeakInstrumentWarning,
 )
@@ -55,6 +56,7 @@ __all__ = [
     "ShapeFit",
     "ShapeTable",
     "ShapeTestResult",
+    "SkewedNoiseWarning",
     "SolverError",
     "UShapeResult",
     "Violation",

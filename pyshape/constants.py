@@ -12,10 +12,8 @@ MOST_FUNCTIONS = 600  # Beyond this a fit is slow, and gains little.
 MOST_LEVELS_AS_MEANS = 50  # Scores of ordered labels are arbitrary, so they are not smoothed.
 MISFIT_LEVEL = 0.05  # Refining costs power on smooth curves, so it needs evidence.
 MISFIT_LEVEL_ONCE_ROUGH = 0.3  # Of a curve known to be rough, a hint is enough.
-NO_POLYNOMIAL_LEVEL = 0.01  # The check on smoothing costs power, so it needs evidence of bends.
-WIDE_GAP = 0.2  # Of the range. No data show what a fit does across it, so it is checked.
-CHECK_ALLOWANCE = 1.5  # Whatever a checked fit does, false rejections stay under this many levels.
-OVERLOOKED_SHARE = 0.1  # Of the level: the evidence that a rough fit has missed a failure.
+NO_POLYNOMIAL_LEVEL = 0.01  # A fit is taken to ripple only on clear evidence of bends.
+WIDE_GAP = 0.2  # Of the range. No data show what a fit does across it, so it may ripple.
 FEWEST_NEIGHBOURS = 10  # A local line on fewer effective rows is far from normal.
 UNEVEN_NOISE = 8  # Past this ratio of standard errors, the sup norm is blind where the data are.
 

@@ -44,6 +44,10 @@ class LeverageWarning(PyshapeWarning):
     """A single row or cluster decides part of the fit."""
 
 
+class SkewedNoiseWarning(PyshapeWarning):
+    """A few rows carry the noise, so no p-value or band for the mean can be trusted."""
+
+
 class WeakInstrumentWarning(PyshapeWarning):
     """The instruments say too little about the regressor, or about its bends."""
 

@@ -1,13 +1,26 @@
 """What a multiscale test, of a curve or of a density, says of its windows."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from pyshape.api.request import Request
+from pyshape.inference.band import cell_band
 from pyshape.inference.multiscale.test import MultiscaleOutcome
+from pyshape.inference.unsmoothed import Unsmoothed
 from pyshape.results.parts import Violation
+from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.nearest import nearest_with_shape
+from pyshape.shapes.null import Null
 
-_BROKEN = {(1, 1): "increasing", (1, -1): "decreasing", (2, 1): "convex", (2, -1): "concave"}
+_BROKEN = {
+    (0, 1): "nonnegative",
+    (1, 1): "increasing",
+    (1, -1): "decreasing",
+    (2, 1): "convex",
+    (2, -1): "concave",
+}
 
 
 def worst_window(outcome: MultiscaleOutcome, name: str) -> Violation | None:
@@ -15,9 +28,9 @@ def worst_window(outcome: MultiscaleOutcome, name: str) -> Violation | None:
         return None
     worst = int(np.argmax(outcome.ratios))
     low, high = outcome.bounds[worst].tolist()
-    measure = "slope" if outcome.windows.order[worst] == 1 else "curvature"
-    size = abs(float(outcome.derivatives[worst]))
-    return Violation(((low + high) / 2,), size, f"{measure} in {name}", ((low, high),))
+    measure = ["level", f"slope in {name}", f"curvature in {name}"][outcome.windows.order[worst]]
+    size, sign = abs(float(outcome.derivatives[worst])), -int(outcome.windows.sign[worst])
+    return Violation(((low + high) / 2,), size, measure, ((low, high),), sign)
 
 
 def failing_windows(outcome: MultiscaleOutcome) -> dict[str, Any]:
@@ -28,4 +41,27 @@ def failing_windows(outcome: MultiscaleOutcome) -> dict[str, Any]:
         "high": outcome.bounds[failing, 1],
         "estimate": outcome.derivatives[failing],
         "statistic": outcome.ratios[failing],
+    }
+
+
+def multiscale_evidence(
+    request: Request, cells: Unsmoothed, outcome: MultiscaleOutcome, smooth: Mapping[str, Any]
+) -> dict[str, Any]:
+    """What replaces the ``smooth`` fit's fields where the multiscale test decides `shape_test`."""
+    fitted, means, member = cells.fitted, cells.drawn.estimate, cells.multiscale.member
+    lower, upper = cell_band(fitted, means, request.alpha)
+    imposed = Geometry(Null(member), means.grid).impose(means.values[None])[0]
+    table = {"x": means.grid[0], "estimate": means.values, "lower": lower, "upper": upper}
+    table["nearest"] = nearest_with_shape(member, means.grid, means.values, imposed)
+    tables = {"cells": table}
+    if not request.shape.union:
+        tables["intervals"] = failing_windows(outcome)
+    ends = [*fitted.span, *smooth["region"][0]]
+    return {
+        "region": [(min(ends), max(ends))],
+        "trimmed": False,
+        "kappa": outcome.kappa,
+        "violation": worst_window(outcome, member.axis_names[0]),
+        "tables": tables,
+        "settings": smooth["settings"] | {"cells": len(means.values)},
     }

@@ -13,6 +13,7 @@ from pyshape.api.request import Request
 from pyshape.dependence.autocorrelation import autocorrelation
 from pyshape.errors import InputError
 from pyshape.estimators.series import fit_series
+from pyshape.inference.band import smooth_band
 from pyshape.inference.chetverikov.test import Rule, chetverikov
 from pyshape.inference.chetverikov.variances import Variance
 from pyshape.inference.estimate import Drawn
@@ -108,24 +109,27 @@ def chetverikov_test(
     fit, axes = fitted.spline.regression, zip(request.fit_options.domain, sample.x, strict=True)
     bounds = [axis.bounds or (regressor.low, regressor.high) for axis, regressor in axes]
     decision, worst, kept = chetverikov(
-        fit, bounds, null.directions, variance, selection, gamma, bootstrap, request.alpha
+        fitted, bounds, null.directions, variance, selection, gamma, bootstrap, request.alpha
     )
 
     # The spline is only shown, so doubts about its grid and its leverage do not apply.
     found = [*sample.warnings, *fit.solution.warnings, *autocorrelation(fit.influences)]
-    shown = Drawn(fitted, options.Bootstrap(999, bootstrap.seed)).estimate
+    found += fit.noise.tails.warnings if fit.noise.tails else []
+    shown = Drawn(fitted, options.Bootstrap(999, bootstrap.seed))
     violation = Violation(
         tuple(worst.centre.tolist()),
         abs(worst.slope),
         f"slope in {null.axis_names[worst.axis]}",
         tuple(map(tuple, worst.bounds.tolist())),
+        -null.directions[worst.axis],
     )
     fields = fit_fields(
         request,
         fitted,
         region=bounds,
+        band=smooth_band(shown, request.alpha),
         violation=violation if decision.statistic > 0 else None,
         notes=[f"{kept.sum():,} of {len(kept):,} windows were kept for the critical value."],
         settings={"selection": selection, "variance": variance, "gamma": gamma},
     )
-    return make_result("chetverikov_test", null, decision, shown, found, **fields)
+    return make_result("chetverikov_test", null, decision, shown.estimate, found, **fields)

@@ -13,9 +13,10 @@ from pyshape.api.calls import public
 from pyshape.api.request import Request
 from pyshape.arrays import Grid, grid_shape
 from pyshape.estimators.series import fit_series
+from pyshape.inference.band import smooth_band
 from pyshape.inference.clr import ClrOutcome, Inequalities, clr
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.smoothing_check import check_smoothing
+from pyshape.inference.smoothing_check import ripple_warnings
 from pyshape.inputs import options
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.parts import Violation
@@ -86,17 +87,17 @@ def clr_test(
     null.check_points(grid_shape(fitted.grid))
     inequalities = Inequalities.of(null, fitted.spline, fan, request.bootstrap.n_boot)
     drawn = Drawn(fitted, request.bootstrap)
-    outcome = clr(inequalities, fitted.spline, drawn.coefficient_draws, request.alpha)
+    outcome = clr(inequalities, fitted, drawn.coefficient_draws, request.alpha)
 
-    _, doubts, notes = check_smoothing(drawn, null, outcome.decision)
-    found = drawn.warnings + doubts
+    found = drawn.warnings + ripple_warnings(drawn, request.fit_options, null, outcome.decision)
     count = f"{outcome.kept.sum():,} of {len(outcome.kept):,} inequalities"
     fields = fit_fields(
         request,
         fitted,
         violation=_violation(outcome, inequalities, fitted.grid),
         tables={"kept": _kept(outcome, inequalities, fitted.grid, null.axis_names)},
-        notes=[f"{count} were kept for the critical value.", *notes, *fitted.notes],
+        band=smooth_band(drawn, request.alpha),
+        notes=[f"{count} were kept for the critical value.", *fitted.notes],
         settings={**fitted.settings, "grid": grid_shape(fitted.grid), "directions": directions},
     )
     return make_result("clr_test", null, outcome.decision, drawn.estimate, found, **fields)
@@ -108,7 +109,8 @@ def _violation(outcome: ClrOutcome, inequalities: Inequalities, grid: Grid) -> V
         return None
     family, point = divmod(worst, len(outcome.ratios) // len(inequalities.families))
     size = float(-outcome.estimates[worst])
-    return Violation(grid_point(grid, point), size, inequalities.families[family])
+    measure, sign = inequalities.families[family], -inequalities.signs[family]
+    return Violation(grid_point(grid, point), size, measure, sign=sign)
 
 
 def _kept(

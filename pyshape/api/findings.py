@@ -10,7 +10,7 @@ from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.cell_means import CellMeans, fit_cell_means
 from pyshape.estimators.fitted import Fitted
 from pyshape.estimators.smoothed_means import smoothed_means
-from pyshape.inference.band import uniform_band
+from pyshape.inference.band import cell_band
 from pyshape.inference.estimate import Drawn
 
 
@@ -25,12 +25,11 @@ def cell_means(request: Request, function: str) -> tuple[CellMeans, Drawn]:
 
 
 def cell_fields(request: Request, fitted: CellMeans, drawn: Drawn) -> dict[str, Any]:
-    cells = fitted.cells
     return {
-        "region": [(cells.lows[cells.tested][0], cells.highs[cells.tested][-1])],
+        "region": [fitted.span],
         "grid": fitted.grid,
         "estimate": drawn.estimate.values,
-        "band": uniform_band(drawn.estimate, request.alpha, fitted.units[cells.tested]),
+        "band": cell_band(fitted, drawn.estimate, request.alpha),
         "curve": smoothed_means(fitted),
     }
 

@@ -10,8 +10,8 @@ from pyshape.api.assemble import fit_fields, make_result
 from pyshape.api.calls import public
 from pyshape.api.findings import cell_means
 from pyshape.api.request import Request
-from pyshape.inference.band import uniform_band
-from pyshape.inference.multiscale.test import multiscale
+from pyshape.inference.band import cell_band
+from pyshape.inference.multiscale.test import MultiscaleTest
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.result import ShapeTestResult
 
@@ -81,16 +81,16 @@ def multiscale_test(
     null.require_basic("multiscale_test")
 
     fitted, drawn = cell_means(request, "multiscale_test")
-    outcome = multiscale(fitted, drawn.estimate, null, request.tuning, request.alpha)
+    outcome = MultiscaleTest(fitted, drawn.estimate, null, request.tuning).run(request.alpha)
 
     decision = outcome.decision
     fields = fit_fields(
         request,
         fitted,
-        region=[(outcome.bounds.min(), outcome.bounds.max())],
+        region=[fitted.span],
         bins=None,
         notes=fitted.notes,
-        band=uniform_band(drawn.estimate, request.alpha, fitted.units[fitted.cells.tested]),
+        band=cell_band(fitted, drawn.estimate, request.alpha),
         kappa=outcome.kappa,
         violation=worst_window(outcome, null.axis_names[0]),
         tables={"intervals": failing_windows(outcome)},

@@ -1,21 +1,16 @@
-"""The one way from a sample to a verdict, for `shape_test`, `shape_table` and the study."""
+"""The one way from a sample to Fang's test, for `shape_test`, `shape_table` and the study."""
 
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from pyshape.api.request import Request
 from pyshape.constants import UNEVEN_NOISE
-from pyshape.errors import InputError, PyshapeWarning
+from pyshape.errors import InputError
 from pyshape.estimators import ESTIMATORS
 from pyshape.estimators.fitted import Fitted
-from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.smoothing_check import check_smoothing
-from pyshape.inference.union import least_rejected
-from pyshape.inference.wald import Tuning, WaldTest
+from pyshape.inference.wald import WaldTest
 from pyshape.inputs.options import choice
 from pyshape.inputs.region import OUTSIDE
 from pyshape.shapes.convex import Hull
@@ -27,13 +22,6 @@ from pyshape.shapes.restrictions.unions import OneTurnAtMost
 from pyshape.shapes.shape import Shape
 from pyshape.shapes.studentized import Studentized
 from pyshape.tolerances import NO_NOISE
-
-
-class Verdict(NamedTuple):
-    test: WaldTest
-    decision: Decision
-    warnings: list[PyshapeWarning]
-    notes: list[str]
 
 
 def fit_and_draw(request: Request, coarse: bool = False) -> Drawn:
@@ -82,12 +70,10 @@ def _can_bend(drawn: Drawn, shape: Shape) -> bool:
     return bool(drawn.fitted.can_bend or plane or not shape.restricts_bends)
 
 
-def judge(drawn: Drawn, null: Null, tuning: Tuning, alpha: float) -> Verdict:
+def prepare_tests(drawn: Drawn, null: Null) -> list[WaldTest]:
+    """One for each cone of the shape."""
     null.shape.check_points(drawn.estimate.values.shape)
     if null.shape.find(OneTurnAtMost) and not drawn.fitted.can_bend:
         raise _straight_line(drawn.fitted)
-    test, first = least_rejected(
-        partial(prepare_test, drawn), null, drawn.fitted.grid, tuning, alpha
-    )
-    decision, doubts, notes = check_smoothing(drawn, null.shape, first, test)
-    return Verdict(test, decision, drawn.warnings + doubts, notes)
+    members = null.shape.members(drawn.fitted.grid)
+    return [prepare_test(drawn, replace(null, shape=member)) for member in members]

@@ -19,11 +19,11 @@ from pyshape.estimators.binned_means import binned_means
 from pyshape.estimators.data_shares import data_shares
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.series import as_series
+from pyshape.inference.band import degrees_of_freedom, uniform_band
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.restricted_spline import (
     RestrictedSpline,
     fit_with_shape,
-    free_band,
     spline_for_band,
 )
 from pyshape.inputs.options import DEFAULT_DRAWS
@@ -111,7 +111,7 @@ def shape_fit(
     free = as_series(spline_for_band(fit.free))
     drawn, points = Drawn(free, request.bootstrap), free.grid
     estimate = (fit.free.basis.on(points) @ fit.coefficients).reshape(drawn.estimate.values.shape)
-    wide = free_band(drawn, request.alpha)
+    wide = uniform_band(drawn.estimate, request.alpha, degrees_of_freedom(free))
     band = narrowed(restriction, points, wide)
     found = drawn.warnings + [PyshapeWarning(_CONTRADICTED)] * (band is None)
     lower, upper = wide if band is None else band

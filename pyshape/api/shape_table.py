@@ -15,8 +15,9 @@ from pandas.api.types import is_list_like
 from pyshape.api import types
 from pyshape.api.about_sample import model_notes
 from pyshape.api.calls import public
-from pyshape.api.pipeline import fit_and_draw, judge
+from pyshape.api.pipeline import fit_and_draw
 from pyshape.api.request import Request, read_columns
+from pyshape.api.verdict import judge
 from pyshape.arrays import Array
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import is_auto
@@ -31,6 +32,10 @@ from pyshape.results.table import KEYS, ShapeTable
 from pyshape.shapes.null import Null, read_null
 
 _COLUMNS = (*KEYS, "nobs", "n_dropped", "statistic", "critical_value", "pvalue", "reject", "note")
+_OTHER_TESTS = {
+    "multiscale": "Decided by the multiscale test, on the untrimmed range.",
+    "moments": "Decided by the test on the instruments' moments.",
+}
 
 
 @public
@@ -154,11 +159,13 @@ def _outcome(
 ) -> dict[str, Any]:
     try:
         request, drawn = fit(null.needs_solver)
-        _, decision, found, notes = judge(drawn, null, request.read_tuning(gamma), request.alpha)
+        verdict = judge(request, drawn, null, request.read_tuning(gamma))
     except InputError as error:
         return {"pvalue": np.nan, "note": str(error)}
-    sample = request.sample
-    remarks = [*model_notes(sample), *notes, *found, *decision.warnings]
+    sample, decision = request.sample, verdict.decision
+    remarks = [*model_notes(sample), *verdict.warnings, *decision.warnings]
+    if verdict.decided_by in _OTHER_TESTS:
+        remarks.insert(0, _OTHER_TESTS[verdict.decided_by])
     return vars(decision) | {
         "note": " ".join(map(str, remarks)),
         "nobs": sample.size,

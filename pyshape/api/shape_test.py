@@ -7,12 +7,15 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from pyshape.api import types
+from pyshape.api.about_windows import multiscale_evidence
 from pyshape.api.assemble import fit_fields, make_result, wald_fields
 from pyshape.api.calls import public
-from pyshape.api.pipeline import fit_and_draw, judge
+from pyshape.api.pipeline import fit_and_draw
 from pyshape.api.request import Request
+from pyshape.api.verdict import judge
 from pyshape.arrays import grid_shape
 from pyshape.estimators.fitted import is_auto
+from pyshape.inference.band import smooth_band
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.null import read_null
@@ -57,8 +60,8 @@ def shape_test(
     The model is y = θ(x) + controls′β + noise, and the null hypothesis is that θ has the
     shape on the tested range. A small p-value is evidence against the shape; a large one
     does not prove it, and ``result.bound`` says how large a violation could still be. With
-    automatic smoothing and one regressor, a rejection that ripples in the fit could cause
-    stands only if `multiscale_test` seconds it.
+    automatic smoothing and one regressor, the test of `multiscale_test` decides where the fit
+    may ripple, and elsewhere overrules it on strong evidence; see ``result.decided_by``.
 
     Parameters
     ----------
@@ -119,7 +122,8 @@ def shape_test(
         The number of points per axis, or the points themselves.
     region : (low, high), or one per regressor, optional
         Test only here; None leaves an end open. Automatic smoothing uses only the rows within
-        it. By default the 5% to 95% quantiles, or 10% to 90% with several regressors.
+        it. By default a smooth fit is tested from the 5% to the 95% quantile (10% to 90% with
+        several regressors), and the multiscale test takes all rows.
     norm : "auto", "sup", "studentized" or float
         "studentized" is the sup norm in standard errors. "auto" is "sup", unless automatic
         smoothing meets very uneven noise or a ``region``. The distance functional also takes 1
@@ -168,17 +172,23 @@ def shape_test(
     request = Request(locals(), confine=is_auto(knots) and is_auto(bandwidth))
     null = read_null(request.shape, norm, functional)
     drawn = fit_and_draw(request, coarse=null.needs_solver)
-    test, decision, found, notes = judge(drawn, null, request.tuning, request.alpha)
+    verdict = judge(request, drawn, null, request.tuning)
 
     fitted, tuning = drawn.fitted, request.tuning
     settings = {"estimator": estimator, **fitted.settings, "grid": grid_shape(fitted.grid)}
     settings |= {
-        **test.geometry.null.settings,
+        **verdict.test.geometry.null.settings,
         "standardize": tuning.standardize,
         "gamma": tuning.gamma,
     }
-    fields = fit_fields(request, fitted, notes=[*notes, *fitted.notes], settings=settings)
-    fields |= wald_fields(test, tuning)
+    fields = fit_fields(request, fitted, notes=fitted.notes, settings=settings)
+    fields |= wald_fields(verdict.test, tuning)
+    fields |= {"decided_by": verdict.decided_by, "grounds": verdict.grounds}
+    fields["band"] = smooth_band(drawn, request.alpha)
+    if verdict.multiscale:
+        fields |= multiscale_evidence(request, *verdict.multiscale, fields)
     if request.sample.instruments:  # The curve may fail the shape where a small spline cannot.
         fields["bound"] = None
-    return make_result("shape_test", null.shape, decision, drawn.estimate, found, **fields)
+    return make_result(
+        "shape_test", null.shape, verdict.decision, drawn.estimate, verdict.warnings, **fields
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations  # So `help` shows the types by name.
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -133,7 +134,8 @@ def wald_test(
         errors = np.sqrt(variances.reshape(*grid_shape(axes), -1).sum(axis=-1).clip(0))
         return WaldTest(given, Studentized(cone, axes, errors))
 
-    test, decision = least_rejected(prepare, null, axes, tuning, alpha)
+    tests = [prepare(replace(null, shape=member)) for member in null.shape.members(axes)]
+    test, decision = least_rejected(tests, tuning, alpha)
 
     fields = wald_fields(test, tuning) | {
         "hypothesis": f"The estimated function is {null.shape.in_words}.",

@@ -1,7 +1,7 @@
 """Test several contrasts at once, when their covariance is only an estimate."""
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import fdtrc, fdtri
 
 from pyshape.arrays import Array
 from pyshape.tolerances import NULL_VARIANCE
@@ -17,3 +17,8 @@ def whitening(covariance: Array) -> Array:
 def wald_pvalue(statistic: float, count: int, units: int) -> float:
     """For a sum of ``count`` squared ratios, by Hotelling's law for so many independent units."""
     return float(fdtrc(count, units - count, statistic * (units - count) / (count * (units - 1))))
+
+
+def wald_quantiles(shares: Array, count: int, units: int) -> Array:
+    """Those of the same law."""
+    return fdtri(count, units - count, shares) * count * (units - 1) / (units - count)

@@ -1,10 +1,10 @@
 """What an estimator says of its own error: how much each row moves its coefficients."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pyshape.arrays import Array, Rows
+from pyshape.arrays import Array, Rows, blocks
 from pyshape.inputs.columns import Column
 from pyshape.inputs.sample import Sample
 
@@ -59,6 +59,8 @@ class Influences:
     """Where the model fixes each row's variance: by how much that exceeds the squared scores."""
     working_weights: Array | None = None
     """The weights that blocks carry, if they are not the sample's. They too add up to its size."""
+    errors: Callable[[Rows], Array] | None = None
+    """Residuals on the curve's scale, unless the model bounds what one row can do to the fit."""
 
     def without_surplus(self) -> "Influences":
         """For one term of a covariance. Only the whole may add the surplus, or it counts twice."""
@@ -68,3 +70,9 @@ class Influences:
         if self.working_weights is None:
             return self.sample.weights_of(rows)
         return self.working_weights[rows]
+
+    def weighted_errors(self) -> Iterator[tuple[slice, Array]]:
+        """Some rows at a time, and their `errors` times their weights."""
+        assert self.errors is not None
+        for rows in blocks(self.sample.nobs, 8 + len(self.sample.controls)):
+            yield rows, self.weights_of(rows) * self.errors(rows)

@@ -11,8 +11,10 @@ from scipy import sparse
 
 from pyshape.arrays import Array, Rows, blocks
 from pyshape.constants import HIGH_LEVERAGE
+from pyshape.dependence.chi_squared import wald_pvalue, whitening
 from pyshape.dependence.influences import Block, Influences
 from pyshape.dependence.multipliers import Draws, gaussian_draws, score_draws
+from pyshape.dependence.tails import Tails
 from pyshape.dependence.thin_values import missing_variances
 from pyshape.errors import LeverageWarning, PyshapeWarning
 from pyshape.inputs.options import Bootstrap
@@ -57,6 +59,11 @@ class Noise(ABC):
         own = np.einsum("ij,ij->i", loading @ self.score_covariance, loading)
         return missing_variances(self.influences, np.maximum(own, 0))
 
+    @cached_property
+    def tails(self) -> Tails | None:
+        """None where the model bounds the noise."""
+        return None if self.influences.errors is None else Tails.of(self.influences)
+
     @property
     def n_units(self) -> int:
         """The covariance is known as well as from so many independent units."""
@@ -74,6 +81,8 @@ class Noise(ABC):
 
         Of several groupings, the one in which they overlap most counts.
         """
+        if self.sample.weights is None and not self.sample.groupings:
+            return np.diag(np.bincount(cell).astype(float))
         weights = self.sample.weights_of(slice(None))
         if not self.sample.groupings:
             return np.diag(np.bincount(cell, weights**2 / self.sample.counts_of(slice(None))))
@@ -125,14 +134,23 @@ class Noise(ABC):
             variances += contrasts**2 @ self.extra_variances
         return np.sqrt(np.maximum(variances, 0))
 
+    def even_errors(self, contrasts: Array) -> Array:
+        """The standard errors if all rows were independent, with a variance of one."""
+        loaded = contrasts @ self.influences.loading
+        return np.sqrt(np.einsum("ij,ij->i", loaded @ self._effect_products, loaded))
+
     def cautious_errors(self, contrasts: Array) -> Array:
         """Standard errors to divide by: never below what one variance for all rows gives.
 
         Where few rows decide a value, its own standard error is often too small by chance.
         """
-        loaded = contrasts @ self.influences.loading
-        even = np.sqrt(np.einsum("ij,ij->i", loaded @ self._effect_products, loaded))
-        return np.maximum(self.standard_errors(contrasts), self.influences.residual_spread * even)
+        even = self.influences.residual_spread * self.even_errors(contrasts)
+        return np.maximum(self.standard_errors(contrasts), even)
+
+    def joint_pvalue(self, contrasts: Array, estimates: Array) -> float:
+        """A robust F test that all these contrasts are zero."""
+        ratios = whitening(self.covariance(contrasts)) @ estimates
+        return wald_pvalue(ratios @ ratios, len(contrasts), self.n_units)
 
     def obstacle(self, tested: Array) -> str | None:
         """Why the noise of the ``tested`` contrasts cannot be estimated, if it cannot."""

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 from pyshape.arrays import Array
+from pyshape.constants import TYPICAL_CRITICAL_VALUE
 
 
 def student_quantile(z: Array | float, degrees: Array | float) -> Array:
@@ -19,3 +20,8 @@ def student_quantile(z: Array | float, degrees: Array | float) -> Array:
     if (unsettled := np.isnan(t)).any():
         t[unsettled] = -stdtrit(degrees[unsettled], ndtr(-zs[unsettled]))
     return t
+
+
+def student_factor(degrees: Array | float) -> Array:
+    """By how much to widen a standard error, so that normal draws stand in for Student's t."""
+    return student_quantile(TYPICAL_CRITICAL_VALUE, degrees) / TYPICAL_CRITICAL_VALUE

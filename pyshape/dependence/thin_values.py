@@ -7,20 +7,15 @@ would pass for a violation.
 import numpy as np
 
 from pyshape.arrays import Array, blocks, grid_shape
-from pyshape.constants import FEW_DEGREES_OF_FREEDOM, TYPICAL_CRITICAL_VALUE
+from pyshape.constants import FEW_DEGREES_OF_FREEDOM
 from pyshape.dependence.influences import Influences
-from pyshape.dependence.student import student_quantile
+from pyshape.dependence.student import student_factor
 from pyshape.inputs.sample import Sample
 
 
 def value_of_each_row(sample: Sample, rows: slice = slice(None)) -> Array:
     places = [x.distinct.searchsorted(x.values[rows]) for x in sample.x]
     return np.ravel_multi_index(places, grid_shape(tuple(x.distinct for x in sample.x)))
-
-
-def is_thin(counts: Array, kurtosis: float) -> Array:
-    """Whether so many rows give a variance with few degrees of freedom: 2n / (kurtosis - 1)."""
-    return 2 * counts < FEW_DEGREES_OF_FREEDOM * (kurtosis - 1)
 
 
 def missing_variances(influences: Influences, own: Array) -> Array | None:
@@ -32,9 +27,10 @@ def missing_variances(influences: Influences, own: Array) -> Array | None:
         repeats = sample.counts_of(rows)
         counts += np.bincount(value_of_each_row(sample, rows), repeats, len(counts))
         second, fourth = second + float(repeats @ squares), fourth + float(repeats @ squares**2)
-    thin = is_thin(counts, kurtosis=sample.size * fourth / second**2)
+    # The variance of n rows has 2n / (kurtosis - 1) degrees of freedom.
+    thin = 2 * counts < FEW_DEGREES_OF_FREEDOM * (sample.size * fourth / second**2 - 1)
     if (degrees := influences.degrees_of_freedom) < FEW_DEGREES_OF_FREEDOM:
         # In a small experiment the pooled variance is itself a guess: Student's t, not the normal.
-        spread *= float(student_quantile(TYPICAL_CRITICAL_VALUE, degrees)) / TYPICAL_CRITICAL_VALUE
+        spread *= float(student_factor(degrees))
     missing = thin * np.maximum(spread**2 * np.sum(influences.loading**2, axis=1) - own, 0)
     return missing if missing.any() else None

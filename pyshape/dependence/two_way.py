@@ -29,6 +29,13 @@ class TwoWay(Clustered):
     def n_units(self) -> int:
         return self.sample.n_units
 
+    def joint_pvalue(self, contrasts: Array, estimates: Array) -> float:
+        """The largest of its own and the one-way p-values (MacKinnon, Nielsen and Webb, 2024).
+
+        A difference of covariances is nearly singular by chance, and its inverse then explodes.
+        """
+        return max(Noise.joint_pvalue(way, contrasts, estimates) for way in (self, *self._ways))
+
     def obstacle(self, tested: Array) -> str | None:
         return next(filter(None, (way.obstacle(tested) for way in self._ways)), None)
 

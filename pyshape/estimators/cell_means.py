@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, blocks
-from pyshape.estimators.cells import FittedOnCells, cell_of, cut_cells
+from pyshape.arrays import Array
+from pyshape.dependence.parts import Parts
+from pyshape.estimators.cells import FittedOnCells, cut_cells
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.models import regress
 from pyshape.estimators.regression.fit import Regression
@@ -16,14 +17,12 @@ from pyshape.inputs.sample import Sample
 
 @dataclass(frozen=True, kw_only=True)
 class CellMeans(FittedOnCells):
+    parts: Parts
+
     @cached_property
     def overlaps(self) -> Array:
         """For every two cells, the sum over independent units of their weights in each."""
-        x = self.sample.x[0].values
-        cell = np.empty(len(x), np.int16)
-        for rows in blocks(len(x), 32):
-            cell[rows] = cell_of(x[rows], self.cells.lows)
-        return self.noise.overlaps(cell)
+        return self.noise.overlaps(self.parts.labels)
 
     @cached_property
     def units(self) -> Array:
@@ -42,6 +41,7 @@ def fit_cell_means(sample: Sample, options: FitOptions) -> CellMeans:
         Regression(sample, line, options.hc).require_determined(np.array([[-1.0, 1.0]]))
     return CellMeans(
         cells=cells,
+        parts=Parts(sample, [cells.lows]),
         coefficients=regression.coefficients,
         rows=rows,
         grid=(cells.centres[cells.tested],),

@@ -57,6 +57,12 @@ class FittedOnCells(Fitted):
 
     cells: Cells
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest and the highest x in the tested cells."""
+        cells = self.cells
+        return float(cells.lows[cells.tested][0]), float(cells.highs[cells.tested][-1])
+
 
 def cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
     """Cells of about equal counts that never split ties, nor straddle the region's ends."""

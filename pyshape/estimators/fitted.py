@@ -7,6 +7,8 @@ from typing import Any, Protocol
 
 from pyshape.arrays import Array, Grid, Rows, grid_shape
 from pyshape.dependence.noise import Noise
+from pyshape.dependence.parts import Parts
+from pyshape.dependence.skewness import UnseenRows, unseen_rows
 from pyshape.errors import PyshapeWarning
 from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.sample import Sample
@@ -41,17 +43,6 @@ class Smoothing(Protocol):
     """What an estimator that smooths knows of the features that it may have missed."""
 
     @property
-    def automatic(self) -> bool: ...
-
-    @property
-    def refined(self) -> bool:
-        """Whether the smoothing was reduced because the data showed it to miss the curve."""
-
-    @property
-    def chose_range(self) -> bool:
-        """Whether the user left the tested range to us."""
-
-    @property
     def may_ripple(self) -> bool:
         """False only if the data cover the range and look like a polynomial."""
 
@@ -73,6 +64,8 @@ class Fitted:
     settings: dict[str, Any]
     smoothing: Smoothing | None = None
     """None if the estimate has no bias that could pass for a violation."""
+    parts: Parts | None = None
+    """Where to allow for skewed noise. None if the smoothing is given, as in the papers."""
     may_adapt_norm: bool = False
     """Whether very uneven noise on the grid calls for the studentized norm."""
     estimand: str = ""
@@ -85,6 +78,15 @@ class Fitted:
 
     def __post_init__(self) -> None:
         self.settings.update(self.noise.settings)
+
+    @property
+    def is_guarded(self) -> bool:
+        """Whether tests and bands must allow for noise that is plainly not normal."""
+        return bool(self.parts and self.noise.tails and not self.noise.tails.look_normal)
+
+    @cached_property
+    def unseen(self) -> UnseenRows:
+        return unseen_rows(self.noise.influences, self.parts if self.is_guarded else None)
 
     @cached_property
     def cautious_errors(self) -> Array:

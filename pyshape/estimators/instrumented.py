@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyshape.constants import INSTRUMENTED_SIEVES, WEAK_FIRST_STAGE
+from pyshape.dependence.parts import Parts
 from pyshape.errors import InputError, PyshapeWarning, WeakInstrumentWarning
 from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
 from pyshape.estimators.models.two_stage import TwoStageRegression, UnidentifiedError
@@ -22,13 +23,10 @@ _LINE = (
 )
 
 
-@dataclass(frozen=True)
 class _SmallSieve:
     """Instruments cannot show that a curve is smooth, so every rejection is checked."""
 
-    automatic: bool
-    chose_range: bool
-    refined, may_ripple = False, True
+    may_ripple = True
 
     def finer_values(self) -> None:
         return None
@@ -54,7 +52,7 @@ def fit_instrumented(sample: Sample, options: FitOptions) -> Instrumented:
     }
     return Instrumented(
         regression=fit,
-        smoothing=_SmallSieve(options.automatic, options.chose_range),
+        smoothing=_SmallSieve(),
         coefficients=fit.coefficients,
         rows=rows,
         grid=grid,
@@ -67,6 +65,7 @@ def fit_instrumented(sample: Sample, options: FitOptions) -> Instrumented:
             "instrument_knots": fit.first.knots,
             "hc": options.hc,
         },
+        parts=Parts(sample) if options.automatic else None,
         may_adapt_norm=options.automatic,
         can_bend=basis.size > 2,
         first_stage=first_stage,

@@ -10,6 +10,7 @@ from pyshape.arrays import Array, Grid, Rows, blocks, grid_shape
 from pyshape.constants import FEWEST_NEIGHBOURS
 from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Block, Influences
+from pyshape.dependence.parts import Parts
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
 from pyshape.estimators.regression.absorbing import Effects
@@ -69,6 +70,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         net_outcome=pilot.net_outcome,
         settings={"bandwidth": widths[0] if len(widths) == 1 else widths, "hc": options.hc},
         smoothing=spline,
+        parts=Parts(sample) if options.automatic else None,
         dropped_controls=pilot.solution.dropped_controls,
         warnings=[*pilot.solution.warnings, *empty_regions(sample, grid)],
     )

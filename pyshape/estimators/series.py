@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from pyshape.dependence.parts import Parts
 from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.estimators.splines.grids import empty_regions
 from pyshape.estimators.splines.knot_rule import SplineFit, fit_spline
@@ -34,6 +35,7 @@ def as_series(fit: SplineFit) -> Series:
         settings={name: each if len(each) > 1 else each[0] for name, each in sieve.items()}
         | {"hc": options.hc},
         smoothing=None if fit.basis.is_means else fit,
+        parts=Parts(sample) if options.automatic else None,
         may_adapt_norm=options.automatic,
         can_bend=any(spline.size > 2 for spline in splines),
         dropped_controls=regression.solution.dropped_controls,

@@ -18,6 +18,8 @@ def smoothed_means(fitted: CellMeans) -> Array:
     candidates = []
     for position in (centres - centres[0], np.arange(len(centres), dtype=float)):
         position = position / position[-1]
+        if not np.diff(position).all():  # Some values of x differ only by rounding.
+            continue
         bends = divided_differences(np.diag(1 / roots), position, 2)
         bends *= np.sqrt(position[2:] - position[:-2])[:, None]
         _, roughness, waves = np.linalg.svd(bends, full_matrices=False)

@@ -1,17 +1,25 @@
 """A uniform confidence band for an estimate."""
 
+import math
+
 import numpy as np
 
-from pyshape.arrays import Array, for_kernel
+from pyshape.arrays import Array, for_kernel, grid_shape
+from pyshape.dependence.skewness import widened
 from pyshape.dependence.student import student_quantile
+from pyshape.estimators.cell_means import CellMeans
+from pyshape.estimators.fitted import Fitted
 from pyshape.inference.decision import upper_quantile
-from pyshape.inference.estimate import Estimate
+from pyshape.inference.estimate import Drawn, Estimate
 
 
-def uniform_band(estimate: Estimate, alpha: float, degrees: Array | None = None) -> Array:
+def uniform_band(
+    estimate: Estimate, alpha: float, degrees: Array | None = None, least: Array | float = 0.0
+) -> Array:
     """Lower and upper curves, stacked, that hold the whole curve with chance 1 - alpha.
 
     Where the standard errors rest on few ``degrees`` of freedom, Student's t replaces the normal.
+    None of them is taken to be under ``least``.
     """
     from pyshape.inference.band_kernels import studentised_maxima
 
@@ -19,5 +27,34 @@ def uniform_band(estimate: Estimate, alpha: float, degrees: Array | None = None)
     errors, largest = studentised_maxima(for_kernel(flat))
     z = upper_quantile(largest, 1 - alpha)
     critical = z if degrees is None else student_quantile(z, degrees)
-    reach = critical * errors.reshape(estimate.values.shape)
-    return np.array([estimate.values - reach, estimate.values + reach])
+    errors = np.maximum(errors.reshape(estimate.values.shape), least)
+    reaches = [side * critical * widened(errors, side * estimate.shifts) for side in (-1, 1)]
+    return estimate.values + np.array(reaches)
+
+
+def cell_band(fitted: CellMeans, means: Estimate, alpha: float) -> Array:
+    """With noise that is not normal, no cell is taken to be quieter than those beside it."""
+    units = fitted.units[fitted.cells.tested]
+    if not fitted.is_guarded:
+        return uniform_band(means, alpha, units)
+    cell = np.arange(len(units))
+    beside = np.abs(cell[:, None] - cell) <= 1
+    of_one_unit = fitted.noise.standard_errors(fitted.rows) ** 2 * units
+    pooled = beside @ (of_one_unit * units) / (beside @ units)
+    # Cells that share clusters add less than their units to what is known of a variance.
+    degrees = units if fitted.sample.groupings else beside @ units
+    return uniform_band(means, alpha, degrees, np.sqrt(pooled / units))
+
+
+def smooth_band(drawn: Drawn, alpha: float) -> Array:
+    """With Student's t where the noise is not normal."""
+    degrees = degrees_of_freedom(drawn.fitted) if drawn.fitted.is_guarded else None
+    return uniform_band(drawn.estimate, alpha, degrees)
+
+
+def degrees_of_freedom(fitted: Fitted) -> Array:
+    """Those of a smooth fit's standard errors, by the rows that it is worth at each point."""
+    # Half of them allows for heavy tails. Only some of the clusters bear on any one point.
+    rows_worth = 1 / fitted.noise.even_errors(fitted.rows) ** 2
+    clusters = fitted.sample.n_units / math.sqrt(fitted.noise.influences.curve_rank)
+    return np.maximum(np.minimum(rows_worth / 2, clusters), 2).reshape(grid_shape(fitted.grid))

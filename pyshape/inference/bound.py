@@ -28,5 +28,5 @@ def violation_bound(shape: Shape, estimate: Estimate, alpha: float) -> float | N
         sizes = np.ptp(errors.reshape(len(errors), -1), axis=1) / 2
     else:  # The norm is at least the distance, and spares a programme for each draw.
         sizes = geometry.norm(errors) if null.needs_solver else geometry.phi(errors)
-    distance = geometry.phi(values - values.mean() * shape.holds_constants)[0]
+    distance = geometry.phi(values - values.mean() * shape.holds_constants + estimate.shifts).max()
     return float(distance + critical_value(sizes, alpha)) * (2 if shape.is_basic else 1)

@@ -10,8 +10,12 @@ import numpy as np
 
 from pyshape.arrays import Array, blocks
 from pyshape.constants import FAN_ANGLES
+from pyshape.dependence.skewness import widened
+from pyshape.dependence.student import student_factor
 from pyshape.errors import InputError
+from pyshape.estimators.series import Series
 from pyshape.estimators.splines.knot_rule import SplineFit
+from pyshape.inference.band import degrees_of_freedom
 from pyshape.inference.decision import Decision, decide, upper_quantile
 from pyshape.inference.estimate import require_noise
 from pyshape.limits import MAX_DRAWN_VALUES, check_drawn_values, refuse_above
@@ -23,6 +27,7 @@ class Inequalities:
     """Signed derivatives that the shape keeps non-negative: each family at every grid point."""
 
     families: tuple[str, ...]
+    signs: tuple[int, ...]
     rows: Array
 
     @cached_property
@@ -32,15 +37,17 @@ class Inequalities:
     @classmethod
     def of(cls, shape: Shape, fit: SplineFit, fan: bool, n_boot: int) -> "Inequalities":
         families: dict[str, Array] = {}
-        for name, rows in _families(shape, fit, fan):
-            families[name] = rows
+        signs = []
+        for name, sign, rows in _families(shape, fit, fan):
+            families[name] = sign * rows
+            signs.append(sign)
             check_drawn_values(n_boot, max(rows.shape))
             refuse_above(
                 MAX_DRAWN_VALUES, len(families) * rows.size, "derivatives", "Coarsen `grid`."
             )
         if not families:
             raise InputError("No regressor has the three values that curvature needs.")
-        return cls(tuple(families), np.vstack(list(families.values())))
+        return cls(tuple(families), tuple(signs), np.vstack(list(families.values())))
 
 
 @dataclass(frozen=True)
@@ -53,9 +60,9 @@ class ClrOutcome:
     kept: Array
 
 
-def clr(inequalities: Inequalities, spline: SplineFit, draws: Array, alpha: float) -> ClrOutcome:
+def clr(inequalities: Inequalities, fitted: Series, draws: Array, alpha: float) -> ClrOutcome:
     """``draws`` are deviations of the basis coefficients."""
-    rows, fit = inequalities.rows, spline.regression
+    rows, fit = inequalities.rows, fitted.spline.regression
     fit.require_determined(rows)
     # The level drops out of every derivative, so leave out its rounding too.
     coefficients = fit.coefficients
@@ -73,6 +80,9 @@ def clr(inequalities: Inequalities, spline: SplineFit, draws: Array, alpha: floa
     lost = ~kept[attained]  # Only these draws have a different maximum over the kept set.
     largest[lost] = _largest(standardised[kept], draws[lost])[0]
     ratios = -estimates / errors
+    if fitted.is_guarded:
+        student = np.resize(student_factor(degrees_of_freedom(fitted)), len(errors))
+        ratios /= widened(student, fitted.unseen.shifts @ standardised.T)
     return ClrOutcome(decide(float(ratios.max()), largest, alpha), estimates, errors, ratios, kept)
 
 
@@ -86,16 +96,16 @@ def _largest(rows: Array, draws: Array) -> tuple[Array, Array]:
     return largest, attained
 
 
-def _families(shape: Shape, fit: SplineFit, fan: bool) -> Iterator[tuple[str, Array]]:
+def _families(shape: Shape, fit: SplineFit, fan: bool) -> Iterator[tuple[str, int, Array]]:
     unit, derivative = np.eye(len(fit.grid), dtype=int), partial(fit.basis.derivative_on, fit.grid)
     for axis, name in enumerate(shape.axis_names):
         if shape.directions[axis]:
-            yield f"slope in {name}", shape.directions[axis] * derivative(unit[axis])
+            yield f"slope in {name}", shape.directions[axis], derivative(unit[axis])
     if not shape.curvature:
         return
     for axis, name in enumerate(shape.axis_names):
         if len(fit.grid[axis]) > 2 or not fit.basis.splines[axis].one_mean_per_value:
-            yield f"curvature in {name}", shape.curvature * derivative(2 * unit[axis])
+            yield f"curvature in {name}", shape.curvature, derivative(2 * unit[axis])
     smooth = [j for j, spline in enumerate(fit.basis.splines) if not spline.one_mean_per_value]
     if not fan or len(smooth) < 2:
         return
@@ -108,7 +118,7 @@ def _families(shape: Shape, fit: SplineFit, fan: bool) -> Iterator[tuple[str, Ar
         step = direction * spans
         along = np.sum([step[i] * step[j] * rows for (i, j), rows in hessian.items()], axis=0)
         label = ", ".join(f"{share:.2f}" for share in direction)
-        yield f"curvature along ({label})", shape.curvature * along
+        yield f"curvature along ({label})", shape.curvature, along
 
 
 def _oblique_directions(dimension: int) -> list[Array]:

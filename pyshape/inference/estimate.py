@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from pyshape.arrays import Array, Grid, grid_shape
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.fitted import Fitted
@@ -19,6 +21,14 @@ class Estimate:
     deviations: Array
     rate: float
     nobs: int
+    unseen: Array | None = None
+    """How each row that a skewed sample may lack would move the values, along a first axis."""
+
+    @property
+    def shifts(self) -> Array:
+        """No shift at all, and then those of the `unseen` rows."""
+        none = np.zeros((1, *self.values.shape))
+        return none if self.unseen is None else np.concatenate([none, self.unseen])
 
 
 class Drawn:
@@ -33,7 +43,9 @@ class Drawn:
         self._draws = noise.draws(bootstrap)
         values = (rows @ fitted.coefficients).reshape(shape)
         deviations = self._draws.of(rows).reshape(-1, *shape)
-        self.estimate = Estimate(fitted.grid, values, deviations, fitted.rate, fitted.sample.size)
+        unseen = (fitted.unseen.shifts @ rows.T).reshape(-1, *shape)
+        size = fitted.sample.size
+        self.estimate = Estimate(fitted.grid, values, deviations, fitted.rate, size, unseen)
 
     @cached_property
     def coefficient_draws(self) -> Array:
@@ -42,7 +54,12 @@ class Drawn:
     @property
     def warnings(self) -> list[PyshapeWarning]:
         fitted = self.fitted
-        return [*fitted.sample.warnings, *fitted.warnings, *fitted.noise.warnings(fitted.rows)]
+        return [*fitted.sample.warnings, *fitted.warnings, *self.noise_warnings]
+
+    @cached_property
+    def noise_warnings(self) -> list[PyshapeWarning]:
+        noise = self.fitted.noise
+        return noise.warnings(self.fitted.rows) + (noise.tails.warnings if noise.tails else [])
 
 
 def require_noise(has_noise: object) -> None:

@@ -8,23 +8,30 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows, distinct
 from pyshape.constants import MOST_CELLS
-from pyshape.dependence.chi_squared import wald_pvalue, whitening
+from pyshape.dependence.chi_squared import wald_pvalue, wald_quantiles, whitening
+from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.instrumented import Instrumented
 from pyshape.estimators.splines.basis import Spline
+from pyshape.inference.decision import Decision
+from pyshape.inference.estimate import Drawn
+from pyshape.inference.unsmoothed import has_unsmoothed_test
 from pyshape.shapes.shape import Shape
 
 _RIDGE = 1e-9  # Many curves have the same moments; this picks the smallest.
 _NO_DIRECTION = 1e-7
 
 
-def moment_pvalue(fitted: Instrumented, shape: Shape) -> float | None:
-    """None if there are too few independent units to tell."""
+def moment_test(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -> Decision | None:
+    """None without instruments, for a shape of the user's own, or with too few units to tell."""
+    fitted = drawn.fitted
+    if not (isinstance(fitted, Instrumented) and has_unsmoothed_test(fitted.sample, shape)):
+        return None
     fit, (x,), (axis,) = fitted.regression, fitted.sample.x, fitted.grid
     covariance, units = fit.first.covariance(fit.residuals)
     if units <= len(covariance):
         return None
     # The trimming is ours, but outside the user's own range the curve is free.
-    ends = (x.low, x.high) if fitted.smoothing and fitted.smoothing.chose_range else axis[[0, -1]]
+    ends = (x.low, x.high) if options.chose_range else axis[[0, -1]]
     quantiles = x.quantiles(np.linspace(0, 1, MOST_CELLS + 1))
     points = x.distinct if x.n_distinct <= len(quantiles) else quantiles
     lines = Spline(distinct(np.sort([*points, *ends])), 1)
@@ -38,12 +45,22 @@ def moment_pvalue(fitted: Instrumented, shape: Shape) -> float | None:
     moments = standardise @ fit.first.fit.solution.coordinates[: fit.first.rank, -1]
     if not shape.holds_constants:
         moments += of_curves.sum(axis=1) * fit.design.outcome_mean
-    grid, pvalues = (lines.breaks[tested],), []
+    grid, found = (lines.breaks[tested],), []
     for member in shape.members(grid):
         rows = member.rows(grid) @ np.eye(lines.size)[tested]
         statistic, degrees = _distance(moments, of_curves, rows)
-        pvalues.append(wald_pvalue(statistic, degrees, units) if degrees else 1.0)
-    return max(pvalues)
+        found.append(_decide(statistic, degrees, units, alpha, drawn.bootstrap.n_boot))
+    return max(found, key=lambda decision: decision.pvalue)
+
+
+def _decide(statistic: float, degrees: int, units: int, alpha: float, n_boot: int) -> Decision:
+    """The law is known, so evenly spaced quantiles of it stand in for draws."""
+    if not degrees:
+        return Decision(0.0, 1.0, 0.0, False, alpha, np.zeros(n_boot))
+    pvalue = wald_pvalue(statistic, degrees, units)
+    shares = np.append(np.arange(1, n_boot + 1) / (n_boot + 1), 1 - alpha)
+    quantiles = wald_quantiles(shares, degrees, units)
+    return Decision(statistic, pvalue, float(quantiles[-1]), pvalue <= alpha, alpha, quantiles[:-1])
 
 
 def _distance(moments: Array, of_curves: Array, rows: Array) -> tuple[float, int]:

@@ -1,6 +1,5 @@
 """The least-squares spline with a shape, the choice of its knots, and a band for the curve."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -14,8 +13,6 @@ from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.splines.knot_rule import SplineFit, fit_spline
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
-from pyshape.inference.band import uniform_band
-from pyshape.inference.estimate import Drawn
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_RESTRICTED_FUNCTIONS, refuse_above
 from pyshape.shapes.shape import Shape
@@ -119,17 +116,7 @@ def _noise_followed(influences: Influences, binding: Array) -> float:
 
 def spline_for_band(chosen: SplineFit) -> SplineFit:
     """A band must outweigh the bias, which the most accurate spline does not, so go finer."""
-    if not chosen.automatic:
+    if not chosen.options.automatic:
         return chosen
     rule = fit_spline(chosen.sample, chosen.options)
     return rule.misfit.finer if rule.misfit and not rule.refined else rule
-
-
-def free_band(drawn: Drawn, alpha: float) -> Array:
-    """With Student's t at each point, for the number of rows that the fit there is worth."""
-    fitted = drawn.fitted
-    rows_worth = 1 / np.sum((fitted.rows @ fitted.noise.influences.loading) ** 2, axis=1)
-    # Half of them allows for heavy tails. Only some of the clusters bear on any one point.
-    clusters = fitted.sample.n_units / math.sqrt(len(fitted.coefficients))
-    degrees = np.maximum(np.minimum(rows_worth / 2, clusters), 2)
-    return uniform_band(drawn.estimate, alpha, degrees.reshape(drawn.estimate.values.shape))

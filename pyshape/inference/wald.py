@@ -70,6 +70,14 @@ class WaldTest:
         return statistic if statistic > self.tolerance else 0.0
 
     @cached_property
+    def unseen_share(self) -> float:
+        """The most that one unseen row would take from the statistic. Every draw gains it."""
+        if not self.statistic or len(shifts := self.estimate.shifts) == 1:
+            return 0.0
+        phis = self.geometry.phi(self.centred + shifts)
+        return self.rate * float(phis[0] - phis.min())
+
+    @cached_property
     def restricted(self) -> Array:
         """Γ(estimate)."""
         return self._imposed[0] + self.level if self.statistic else self.estimate.values
@@ -81,14 +89,15 @@ class WaldTest:
 
     def run(self, tuning: Tuning, alpha: float) -> Decision:
         phis = [self.geometry.phi(self._shifted(batch, tuning)) for batch in self._batches()]
-        return decide(self.statistic, self.rate * np.concatenate(phis), alpha, self.tolerance)
+        draws = self.rate * np.concatenate(phis) + self.unseen_share
+        return decide(self.statistic, draws, alpha, self.tolerance)
 
     def rejects(self, tuning: Tuning, alpha: float) -> bool:
         """The verdict of `run` for a named shape in the sup norm, stopping once it is certain."""
         allowed = most_exceedances(len(self.deviations), alpha)
         if not self.statistic or allowed < 0:
             return False
-        bar = (self.statistic - self.tolerance) / self.rate
+        bar = (self.statistic - self.unseen_share - self.tolerance) / self.rate
         # φ(G + κΓ) ≤ φ(G) ≤ L‖G‖, so only the large draws can reach the statistic.
         count = np.count_nonzero(self.geometry.lipschitz * self._sizes >= self.rate * bar)
         if count <= allowed:

@@ -23,12 +23,15 @@ class Violation:
         such as "slope in age".
     window : tuple of (float, float), or None
         For the tests that compare windows, the worst one's range on each regressor.
+    sign : int
+        That of a wrong-signed derivative or level, 1 or -1; otherwise 0.
     """
 
     location: tuple[float, ...]
     size: float
     measure: str
     window: tuple[tuple[float, float], ...] | None = None
+    sign: int = 0
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,7 @@ def _curve(result: Record, ax: Axes) -> None:
         return
     label_curve(result, ax)
     draw_data_and_band(result, ax)
-    cells = result.test == "multiscale_test"
+    cells = result.test == "multiscale_test" or "cells" in result.tables
     marker = "o" if cells or (result.bins is None and len(x) <= 25) else None
     label = "Cell means" if cells else "Estimate"
     ax.plot(x, result.estimate, color=FIT, marker=marker, markersize=3.5, label=label)
@@ -88,8 +88,10 @@ def _mark_failures(result: Record, ax: Axes) -> None:
         ax.axvspan(*span, color=VIOLATION, alpha=0.12, linewidth=0, label="_" * number + label)
     if violation and not spans:
         (at,) = violation.location
-        curves = result.estimate, _with_shape(result)[0]
-        ends = [np.interp(at, result.grid, curve) for curve in curves]
+        ends = [np.interp(at, result.grid, curve) for curve in (result.estimate, result.restricted)]
+        if result.nearest is not None and (result.nearest != result.restricted).any():
+            label = "Shape-restricted fit"  # The summary measures the violation from this curve.
+            ax.plot(result.grid, result.restricted, ":", color=VIOLATION, linewidth=1, label=label)
         ax.plot([at, at], ends, color=VIOLATION, linewidth=2)
         ax.plot(at, ends[0], "D", color=VIOLATION, markersize=5, label="Worst violation")
 

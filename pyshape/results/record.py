@@ -80,6 +80,8 @@ class Record(Findings):
     violation: Violation | None = None
     trimmed: bool = False
     bound: float | None = None
+    decided_by: str = ""
+    grounds: str = ""
 
 
 def _read_only(values: Any) -> Array:

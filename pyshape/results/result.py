@@ -1,8 +1,9 @@
 """The result that every test returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from pyshape.results.frames import check_kind, curve_frame
@@ -23,6 +24,9 @@ class ShapeTestResult(Record, Stored):
     ----------
     test, shape : str
         The function that ran, and the shape that it tested.
+    decided_by : str
+        From `shape_test`, the test that gave the statistic, the draws and the p-value: "fang",
+        "multiscale", or with ``instruments`` "moments". ``grounds`` says why, in words.
     statistic, pvalue, critical_value, alpha : float
     reject : bool
         Always equal to ``pvalue <= alpha`` and to ``statistic > critical_value``.
@@ -63,6 +67,7 @@ class ShapeTestResult(Record, Stored):
         Numbers, as in ``region``: dates are days since 1970. `to_frame` gives the dates.
     estimate, restricted : ndarray
         The fit on the grid at the means of the controls, and that fit with the shape imposed.
+        They, ``band`` and ``bound`` are of the smooth fit even where the multiscale test decided.
     nearest : ndarray or None
         What plots show: with one regressor, the least-squares nearest curve with the shape.
         ``restricted`` comes from the test's own operator, which for a direction sorts.
@@ -104,8 +109,13 @@ class ShapeTestResult(Record, Stored):
 
     @property
     def intervals(self) -> pd.DataFrame | None:
-        """From `multiscale_test` and `density_test`: the shortest ranges where the shape fails."""
+        """From a multiscale test, of a density too: the shortest ranges where the shape fails."""
         return self._table("intervals")
+
+    @property
+    def cells(self) -> pd.DataFrame | None:
+        """Where the multiscale test decided `shape_test`: the cell means that the plot shows."""
+        return self._table("cells")
 
     @property
     def histogram(self) -> pd.DataFrame | None:
@@ -142,7 +152,15 @@ class ShapeTestResult(Record, Stored):
         """
         from pyshape.results.plots import plot
 
-        return plot(on_scale(self, scale), kind, ax)
+        return plot(on_scale(self._evidence(), scale), kind, ax)
+
+    def _evidence(self) -> "ShapeTestResult":
+        """The result with the curve that decided: the cell means, if not the smooth fit."""
+        if (cells := self.tables.get("cells")) is None:
+            return self
+        curves = {name: cells[name] for name in ("estimate", "nearest")}
+        band = np.array([cells["lower"], cells["upper"]])
+        return replace(self, grid=cells["x"], band=band, bins=None, **curves)
 
     def _table(self, name: str) -> pd.DataFrame | None:
         if name not in self.tables:
@@ -153,6 +171,8 @@ class ShapeTestResult(Record, Stored):
         }
         if name in ("intervals", "histogram"):
             axes = dict.fromkeys(("low", "high"), self.x_axes[0])
+        if name == "cells":
+            axes = {"x": self.x_axes[0]}
         return pd.DataFrame(
             {
                 key: axes[key].restore(list(table[key])) if key in axes else list(table[key])

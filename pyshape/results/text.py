@@ -19,7 +19,21 @@ TITLES = {
     "multiscale_test": "Multiscale shape test",
     "density_test": "Multiscale test of the shape of a density",
 }
+_DECIDERS = {
+    "multiscale": "Shape test (multiscale)",
+    "moments": "Shape test (on the instruments' moments)",
+}
+_SIGNED = {
+    "level": {-1: "is negative"},
+    "slope": {1: "rises", -1: "falls"},
+    "curvature": {1: "bends upward", -1: "bends downward"},
+}
+_BEST_CASES = {
+    "monotone": " The other direction fits no better.",
+    **dict.fromkeys(["quasiconvex", "quasiconcave", "unimodal"], " No other turn fits better."),
+}
 _FAILURES = {
+    "nonnegative": "is negative",
     "increasing": "falls",
     "decreasing": "rises",
     "convex": "bends downward",
@@ -38,7 +52,9 @@ class Summary(str):
 
     @classmethod
     def of(cls, result: Record) -> "Summary":
-        return cls.from_rows(TITLES[result.test], report(result))
+        return cls.from_rows(
+            _DECIDERS.get(result.decided_by) or TITLES[result.test], report(result)
+        )
 
     @classmethod
     def from_rows(cls, heading: str, rows: list[tuple[str, str]]) -> "Summary":
@@ -76,6 +92,7 @@ def report(result: Record) -> list[tuple[str, str]]:
         ("Hypothesis", result.hypothesis),
         ("Range tested", show_ranges(result, result.region) + (_TRIMMED if result.trimmed else "")),
         ("Verdict", _verdict(result)),
+        *([("Decided by", result.grounds)] if result.grounds else []),
         ("Worst violation", _violation(result)),
         *(("Fails", text) for text in _intervals(result)),
         *(("At most", text) for text in _bound(result)),
@@ -145,7 +162,8 @@ def show_subject(result: Findings) -> str:
 def _violation(result: Record) -> str:
     violation = result.violation
     if violation is None:
-        return "None: the estimate has the shape on this range."
+        shown = "cell means have" if result.decided_by == "multiscale" else "estimate has"
+        return f"None: the {shown} the shape on this range."
     size = _size(violation.size)
     if violation.window:
         place = f"For {show_ranges(result, violation.window)}"
@@ -159,7 +177,12 @@ def _violation(result: Record) -> str:
     if violation.measure not in ("above", "below"):
         is_timed = any(axis.kind in ("date", "duration") for axis in result.x_axes)
         unit = " (with time in days)" if is_timed or result.y_unit else ""
-        return f"{place}, the {violation.measure} has the wrong sign, and size {size}{unit}."
+        if not violation.sign:  # It was stored by a release that did not record the sign.
+            return f"{place}, the {violation.measure} has the wrong sign, and size {size}{unit}."
+        course = _SIGNED[violation.measure.split()[0]][violation.sign]
+        best = _BEST_CASES.get(result.shape, "")
+        value = f"-{size}" if violation.sign < 0 else size
+        return f"{place}, the estimate {course}: its {violation.measure} is {value}{unit}." + best
     return (
         f"{place}, the fitted {curve_name(result)} lies {_with_unit(result, size)} "
         f"{violation.measure} the shape-restricted fit.{_largest_reversal(result)}"
@@ -213,11 +236,16 @@ def _bound(result: Record) -> list[str]:
     if result.bound is None or not np.isfinite(result.bound):
         return []
     amount = _with_unit(result, _size(result.bound))
+    where, violation = "this range", result.violation
+    if result.decided_by == "multiscale":  # The bound is that of the smooth fit, on its own grid.
+        where = "the range of " + show_ranges(result, [result.grid[[0, -1]]])
     if result.shape in ("increasing", "decreasing"):
-        claim = f"{_FAILURES[result.shape]} by no more than {amount} anywhere in this range"
+        claim = f"{_FAILURES[result.shape]} by no more than {amount} anywhere in {where}"
     else:
-        claim = f"lies within {amount} of one with the shape throughout this range"
+        claim = f"lies within {amount} of one with the shape throughout {where}"
     text = f"With {100 * (1 - result.alpha):g}% confidence the curve {claim}."
+    if violation and violation.measure in ("above", "below") and violation.size > result.bound:
+        text += " That one splits the difference, and so comes closer than the restricted fit."
     if result.test != "wald_test":
         text += " A jump, or a feature too narrow for the fit, could go beyond that."
     if not result.reject and result.bound > (rise := float(np.ptp(result.estimate))):
@@ -232,7 +260,11 @@ def _size(amount: float) -> str:
 
 def _statistic(result: Record) -> str:
     text = f"{result.statistic:.4g} (critical value {result.critical_value:.4g}"
-    return text + (")" if result.kappa is None else f", kappa {result.kappa:.4g})")
+    return text + (
+        ")"
+        if result.kappa is None or result.decided_by == "moments"
+        else f", kappa {result.kappa:.4g})"
+    )
 
 
 def _rows(result: Findings) -> str:

@@ -87,7 +87,7 @@ def _series(
                     inequalities[cell.shape] = Inequalities.of(
                         test.geometry.shape, spline, False, N_BOOT
                     )
-                outcome = clr(inequalities[cell.shape], spline, drawn.coefficient_draws, ALPHA)
+                outcome = clr(inequalities[cell.shape], fitted, drawn.coefficient_draws, ALPHA)
                 rejects = outcome.decision.reject
             if rejects:
                 yield cell

@@ -62,6 +62,7 @@ gg_layer <- function(layer) {
     line = ggplot2::geom_line(along, d),
     steps = ggplot2::geom_path(along, d),
     dashed = ggplot2::geom_line(along, d, linetype = "dashed", show.legend = FALSE),
+    dotted = ggplot2::geom_line(along, d, linetype = "dotted", show.legend = FALSE),
     whiskers = ggplot2::geom_linerange(upward, d, show.legend = FALSE),
     gap = list(
       ggplot2::geom_linerange(upward, d, show.legend = FALSE),

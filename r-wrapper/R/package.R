@@ -8,7 +8,8 @@
 #' `pyshape_solver_error` or `pyshape_engine_error`. Warnings have the class `pyshape_warning`,
 #' and more narrowly `pyshape_approximation_warning`, `pyshape_collinearity_warning`,
 #' `pyshape_empty_region_warning`, `pyshape_few_clusters_warning`, `pyshape_leverage_warning`,
-#' `pyshape_serial_correlation_warning` or `pyshape_weak_instrument_warning`.
+#' `pyshape_serial_correlation_warning`, `pyshape_skewed_noise_warning` or
+#' `pyshape_weak_instrument_warning`.
 #'
 #' @references Fang, Z. (2021). A Unifying Framework for Testing Shape Restrictions.
 #' @keywords internal

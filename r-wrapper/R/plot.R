@@ -1,7 +1,8 @@
 #' Plot a result
 #'
 #' A test of one regressor gives binned data, the fit with its uniform band, the nearest curve with
-#' the shape and the worst violation. Two regressors give maps, with dots where the data lie, and
+#' the shape and the worst violation; where the multiscale test decided, cell means replace the fit.
+#' Two regressors give maps, with dots where the data lie, and
 #' three a slice through the worst violation. A description has bars under the stretches that it
 #' names, and a test for a U has the turning point. Where ggplot2 is installed, `autoplot()` gives
 #' the same as a ggplot; of two maps it gives the estimate, or with `kind = "gap"` the other.
@@ -134,6 +135,10 @@ draw_layer <- function(layer, style, type) {
     dashed = {
       graphics::lines(d$x, d$y, col = ink, lty = 2, lwd = 2)
       key(lty = "dashed")
+    },
+    dotted = {
+      graphics::lines(d$x, d$y, col = ink, lty = 3)
+      key(lty = "dotted", lwd = 1)
     }
   )
 }

@@ -5,7 +5,7 @@ colours <- c(
   rises = "#009E73", falls = "#D55E00", `bends up` = "#56B4E9", `bends down` = "#CC79A7"
 )
 
-# `form` is points, line, steps, dashed, ribbon, whiskers, spans, bars, rule or gap.
+# `form` is points, line, steps, dashed, dotted, ribbon, whiskers, spans, bars, rule or gap.
 layer <- function(form, label, colour, ...) {
   list(list(form = form, label = label, colour = colours[[colour]], data = data.frame(...)))
 }
@@ -47,10 +47,12 @@ curve_layers <- function(result) {
   }
   is_test <- inherits(result, "pyshape_test")
   bins <- result$bins
+  on_cells <- identical(result[["test"]], "multiscale_test") || !is.null(result[["cells"]])
+  label <- if (on_cells) "Cell means" else if (is_test) "Estimate" else "Fit with the shape"
   c(
     band("ribbon", "fit"),
     if (length(bins)) layer("points", "Binned data", "data", x = bins[1, ], y = bins[2, ]),
-    layer("line", if (is_test) "Estimate" else "Fit with the shape", "fit", x, y = result$estimate),
+    layer("line", label, "fit", x, y = result$estimate),
     if (is_test) failure_layers(result)
   )
 }
@@ -82,8 +84,16 @@ failure_layers <- function(result) {
   } else if (!is.null(result$violation)) {
     x <- unlist(result$violation$location)
     at <- function(curve) stats::approx(result$grid, curve, x)$y
-    y <- at(result$estimate)
-    layer("gap", "Worst violation", "violation", x, y, top = at(shaped$values))
+    # The summary measures the violation from the test's own curve with the shape.
+    c(
+      if (any(result$restricted != shaped$values)) {
+        layer("dotted", "Shape-restricted fit", "violation", x = result$grid, y = result$restricted)
+      },
+      layer(
+        "gap", "Worst violation", "violation", x,
+        y = at(result$estimate), top = at(result$restricted)
+      )
+    )
   }
   c(layer("dashed", shaped$label, "restricted", x = result$grid, y = shaped$values), failure)
 }

@@ -6,10 +6,14 @@
 #'
 #' @section Elements:
 #' * `statistic`, `p.value`, `critical_value`, `reject`, `alpha`, `draws`, `kappa`.
+#' * `decided_by`, from [shape_test()]: the test that gave those, "fang", "multiscale", or with
+#'   instruments "moments". Where it is "multiscale", `cells` has the cell means that it judged and
+#'   that plots show, while `grid`, its curves and `bound` remain those of the smooth fit.
 #' * `nobs`, `n_dropped`, `n_clusters`, `dropped_rows` (by reason), `dropped_controls`.
 #' * `grid` (a list, with several regressors), `region`, `estimate`, `restricted`, and the uniform
 #'   band's `lower` and `upper`. Plots show `nearest`, the nearest function with the shape.
-#' * `violation`: where the shape fails most (`location`, `size`, `measure`, `window`), or `NULL`.
+#' * `violation`: where the shape fails most (`location`, `size`, `measure`, `window`, `sign`), or
+#'   `NULL`.
 #' * `bound`: with chance `1 - alpha` the true violation is at most this, in the outcome's units.
 #' * `estimand`: what the curve is of, such as "mean", "log-odds" or "median". The curves, the
 #'   violation and the bound are on that scale.
@@ -17,8 +21,8 @@
 #' * `first_stage`, with instruments: their names (`instruments`), the number of `functions` made of
 #'   them, and the F statistics of the regressor (`f`) and of the curve's weakest function
 #'   (`weakest_f`).
-#' * `kept` from [clr_test()], `intervals` from [multiscale_test()] and [density_test()], and the
-#'   latter's `histogram`.
+#' * `kept` from [clr_test()], `intervals` from any multiscale test, and `histogram` from
+#'   [density_test()].
 #' * `settings`: every option as resolved, the `seed` among them. `notes` and `warnings`.
 #'
 #' Data frames give dates and durations in the regressor's own class.
@@ -69,7 +73,7 @@ shared_fields <- function(reply, x) {
 new_test <- function(reply, x = NULL) {
   as_they_are <- c(
     "test", "shape", "hypothesis", "critical_value", "reject", "draws", "kappa", "bound", "nearest",
-    "restricted", "violation", "headline_intervals"
+    "restricted", "violation", "headline_intervals", "decided_by"
   )
   of_htest <- list(
     statistic = c(T = reply$statistic),
@@ -84,6 +88,9 @@ new_test <- function(reply, x = NULL) {
 with_dated_tables <- function(result) {
   for (end in intersect(c("low", "high"), names(result$intervals))) {
     result$intervals[[end]] <- from_days(result$intervals[[end]], result, 1)
+  }
+  if (!is.null(result[["cells"]])) {
+    result$cells$x <- from_days(result$cells$x, result, 1)
   }
   # In `kept`, a column for each regressor follows the name of the inequality.
   for (j in seq_along(result$x_axes)[!is.null(result$kept)]) {

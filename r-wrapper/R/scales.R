@@ -3,6 +3,7 @@ on_scale <- function(result, scale) {
   if (!isTRUE(scale %in% c("index", "response"))) {
     fail("`scale` must be \"index\" or \"response\".")
   }
+  result <- with_evidence(result)
   measure <- estimand_of(result)
   # Results of earlier releases have no family.
   inverse <- inverse_links[[c(result$family, "gaussian")[1]]]
@@ -21,6 +22,18 @@ on_scale <- function(result, scale) {
     return(result)
   }
   result$y_name <- paste(measure, "of", result$y_name)
+  result
+}
+
+# The result with the curve that decided: the cell means, if not the smooth fit.
+with_evidence <- function(result) {
+  if (is.null(cells <- result[["cells"]])) {
+    return(result)
+  }
+  curves <- c("estimate", "lower", "upper", "nearest")
+  result[curves] <- cells[curves]
+  result$grid <- as_days(cells$x)
+  result$bins <- NULL
   result
 }
 

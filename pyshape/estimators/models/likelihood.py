@@ -5,19 +5,14 @@ At the maximum, one more weighted regression has the fit's coefficients and its 
 
 import math
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy.special import chdtrc
 
-from pyshape.arrays import Array, Rows
+from pyshape.arrays import Rows
 from pyshape.constants import OVERDISPERSION, OVERDISPERSION_LEVEL, UNSETTLED_INDEX
-from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Block, Influences
-from pyshape.dependence.noise import Noise
-from pyshape.dependence.thin_values import is_thin
 from pyshape.errors import PyshapeWarning
-from pyshape.estimators.cells import Cells, cell_of
 from pyshape.estimators.models.held_design import HeldDesign
 from pyshape.estimators.models.scoring import Scoring
 from pyshape.estimators.models.separation import refuse_separating_controls
@@ -45,6 +40,7 @@ class LikelihoodRegression(Regression):
             super().influences,
             residual_spread=self._spread,
             working_weights=self.design.sample.weights,
+            errors=None if self.sample.model.is_binomial else self.misses,
         )
         if not self._needs_guard:
             return plain
@@ -70,34 +66,6 @@ class LikelihoodRegression(Regression):
         guarded = np.copysign(np.maximum(np.abs(residuals), least), residuals)
         unsettled = at_bound & (variances > UNSETTLED_INDEX**2)
         return Block(effects, np.where(unsettled, guarded, residuals), hat)
-
-    @cached_property
-    def noise(self) -> Noise:
-        noise, basis = noise_of(self.influences, self.hc), self.design.basis
-        if isinstance(basis, Cells) and not self.sample.model.is_binomial and self.hc >= 2:
-            noise.extra_variances = self._missing_variances(basis, noise)
-        return noise
-
-    def _missing_variances(self, cells: Cells, noise: Noise) -> Array | None:
-        """A cell that misses the tail of a skewed amount is low, and looks precise.
-
-        So a cell with few rows for the outcome's kurtosis gets at least a pooled variance: the
-        lesser of those in proportion to the mean and to its square, which agree on a flat curve.
-        """
-        sample, (scores, means) = self.sample, self._terms
-        cell, columns = cell_of(sample.x[0].values, cells.lows), cells.mean_columns
-        weights, counts = sample.weights_of(slice(None)), sample.counts_of(slice(None))
-        squares = (scores / np.abs(scores).max()) ** 2
-        kurtosis = sample.mean(squares**2) / sample.mean(squares) ** 2
-        thin = is_thin(np.bincount(cell, counts), kurtosis)
-        pooled = [
-            np.bincount(cell, weights**2 / counts * law) * sample.mean(scores**2) / sample.mean(law)
-            for law in (means, means**2)
-        ]
-        least = np.min(pooled, axis=0) / np.bincount(cell, weights * means) ** 2
-        own = noise.standard_errors(np.eye(len(self.coefficients))[columns]) ** 2
-        extra = np.bincount(columns, thin * np.maximum(least - own, 0))
-        return extra if extra.any() else None
 
     def _overdispersion(self) -> list[PyshapeWarning]:
         """Pearson's test that the trials of each of the user's rows are independent."""

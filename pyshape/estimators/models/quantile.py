@@ -11,10 +11,12 @@ from pyshape.constants import GAP_DEPTH, HIGH_LEVERAGE, TELLING_ROWS_PER_COLUMN
 from pyshape.dependence.influences import Block, Influences
 from pyshape.dependence.noise import Noise
 from pyshape.errors import InputError, PyshapeWarning
+from pyshape.estimators.cells import Cells, cell_of
 from pyshape.estimators.models.check_loss import minimise
 from pyshape.estimators.models.gaps import AboutMean, about_mean, densities_across_gap
 from pyshape.estimators.models.held_design import HeldDesign
 from pyshape.estimators.models.residual_density import (
+    greatest_density,
     hall_sheather_window,
     local_densities,
     neighbouring_rows,
@@ -60,6 +62,8 @@ class QuantileRegression(Regression):
         caps = smooth and densities_across_gap(smooth, quantile, sample.size / basis.size)
         if caps is not None:
             self._allow_for_gap(caps)
+        if isinstance(basis, Cells) and hc >= 2:
+            self._allow_for_humps(basis)
 
     def _conditioned_design(self) -> tuple[HeldDesign, Array]:
         """Columns of like size and little overlap, and what makes them orthonormal."""
@@ -106,6 +110,13 @@ class QuantileRegression(Regression):
                 )
             )
 
+    def _allow_for_humps(self, cells: Cells) -> None:
+        """A cell's quantile may land on a hump of y, whose density says nothing of its error."""
+        cell = cell_of(self.sample.x[0].values, cells.lows)
+        for rows in np.split(np.argsort(cell), np.bincount(cell).cumsum()[:-1]):
+            cap = greatest_density(self._residuals[rows], self._weights[rows], self.quantile)
+            self._densities[rows] *= min(cap / self._densities[rows].mean(), 1)
+
     @property
     def influences(self) -> Influences:
         variance = self.quantile * (1 - self.quantile)
@@ -117,6 +128,7 @@ class QuantileRegression(Regression):
             residual_spread=math.sqrt(variance),
             quick_covariance=self._light_covariance,
             known_surplus=self._in_coordinates(self._weights**2 * (variance - self._scores**2)),
+            errors=None,
         )
 
     def _in_coordinates(self, weights: Array) -> Array:
@@ -143,16 +155,6 @@ class QuantileRegression(Regression):
 
     def net_outcome(self, rows: Rows) -> Array:
         return self.curve(rows) + self._residuals[rows]
-
-    def misses(self, rows: Rows) -> Array:
-        return self._scores[rows] * self._sparsities[rows]
-
-    @cached_property
-    def _sparsities(self) -> Array:
-        sparsities = np.empty(self.sample.nobs)
-        for rows in self._groups:
-            sparsities[rows] = 1 / self._densities[rows].mean()
-        return sparsities
 
 
 def _prepare(sample: Sample) -> tuple[list[Array], Sample | None, AboutMean | None]:

@@ -3,12 +3,15 @@
 import math
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import expit, logit, ndtri
 
 from pyshape.arrays import Array
 from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, ROWS_PER_SPREAD
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
+
+_ERRORS_COVERED = 2.5  # About the critical value of a window.
+_SPACING_MARGIN = 1.3  # The longer of two noisy spacings is too long even for normal noise.
 
 
 def hall_sheather_window(quantile: float, size: int) -> Array:
@@ -46,6 +49,20 @@ def local_densities(
     # A kernel overstates the density in a long tail. The spacing of the residuals does not.
     level = np.ptp(window) / np.ptp(np.quantile((residuals / spreads)[is_off], window))
     return densities / spreads * (level / densities.mean())
+
+
+def greatest_density(residuals: Array, weights: Array, quantile: float) -> float:
+    """The most that is credible, given the order statistics that bound the quantile.
+
+    They give an interval that holds for any distribution (Woodruff, 1952). Its longer side counts.
+    """
+    order, worth = np.argsort(residuals), weights.sum() ** 2 / (weights @ weights)
+    below = (weights[order].cumsum() - weights[order] / 2) / weights.sum()
+    reach = _ERRORS_COVERED / math.sqrt(worth * quantile * (1 - quantile))
+    shares = expit(logit(quantile) + np.array([-reach, reach]))
+    centre, *ends = np.interp([quantile, *shares], below, residuals[order])
+    sparsity = float(np.max((ends - centre) / (shares - quantile)))
+    return _SPACING_MARGIN / sparsity if sparsity > 0 else math.inf
 
 
 def neighbouring_rows(sample: Sample) -> list[Array]:

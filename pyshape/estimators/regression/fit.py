@@ -59,6 +59,7 @@ class Regression:
             orthonormal=True,
             one_per_value=design.basis.is_means,
             quick_covariance=self._sparse_covariance if sparse else None,
+            errors=self.misses,
         )
 
     @property
@@ -112,7 +113,7 @@ class Regression:
         return np.einsum("km,km->m", values, self.coefficients[columns])
 
     def misses(self, rows: Rows) -> Array:
-        """Values whose mean over neighbouring rows shows by how much the curve misses there."""
+        """The residuals, without their weights."""
         return self.net_outcome(rows) - self.curve(rows)
 
     def control_effects(self, rows: Rows) -> Array:

@@ -6,7 +6,6 @@ from functools import cached_property
 
 from pyshape.arrays import Array, Grid
 from pyshape.constants import MISFIT_LEVEL, MISFIT_LEVEL_ONCE_ROUGH, NO_POLYNOMIAL_LEVEL
-from pyshape.dependence.chi_squared import wald_pvalue, whitening
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.models import regress
@@ -45,7 +44,6 @@ class SplineFit:
         self.sample, self.sieve, self.options, self.absorb = sample, sieve, options, absorb
         self.basis, self._refines = basis or sieve.basis(sample.x), refines
         self.regression = regress(sample, self.basis, options.hc, absorb)
-        self.automatic, self.chose_range = options.automatic, options.chose_range
         self.refined = refines is not None
 
     @cached_property
@@ -93,8 +91,7 @@ class SplineFit:
         if fit.noise.n_units <= len(contrasts):
             return None
         excess = contrasts @ (fit.coefficients - fit.coefficients.sum() / size)
-        ratios = whitening(fit.noise.covariance(contrasts)) @ excess
-        return Misfit(self, wald_pvalue(ratios @ ratios, len(contrasts), fit.noise.n_units))
+        return Misfit(self, fit.noise.joint_pvalue(contrasts, excess))
 
     def _finer(self) -> "SplineFit | None":
         sample = self.sample

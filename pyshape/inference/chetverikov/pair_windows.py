@@ -63,6 +63,16 @@ class PairWindows:
                     done += len(near)
         return ratios
 
+    def sizes(self) -> Array:
+        """How many rows lie within each window's reach along its tested axis."""
+        counts = []
+        for axis, centres in zip(self.axes, self.centres, strict=True):
+            x = np.sort(self.x[axis])
+            for width in self.widths:
+                low, high = x.searchsorted([centres[:, 0] - width, centres[:, 0] + width])
+                counts.append(high - low)
+        return np.concatenate(counts)
+
     def describe(self, window: int, y: Array) -> "WorstWindow":
         from pyshape.inference.chetverikov.kernels import pair_weights
 

@@ -9,8 +9,11 @@ import numpy as np
 
 from pyshape.arrays import Array, blocks
 from pyshape.dependence.multipliers import multipliers
+from pyshape.dependence.skewness import widened
+from pyshape.dependence.student import student_factor
 from pyshape.errors import InputError
 from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.series import Series
 from pyshape.inference.chetverikov.pair_windows import PairWindows, WorstWindow
 from pyshape.inference.chetverikov.variances import row_variances
 from pyshape.inference.decision import Decision, decide, upper_quantile
@@ -54,7 +57,7 @@ class Selection:
 
 
 def chetverikov(
-    fit: Regression,
+    fitted: Series,
     bounds: Sequence[tuple[float, float]],
     directions: Sequence[int],
     variance: str,
@@ -64,6 +67,7 @@ def chetverikov(
     alpha: float,
 ) -> tuple[Decision, WorstWindow, Array]:
     """The decision, the worst window and the windows kept, on the rows within ``bounds``."""
+    fit = fitted.spline.regression
     x = np.array([regressor.values for regressor in fit.sample.x])
     y = np.concatenate([fit.net_outcome(rows) for rows in fit.design.row_blocks()])
     y -= y.mean()
@@ -82,6 +86,10 @@ def chetverikov(
             "No window holds two different values of the regressor: it has too few, too far "
             "apart. Use `shape_test`, which compares the mean at each value."
         )
+    if fitted.parts and fitted.is_guarded:
+        student = student_factor(np.maximum(windows.sizes() / 2, 2))  # Half, for heavy tails.
+        moved = (fitted.parts.labels[rows, None] == fitted.unseen.parts) * fitted.unseen.moves
+        ratios /= widened(student, windows.ratios(-moved, variances[rows]).T)
     draws = np.empty((windows.count, bootstrap.n_boot))
     for batch, drawn in _multiplier_batches(bootstrap, len(y)):
         # Noise passes through the controls' fit as y did, which carries their error.

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows
 from pyshape.constants import NARROWNESS_PENALTY
+from pyshape.dependence.skewness import widened
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.estimate import Estimate, require_noise
 from pyshape.inference.multiscale.widening import widening
@@ -50,15 +51,18 @@ def window_ratios(
     centred = means.values - means.values.mean() * windows.order.all()
     handicaps = handicap(windows.widths if widths is None else widths, len(means.values))
     covariance = fitted.noise.covariance(fitted.rows)
-    scales = windows.sign / _standard_errors(windows, covariance) / handicaps
+    errors = _standard_errors(windows, covariance)
+    scales = windows.sign / errors / handicaps
     derivatives = windows.contrasts @ centred
+    undoing = -np.sign(derivatives) * (means.shifts @ windows.contrasts.T) / errors
+    factors = widened(widening(fitted, windows, covariance.diagonal(), handicaps), undoing)
     lows, highs = cells.lows[cells.tested], cells.highs[cells.tested]
     return Ratios(
         windows=windows,
         bounds=np.array([lows[windows.first], highs[windows.last]]).T,
         derivatives=derivatives,
         handicaps=handicaps,
-        values=scales * derivatives / widening(fitted, windows, covariance.diagonal(), handicaps),
+        values=scales * derivatives / factors,
         scales=scales,
         means=means,
     )

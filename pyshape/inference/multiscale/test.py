@@ -11,7 +11,7 @@ from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.decision import Decision, critical_value, decide
 from pyshape.inference.estimate import Estimate, require_noise
 from pyshape.inference.multiscale.ratios import Ratios, window_ratios
-from pyshape.inference.multiscale.windows import Windows, all_windows, minimal, signs_of
+from pyshape.inference.multiscale.windows import Windows, minimal, windows_of
 from pyshape.inference.wald import Tuning
 from pyshape.shapes.shape import Shape
 from pyshape.tolerances import ROUNDING, TIE
@@ -43,11 +43,6 @@ class RatioTest:
         self.tolerance, worst = TIE * self.s + rounding, -float(ratios.values.min())
         self.statistic = worst if worst > self.tolerance else 0.0
 
-    @classmethod
-    def of(cls, fitted: CellMeans, means: Estimate, shape: Shape, tuning: Tuning) -> "RatioTest":
-        shape.check_points(means.values.shape)
-        return cls(window_ratios(fitted, means, all_windows(fitted, signs_of(shape))), tuning)
-
     @cached_property
     def kappa(self) -> float:
         return self.tuning.kappa(self._errors.sizes, self.s, self.ratios.means.nobs)
@@ -55,7 +50,7 @@ class RatioTest:
     def run(self, alpha: float) -> Decision:
         return decide(self.statistic, self._draws(slice(None)), alpha, self.tolerance)
 
-    @property
+    @cached_property
     def pvalue(self) -> float:
         """That of `run`. A shift only lowers a draw, so most need not be shifted."""
         bar = self.statistic - self.tolerance
@@ -72,17 +67,30 @@ class RatioTest:
         return np.abs(self.ratios.scan(shifts, chosen).least[0])
 
 
-def multiscale(
-    fitted: CellMeans, means: Estimate, shape: Shape, tuning: Tuning, alpha: float
-) -> MultiscaleOutcome:
-    test = RatioTest.of(fitted, means, shape, tuning)
-    found = test.ratios
-    return MultiscaleOutcome(
-        decision=test.run(alpha),
-        kappa=test.kappa,
-        windows=found.windows,
-        bounds=found.bounds,
-        derivatives=found.derivatives,
-        ratios=-found.values,
-        failing=minimal(found.windows, test.failing(alpha).nonzero()[0]),
-    )
+class MultiscaleTest:
+    """Of a union of cones, the test of the member with the largest p-value."""
+
+    def __init__(self, fitted: CellMeans, means: Estimate, shape: Shape, tuning: Tuning) -> None:
+        shape.check_points(means.values.shape)
+        self._is_union = bool(shape.union)
+        tests = [
+            (member, RatioTest(window_ratios(fitted, means, windows_of(fitted, member)), tuning))
+            for member in shape.members(fitted.grid)
+        ]
+        if self._is_union:
+            tests.sort(key=lambda pair: (-pair[1].pvalue, pair[1].statistic))
+        self.member, self.test = tests[0]
+
+    def run(self, alpha: float) -> MultiscaleOutcome:
+        test, found = self.test, self.test.ratios
+        # No single window contradicts a union: a curve that falls may still be monotone.
+        failing = np.empty(0, int) if self._is_union else test.failing(alpha).nonzero()[0]
+        return MultiscaleOutcome(
+            decision=test.run(alpha),
+            kappa=test.kappa,
+            windows=found.windows,
+            bounds=found.bounds,
+            derivatives=found.derivatives,
+            ratios=-found.values,
+            failing=minimal(found.windows, failing),
+        )

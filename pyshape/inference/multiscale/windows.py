@@ -13,9 +13,10 @@ from pyshape.shapes.restrictions.curvature import Curvature
 from pyshape.shapes.restrictions.flat import Flat
 from pyshape.shapes.restrictions.monotone import Monotone
 from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.unions import Turn, Union
 from pyshape.shapes.shape import Shape
 
-RESTRICTIONS = (Nonnegative, Monotone, Curvature, Flat)
+RESTRICTIONS = (Nonnegative, Monotone, Curvature, Flat, Union)
 """Those that fix the sign of a window."""
 
 
@@ -118,6 +119,15 @@ def signs_of(shape: Shape) -> list[tuple[int, int]]:
     signs = [int(bool(shape.find(Nonnegative))), shape.directions[0], shape.curvature]
     both = [(flat.order, 1), (flat.order, -1)] if (flat := shape.find(Flat)) else []
     return list(dict.fromkeys([(order, sign) for order, sign in enumerate(signs) if sign] + both))
+
+
+def windows_of(fitted: FittedOnCells, shape: Shape) -> Windows:
+    """Those whose sign is fixed by a cone, such as a member of a union."""
+    if not (turn := shape.find(Turn)):
+        return all_windows(fitted, signs_of(shape))
+    both = all_windows(fitted, [(1, turn.sign), (1, -turn.sign)])
+    before = both.sign == turn.sign
+    return both.take(np.where(before, both.last < turn.split, both.first >= turn.split))
 
 
 def all_windows(fitted: FittedOnCells, signs: Sequence[tuple[int, int]]) -> Windows:

@@ -1,0 +1,108 @@
+"""Which test decides, for `shape_test` and `shape_table`.
+
+With automatic smoothing and one regressor, the multiscale test decides where the smooth fit may
+ripple. Elsewhere the p-value is the lesser of Fang's and ten times the multiscale test's.
+"""
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from pyshape.api.pipeline import prepare_tests
+from pyshape.api.request import Request
+from pyshape.errors import PyshapeWarning
+from pyshape.inference.decision import Decision, most_exceedances
+from pyshape.inference.estimate import Drawn
+from pyshape.inference.moment_check import moment_test
+from pyshape.inference.multiscale.test import MultiscaleOutcome
+from pyshape.inference.smoothing_check import ripple_warnings
+from pyshape.inference.union import least_rejected
+from pyshape.inference.unsmoothed import Unsmoothed, has_unsmoothed_test, unsmoothed_test
+from pyshape.inference.wald import Tuning, WaldTest
+from pyshape.inputs.options import Bootstrap
+from pyshape.limits import MAX_DRAWS
+from pyshape.shapes.null import Null
+from pyshape.shapes.restrictions.flat import Linear
+from pyshape.tolerances import TIE
+
+_OVERRULING_FACTOR = 10  # A second chance to reject then adds at most a tenth to the level.
+
+_MULTISCALE = "The multiscale test, which compares cell means and needs no smoothness. "
+_RIPPLES = _MULTISCALE + "A smooth fit to these data may ripple, or miss a feature."
+_MORE_POWER = _MULTISCALE + "Against a line, it has more power than the test of a smooth fit."
+_OVERRULED = _MULTISCALE + (
+    "Its evidence is stronger than that of the smooth fit, even with its p-value multiplied by "
+    f"{_OVERRULING_FACTOR} to allow for the second look."
+)
+_NOT_OVERRULED = (
+    "Fang's test of the smooth fit. The multiscale test, which trims nothing, did not overrule it."
+)
+_MOMENTS = (
+    "A test of whether any curve with the shape, however rough, agrees with the instruments. The "
+    "smooth fit may ripple, so both tests must reject, and this one has the larger p-value."
+)
+
+
+class Verdict(NamedTuple):
+    test: WaldTest
+    """That of the smooth fit, whichever test decided."""
+    decision: Decision
+    warnings: list[PyshapeWarning]
+    decided_by: str = "fang"
+    grounds: str = ""
+    """In words, if there was a choice of tests."""
+    multiscale: tuple[Unsmoothed, MultiscaleOutcome] | None = None
+
+
+def judge(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> Verdict:
+    tests, options, alpha = prepare_tests(drawn, null), request.fit_options, request.alpha
+    on_cells = partial(unsmoothed_test, request.sample, options, null.shape, tuning=tuning)
+    has_choice = options.automatic and has_unsmoothed_test(request.sample, null.shape)
+    grounds = _why_multiscale(drawn, null) if has_choice else ""
+    if grounds and (cells := on_cells(drawn.bootstrap)):
+        nearest = min(tests, key=lambda test: test.statistic)
+        return _by_multiscale(nearest, drawn, cells, alpha, grounds)
+
+    test, decision = least_rejected(tests, tuning, alpha)
+    if has_choice and not grounds and (cells := on_cells(_enough_draws(drawn.bootstrap, alpha))):
+        if _OVERRULING_FACTOR * cells.pvalue < decision.pvalue * (1 - TIE):
+            return _by_multiscale(test, drawn, cells, alpha, _OVERRULED, _OVERRULING_FACTOR)
+        return Verdict(test, decision, drawn.warnings, grounds=_NOT_OVERRULED)
+    if has_choice and (moments := moment_test(drawn, options, null.shape, alpha)):
+        if moments.pvalue > decision.pvalue:
+            return Verdict(test, moments, drawn.warnings, "moments", _MOMENTS)
+        return Verdict(test, decision, drawn.warnings)
+    doubts = ripple_warnings(drawn, options, null.shape, decision, test)
+    return Verdict(test, decision, drawn.warnings + doubts)
+
+
+def _why_multiscale(drawn: Drawn, null: Null) -> str:
+    """Why the multiscale test should decide by itself; empty if it should not."""
+    if (smoothing := drawn.fitted.smoothing) is None:
+        return ""
+    # Who names a `norm` or a `functional` asks for Fang's test.
+    if isinstance(null.shape.flat, Linear) and null.may_studentize:
+        return _MORE_POWER
+    return _RIPPLES if smoothing.may_ripple else ""
+
+
+def _enough_draws(bootstrap: Bootstrap, alpha: float) -> Bootstrap:
+    """To overrule, a test needs a p-value ten times smaller, which few draws cannot give."""
+    if most_exceedances(bootstrap.n_boot, alpha / _OVERRULING_FACTOR) >= 0:
+        return bootstrap
+    count = min(_OVERRULING_FACTOR * (bootstrap.n_boot + 1) - 1, MAX_DRAWS)
+    return Bootstrap(count, bootstrap.side_seed)
+
+
+def _by_multiscale(
+    test: WaldTest, drawn: Drawn, cells: Unsmoothed, alpha: float, grounds: str, factor: int = 1
+) -> Verdict:
+    outcome = cells.multiscale.run(alpha / factor)
+    found = outcome.decision
+    # Counting the draws again keeps rounding from putting the p-value a hair above alpha.
+    total = len(found.draws) + 1
+    decision = replace(found, pvalue=factor * round(found.pvalue * total) / total, alpha=alpha)
+    # Either fit may show a doubt about the noise that the other hides.
+    given = set(map(type, drawn.noise_warnings))
+    more = [warning for warning in cells.drawn.noise_warnings if type(warning) not in given]
+    return Verdict(test, decision, drawn.warnings + more, "multiscale", grounds, (cells, outcome))
