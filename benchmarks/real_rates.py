@@ -85,7 +85,8 @@ class Events:
                 result = function(**arguments | options, n_boot=N_BOOT, rng=rng)
         except pyshape.PyshapeError:
             return
-        missed = bool((result.band[0] > level).any() or (result.band[1] < level).any())
+        lower, upper = result.band
+        missed = self.curve == "flat" and bool((lower > level).any() or (upper < level).any())
         if function is describe_shape:
             wrong = set(result.intervals.feature)
             false = bool(wrong) if self.curve == "flat" else "falls" in wrong

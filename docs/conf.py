@@ -38,7 +38,7 @@ navigation = {
     "Vignettes": ["examples/getting_started", "examples/*"],
     "Reference": ["api", "generated/reference", "input", "r", "upgrading"],
     "Methods": ["method", "multiscale", "dependence", "models", "kernel", "established-tests"],
-    "Evidence": ["hard-designs", "replication", "simulation", "performance"],
+    "Evidence": ["real-noise", "hard-designs", "replication", "simulation", "performance"],
     "Project": ["bibliography", "contributing"],
 }
 

@@ -51,7 +51,8 @@ def simulated(seed, n=400):
     age, noise = x + rng.normal(size=n), rng.normal(size=n) + 0.5 * rng.normal(size=100)[firm]
     y = 2 * x**3 - 0.8 * x + 0.1 * age + 0.3 * noise
     columns = {"y": y, "x": x, "age": age, "firm": firm, "w": rng.uniform(0.3, 3, n)}
-    others = {"other_y": y - x**2, "z": rng.uniform(size=n), "n": 1 + np.arange(n) % 3}
+    columns |= {"other_y": y - x**2, "other_x": -x}
+    others = {"z": rng.uniform(size=n), "n": 1 + np.arange(n) % 3}
     return pd.DataFrame(columns | others | {"sex": rng.choice(["f", "m"], n)})
 
 
@@ -62,7 +63,7 @@ CONVEX = {"shape": "convex"}
 
 TRIALS = {
     "y": ["other_y"],
-    "x": ["z"],
+    "x": ["other_x"],
     "shape": ["decreasing", "convex", "concave"],
     "data": [simulated(2)],
     "controls": [["age"], Trial(["age"], {"weights": "w", "cluster": "firm"})],

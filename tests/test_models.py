@@ -97,6 +97,7 @@ def test_a_cell_grows_until_no_value_parts_its_outcomes():
     assert found.grid[0] == pytest.approx(39.5)
 
 
+@pytest.mark.filterwarnings("ignore::pyshape.SkewedNoiseWarning")
 def test_skewed_amounts_make_no_false_claims():
     def claims(rng):
         y, x = rng.lognormal(0, 1.4, 1500), rng.uniform(size=1500)
@@ -295,6 +296,7 @@ def test_a_plot_can_show_probabilities(data, function):
 
 
 @pytest.mark.filterwarnings("ignore::pyshape.ApproximationWarning")
+@pytest.mark.filterwarnings("ignore::pyshape.SkewedNoiseWarning")
 @pytest.mark.parametrize("model", ["logit", "poisson", "quantile"])
 def test_a_flat_curve_is_rejected_about_as_often_as_the_level(model):
     def rejects(rng):

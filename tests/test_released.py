@@ -21,11 +21,40 @@ RECORD = Path(__file__).with_name("stored") / "released-answers.jsonl"
 
 # The calls whose answers were corrected on purpose, by name: the entries of the record that
 # differ (or "all"), and the reason. Each belongs in the manual's upgrade notes too.
-CHECKED = (["pvalue"], "The spline's p-value was not checked without smoothing.")
+DECISION = ["statistic", "pvalue", "critical_value", "draws"]
+RIPPLED = (
+    [*DECISION, "kappa", "region", "violation", "band", "note"],
+    "A smooth fit that may ripple decided, and not the multiscale test.",
+)
+NOT_NORMAL = ([*DECISION, "band"], "Noise that is not normal gave false findings.")
 DOUBTED = (["warnings"], "A rejection that ripples could cause had no warning.")
 CORRECTED = {
     **{name: (["band"], "The band covered too little.") for name in CALLS if "multiscale:" in name},
-    **dict.fromkeys(["series: a step", "series: a skewed x", "table: a step"], CHECKED),
+    **dict.fromkeys(["kernel: a step", "table: a step"], RIPPLED),
+    **{
+        f"series: {case}": RIPPLED
+        for case in ("a step", "a kink", "a wave", "a skewed x", "a gap in x", "an integer x")
+    },
+    **{
+        f"{test}: {case}": NOT_NORMAL
+        for test in ("clr", "chetverikov")
+        for case in (
+            "a rejection",
+            "an estimate with the shape",
+            "a rare value with a binary y",
+            "a step",
+        )
+    },
+    "series: a rare value in clusters": NOT_NORMAL,
+    **dict.fromkeys(
+        [
+            *(f"{fit}: a rejection" for fit in ("series", "kernel")),
+            *(f"{fit}: an estimate with the shape" for fit in ("series", "kernel")),
+            "series: a rare value with a binary y",
+            "series: two regressors and a step",
+        ],
+        (["band"], "The band covered too little where the noise was not normal."),
+    ),
     **dict.fromkeys(
         [
             "series: two regressors, convex",

@@ -67,6 +67,7 @@ def test_the_plot_shows_data_band_restriction_and_violation(frame):
         "95% uniform band",
         "Estimate",
         "Nearest with the shape",
+        "Shape-restricted fit",
         "Worst violation",
     ]
     assert ax.get_legend_handles_labels()[1] == labels

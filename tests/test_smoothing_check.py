@@ -15,92 +15,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::pyshape.LeverageWarning")
 ESTIMATORS = ["series", "kernel"]
 
 
-def hinge(seed, n=300):
-    rng = np.random.default_rng(seed)
-    x = rng.normal(size=n)
-    return 8 * np.maximum(x - 0.5, 0) + rng.normal(size=n), x
-
-
-@pytest.mark.filterwarnings("ignore:The curve is rough")
-def test_the_pvalue_is_the_larger_of_the_splines_and_two_thirds_of_the_unsmoothed():
-    overruled = 0
-    for seed in range(30):
-        y, x = hinge(seed)
-        options = {"n_boot": 199, "rng": seed, "alpha": 0.2}
-        result = shape_test(y, x, "convex", **options)
-        spline = (1 + np.sum(result.draws >= result.statistic)) / 200
-        inside, whole = (
-            multiscale_test(y, x, "convex", region=region, **options).pvalue / 1.5
-            for region in (result.region[0], None)
-        )
-        assert result.pvalue in (max(spline, inside), max(spline, min(inside, whole)))
-        given = shape_test(y, x, "convex", grid=result.grid, **options)
-        assert given.pvalue == max(spline, inside)
-        assert result.reject == (result.pvalue <= 0.2) == (result.statistic > result.critical_value)
-        put_down = "put down to the smoothing" in " ".join(result.summary().split())
-        assert put_down == (spline <= 0.2 < result.pvalue)
-        row = pyshape.shape_table(y, x, "convex", **options).iloc[0]
-        assert (row.pvalue, "put down" in row.note) == (result.pvalue, put_down)
-        overruled += put_down
-    assert overruled >= 3
-
-
-def test_a_sharp_drop_beyond_the_trimmed_range_does_not_decide():
-    def rejects(rng):
-        x = rng.uniform(size=2000)
-        y = rng.normal(size=2000) - 3 * (x > 0.96)
-        return shape_test(y, x, "increasing", n_boot=49, alpha=0.1, rng=rng).reject
-
-    assert_chance(rejects, 0.15, at_least=0)
-
-
-def test_a_fall_that_runs_on_into_the_trimmed_end_is_rejected_with_a_note():
-    cps = pyshape.datasets.load_cps1988()
-    options = {"controls": "education + ethnicity + smsa + region + parttime", "rng": 1}
-    result = shape_test("np.log(wage)", "experience", "increasing", data=cps, **options)
-    assert result.pvalue == 1 / 2000
-    assert any("beyond the trimmed range" in note for note in result.notes)
-
-
-@pytest.mark.filterwarnings("ignore::pyshape.EmptyRegionWarning")
-def test_a_fit_is_checked_across_a_gap_though_the_data_look_like_a_cubic():
-    rng = np.random.default_rng(0)
-    x = rng.uniform(size=120) + 6 * (np.arange(120) % 2)
-    y = (x - 3.5) ** 3 / 10 - (x - 3.5) / 2 + 0.1 * rng.normal(size=120)
-    result = shape_test(y, x, "increasing", rng=1)
-    assert result.statistic > np.quantile(result.draws, 0.95)
-    assert not result.reject
-
-
-def test_a_rough_fit_that_overlooks_a_clear_fall_says_so():
-    rng = np.random.default_rng(2)
-    x = rng.uniform(size=3000)
-    y = 2 * (x > 0.3) + rng.normal(size=3000)
-    assert not shape_test(y, x, "increasing", rng=1).warnings
-    with pytest.warns(pyshape.ApproximationWarning, match="clearly rejects"):
-        assert not shape_test(y - 0.6 * x, x, "increasing", rng=1).reject
-
-
-def test_own_multipliers_settle_the_check_too():
-    y, x = hinge(0)
-    multipliers = np.random.default_rng(0).normal(size=(199, len(x)))
-    results = [shape_test(y, x, "convex", multipliers=multipliers, rng=seed) for seed in range(4)]
-    spline = (1 + np.sum(results[0].draws >= results[0].statistic)) / 200
-    assert spline < results[0].pvalue
-    assert len({result.pvalue for result in results}) == 1
-
-
-def test_a_curve_like_a_polynomial_is_not_checked():
-    rng = np.random.default_rng(3)
-    x = rng.uniform(-1, 1, 500)
-    y = -0.2 * x + rng.normal(size=500)
-    assert shape_test(y, x, "increasing", rng=1).pvalue < 0.5
-    assert (
-        shape_test(y, x, "increasing", rng=1).pvalue
-        == shape_test(y, x, "increasing", knots=3, rng=1).pvalue
-    )
-
-
 @pytest.mark.parametrize(
     ("test", "options"),
     [
@@ -116,11 +30,6 @@ def test_given_smoothing_keeps_the_papers_answer_and_warns(test, options):
     with pytest.warns(pyshape.ApproximationWarning, match="does not confirm"):
         result = test(y, x, **{"shape": "increasing"} | options, rng=1)
     assert result.pvalue == (1 + np.sum(result.draws >= result.statistic)) / 2000 <= 0.05
-
-
-def test_a_curve_that_is_really_negative_is_seconded():
-    y, x = hinge(1, 1000)
-    assert shape_test(y - 0.5, x, "nonnegative", rng=1).reject
 
 
 @pytest.mark.filterwarnings("ignore::pyshape.EmptyRegionWarning")

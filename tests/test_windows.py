@@ -14,7 +14,7 @@ from pyshape.dependence.multipliers import gaussian_draws, multipliers
 from pyshape.dependence.student import student_quantile
 from pyshape.inference.estimate import Estimate
 from pyshape.inference.multiscale.one_turn import OneTurn
-from pyshape.inference.multiscale.test import RatioTest
+from pyshape.inference.multiscale.test import MultiscaleTest
 from pyshape.inference.multiscale.windows import Windows
 from pyshape.inference.wald import WaldTest
 from pyshape.inputs.options import Bootstrap
@@ -93,7 +93,7 @@ def fit_with_a_dip(shape, dip):
 def test_it_is_the_wald_test_on_the_ratios(shape, dip):
     request, fitted, drawn = fit_with_a_dip(shape, dip)
     tuning = replace(request.tuning, c=3.0)  # So large that the shift decides many draws.
-    test = RatioTest.of(fitted, drawn.estimate, request.shape, tuning)
+    test = MultiscaleTest(fitted, drawn.estimate, request.shape, tuning).test
 
     every = np.arange(len(test.ratios.values))
     stored = Estimate((every,), test.ratios.values, test.ratios.draws(every).T, 1.0, 200)
@@ -108,7 +108,7 @@ def test_it_is_the_wald_test_on_the_ratios(shape, dip):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_each_place_of_a_turn_is_judged_by_the_windows_on_its_sides(sign):
     request, fitted, drawn = fit_with_a_dip("increasing", 1.5)
-    ratios = RatioTest.of(fitted, drawn.estimate, request.shape, request.tuning).ratios
+    ratios = MultiscaleTest(fitted, drawn.estimate, request.shape, request.tuning).test.ratios
     rises = sign * np.column_stack([ratios.values, ratios.draws(slice(None))])
     places, expected = OneTurn(fitted, drawn.estimate), []
     for start, end in pairwise(places.edges):

@@ -30,7 +30,7 @@ class TwoWay(Clustered):
         return self.sample.n_units
 
     def joint_pvalue(self, contrasts: Array, estimates: Array) -> float:
-        """The largest of its own and the one-way p-values (MacKinnon, Nielsen and Webb, 2024).
+        """The largest of its own and the one-way p-values.
 
         A difference of covariances is nearly singular by chance, and its inverse then explodes.
         """

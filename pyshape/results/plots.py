@@ -87,11 +87,12 @@ def _mark_failures(result: Record, ax: Axes) -> None:
     for number, span in enumerate(spans):
         ax.axvspan(*span, color=VIOLATION, alpha=0.12, linewidth=0, label="_" * number + label)
     if violation and not spans:
-        (at,) = violation.location
-        ends = [np.interp(at, result.grid, curve) for curve in (result.estimate, result.restricted)]
-        if result.nearest is not None and (result.nearest != result.restricted).any():
-            label = "Shape-restricted fit"  # The summary measures the violation from this curve.
-            ax.plot(result.grid, result.restricted, ":", color=VIOLATION, linewidth=1, label=label)
+        (at,), shaped = violation.location, _with_shape(result)[0]
+        # The summary measures a gap from the test's own curve with the shape.
+        if violation.measure in ("above", "below") and (shaped != result.restricted).any():
+            shaped, label = result.restricted, "Shape-restricted fit"
+            ax.plot(result.grid, shaped, ":", color=VIOLATION, linewidth=1, label=label)
+        ends = [np.interp(at, result.grid, curve) for curve in (result.estimate, shaped)]
         ax.plot([at, at], ends, color=VIOLATION, linewidth=2)
         ax.plot(at, ends[0], "D", color=VIOLATION, markersize=5, label="Worst violation")
 

@@ -143,7 +143,8 @@ class ShapeTestResult(Record, Stored):
         ----------
         kind : {"fit", "bootstrap"}
             One regressor gives binned data, the fit with its band, the nearest curve with the
-            shape and the worst violation.
+            shape and the worst violation. Where the multiscale test decided, cell means replace
+            the fit.
             Two give maps, and three a slice through the worst violation.
         scale : {"index", "response"}
             With a ``family``: the index that was tested, or the probabilities or counts.

@@ -2,10 +2,10 @@
 #'
 #' A test of one regressor gives binned data, the fit with its uniform band, the nearest curve with
 #' the shape and the worst violation; where the multiscale test decided, cell means replace the fit.
-#' Two regressors give maps, with dots where the data lie, and
-#' three a slice through the worst violation. A description has bars under the stretches that it
-#' names, and a test for a U has the turning point. Where ggplot2 is installed, `autoplot()` gives
-#' the same as a ggplot; of two maps it gives the estimate, or with `kind = "gap"` the other.
+#' Two regressors give maps, with dots where the data lie, and three a slice through the worst
+#' violation. A description has bars under the stretches that it names, and a test for a U has the
+#' turning point. Where ggplot2 is installed, `autoplot()` gives the same as a ggplot; of two maps
+#' it gives the estimate, or with `kind = "gap"` the other.
 #'
 #' @param x,object A result.
 #' @param kind For a [pyshape_test]: `"fit"`, or `"bootstrap"` for the draws with the statistic and

@@ -82,20 +82,23 @@ failure_layers <- function(result) {
   } else if (length(result$violation$window)) {
     spans(result$violation$window, "Worst violation")
   } else if (!is.null(result$violation)) {
-    x <- unlist(result$violation$location)
-    at <- function(curve) stats::approx(result$grid, curve, x)$y
-    # The summary measures the violation from the test's own curve with the shape.
-    c(
-      if (any(result$restricted != shaped$values)) {
-        layer("dotted", "Shape-restricted fit", "violation", x = result$grid, y = result$restricted)
-      },
-      layer(
-        "gap", "Worst violation", "violation", x,
-        y = at(result$estimate), top = at(result$restricted)
-      )
-    )
+    gap_layers(result, shaped$values)
   }
   c(layer("dashed", shaped$label, "restricted", x = result$grid, y = shaped$values), failure)
+}
+
+gap_layers <- function(result, shaped) {
+  # The summary measures a gap from the test's own curve with the shape.
+  is_other <- result$violation$measure %in% c("above", "below") && any(result$restricted != shaped)
+  if (is_other) {
+    shaped <- result$restricted
+  }
+  x <- unlist(result$violation$location)
+  at <- function(curve) stats::approx(result$grid, curve, x)$y
+  c(
+    if (is_other) layer("dotted", "Shape-restricted fit", "violation", x = result$grid, y = shaped),
+    layer("gap", "Worst violation", "violation", x, y = at(result$estimate), top = at(shaped))
+  )
 }
 
 stretch_layers <- function(result) {

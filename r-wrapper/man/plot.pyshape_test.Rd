@@ -38,10 +38,11 @@ probability, the mean count or the rate.}
 }
 \description{
 A test of one regressor gives binned data, the fit with its uniform band, the nearest curve with
-the shape and the worst violation. Two regressors give maps, with dots where the data lie, and
-three a slice through the worst violation. A description has bars under the stretches that it
-names, and a test for a U has the turning point. Where ggplot2 is installed, \code{autoplot()} gives
-the same as a ggplot; of two maps it gives the estimate, or with \code{kind = "gap"} the other.
+the shape and the worst violation; where the multiscale test decided, cell means replace the fit.
+Two regressors give maps, with dots where the data lie, and three a slice through the worst
+violation. A description has bars under the stretches that it names, and a test for a U has the
+turning point. Where ggplot2 is installed, \code{autoplot()} gives the same as a ggplot; of two maps
+it gives the estimate, or with \code{kind = "gap"} the other.
 }
 \examples{
 \dontshow{if (engine_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

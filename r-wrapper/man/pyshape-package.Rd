@@ -15,7 +15,8 @@ Errors have the class \code{pyshape_error}, and more narrowly \code{pyshape_inpu
 \code{pyshape_solver_error} or \code{pyshape_engine_error}. Warnings have the class \code{pyshape_warning},
 and more narrowly \code{pyshape_approximation_warning}, \code{pyshape_collinearity_warning},
 \code{pyshape_empty_region_warning}, \code{pyshape_few_clusters_warning}, \code{pyshape_leverage_warning},
-\code{pyshape_serial_correlation_warning} or \code{pyshape_weak_instrument_warning}.
+\code{pyshape_serial_correlation_warning}, \code{pyshape_skewed_noise_warning} or
+\code{pyshape_weak_instrument_warning}.
 }
 
 \references{

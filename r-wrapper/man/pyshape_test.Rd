@@ -36,10 +36,14 @@ settings and tables. \code{tidy()} and \code{glance()} give one row, and \code{a
 
 \itemize{
 \item \code{statistic}, \code{p.value}, \code{critical_value}, \code{reject}, \code{alpha}, \code{draws}, \code{kappa}.
+\item \code{decided_by}, from \code{\link[=shape_test]{shape_test()}}: the test that gave those, "fang", "multiscale", or with
+instruments "moments". Where it is "multiscale", \code{cells} has the cell means that it judged and
+that plots show, while \code{grid}, its curves and \code{bound} remain those of the smooth fit.
 \item \code{nobs}, \code{n_dropped}, \code{n_clusters}, \code{dropped_rows} (by reason), \code{dropped_controls}.
 \item \code{grid} (a list, with several regressors), \code{region}, \code{estimate}, \code{restricted}, and the uniform
 band's \code{lower} and \code{upper}. Plots show \code{nearest}, the nearest function with the shape.
-\item \code{violation}: where the shape fails most (\code{location}, \code{size}, \code{measure}, \code{window}), or \code{NULL}.
+\item \code{violation}: where the shape fails most (\code{location}, \code{size}, \code{measure}, \code{window}, \code{sign}), or
+\code{NULL}.
 \item \code{bound}: with chance \code{1 - alpha} the true violation is at most this, in the outcome's units.
 \item \code{estimand}: what the curve is of, such as "mean", "log-odds" or "median". The curves, the
 violation and the bound are on that scale.
@@ -47,8 +51,8 @@ violation and the bound are on that scale.
 \item \code{first_stage}, with instruments: their names (\code{instruments}), the number of \code{functions} made of
 them, and the F statistics of the regressor (\code{f}) and of the curve's weakest function
 (\code{weakest_f}).
-\item \code{kept} from \code{\link[=clr_test]{clr_test()}}, \code{intervals} from \code{\link[=multiscale_test]{multiscale_test()}} and \code{\link[=density_test]{density_test()}}, and the
-latter's \code{histogram}.
+\item \code{kept} from \code{\link[=clr_test]{clr_test()}}, \code{intervals} from any multiscale test, and \code{histogram} from
+\code{\link[=density_test]{density_test()}}.
 \item \code{settings}: every option as resolved, the \code{seed} among them. \code{notes} and \code{warnings}.
 }
 

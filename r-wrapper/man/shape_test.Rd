@@ -160,8 +160,8 @@ A \link{pyshape_test}, which inherits from \code{htest}.
 Tests whether the mean of the outcome, as a function of one to three regressors and holding
 linear controls fixed, has a shape on the tested range (Fang, 2021). A small p-value is
 evidence against the shape; a large one does not prove it. With automatic smoothing and one
-regressor, a rejection that ripples in the fit could cause stands only if \code{\link[=multiscale_test]{multiscale_test()}}
-seconds it.
+regressor, the test of \code{\link[=multiscale_test]{multiscale_test()}} decides where the fit may ripple, and elsewhere
+overrules it on strong evidence; see \code{decided_by} in the result.
 }
 \section{The formula}{
 

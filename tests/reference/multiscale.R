@@ -28,6 +28,43 @@ variance_guard <- function(contrast, handicap, errors, shares, masses, left, hc)
   max(student, pooled) * if (hc == 3) sqrt(left) else 1
 }
 
+# Jarque and Bera's test, at 0.1%.
+looks_normal <- function(residuals) {
+  z <- residuals / sqrt(mean(residuals^2))
+  length(z) / 6 * (mean(z^3)^2 + (mean(z^4) - 3)^2 / 4) < qchisq(0.999, 2)
+}
+
+# For each cell, the weighted error of the row or cluster that it may lack. `totals` has the
+# weighted residuals of each row or cluster (rows) in each cell (columns).
+unseen_errors <- function(totals, sizes) {
+  middles <- cumsum(sizes) - sizes / 2
+  vapply(seq_along(sizes), function(cell) {
+    away <- abs(middles - middles[cell])
+    held <- vapply(away, function(reach) sum(sizes[away > 0 & away <= reach]), numeric(1))
+    near <- totals[, away <= min(away[held >= max(sum(sizes) / 4, 60)], Inf)]
+    excess <- function(side) {
+      max(max(side * near) - max(side * totals[, cell], -2 * side * near, 0), 0)
+    }
+    excess(1) - excess(-1)
+  }, numeric(1))
+}
+
+cell_band <- function(cells, deviations, alpha) {
+  units <- 1 / colSums(cells$shares^2)
+  if (cells$is_normal) {
+    return(uniform_band(cells$means, deviations, alpha, units))
+  }
+  errors <- sqrt(colMeans(deviations^2))
+  z <- draw_quantile(largest_over(abs(sweep(deviations, 2, errors, "/"))), 1 - alpha)
+  with_neighbours <- function(values) values + c(0, head(values, -1)) + c(values[-1], 0)
+  pooled <- with_neighbours(colSums(cells$influence^2) * units^2) / with_neighbours(units) / units
+  critical <- qt(pnorm(z), if (cells$is_clustered) units else with_neighbours(units))
+  reach <- function(side) {
+    critical * sqrt(pmax(errors^2, pooled) + (2 * pmax(side * cells$unseen, 0))^2)
+  }
+  c(cells$means - reach(-1), cells$means + reach(1))
+}
+
 # The tested cells: their ranges, centres, weights and means, and the means' influences.
 cell_means <- function(y, x, region, controls, weights, cluster, hc) {
   cell <- cut_into_cells(x, region)
@@ -41,6 +78,9 @@ cell_means <- function(y, x, region, controls, weights, cluster, hc) {
   fit <- linear_fit(y, basis, controls, weights, cluster, hc)
 
   shares <- sweep(rowsum(weights * inside, cluster), 2, masses, "/")
+  residuals <- lm.wfit(cbind(basis, centred_controls(controls, weights)), y, weights)$residuals
+  is_normal <- looks_normal(sqrt(weights) * residuals)
+  unseen <- unseen_errors(rowsum(weights * residuals * inside, cluster), colSums(inside))
   tested <- which(centres >= region[1] & centres <= region[2])
   list(
     low = tapply(x, cell, min)[tested],
@@ -50,6 +90,9 @@ cell_means <- function(y, x, region, controls, weights, cluster, hc) {
     means = drop(fit$to_coefficients[tested, ] %*% y),
     influence = fit$influence(fit$to_coefficients[tested, ]),
     shares = shares[, tested],
+    is_normal = is_normal,
+    is_clustered = anyDuplicated(cluster) > 0,
+    unseen = (unseen / masses)[tested] * !is_normal,
     left = max(1 - ncol(basis) / sum(1 / colSums(shares^2)), 0.5)
   )
 }
@@ -67,6 +110,8 @@ run_of_cells <- function(cells, run, order, sign, deviations, hc) {
     contrast, handicap, errors, cells$shares[, run], cells$masses[run], cells$left, hc
   )
   derivative <- sum(contrast * cells$means[run])
+  undone <- max(-sign(derivative) * contrast * cells$unseen[run], 0)
+  guard <- sqrt(guard^2 + (2 * undone * scale * handicap)^2)
   list(
     derivative = derivative,
     ratio = scale * derivative / guard,
@@ -111,7 +156,7 @@ multiscale_test <- function(y, x, shape, multipliers, controls = NULL, weights =
       kappa = kappa,
       grid = cells$centres,
       estimate = cells$means,
-      band = uniform_band(cells$means, deviations, alpha, 1 / colSums(cells$shares^2)),
+      band = cell_band(cells, deviations, alpha),
       intervals = list(
         low = cells$low[windows$first[named]],
         high = cells$high[windows$last[named]],

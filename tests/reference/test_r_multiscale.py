@@ -8,9 +8,10 @@ import pyshape
 
 @pytest.fixture
 def compare(r, agree, same_decision, simulate):
-    def run(shape, features="", n=240, **options):
+    def run(shape, features="", n=240, skewness=0, **options):
         given = simulate(1, features, n=n, noise=0.03) | {"hc": 3, **options}
         given["y"] -= 2 * np.exp(-((given["x"][:, 0] - 17) ** 2))
+        given["y"] += skewness * np.random.default_rng(1).lognormal(size=n)
         ours = pyshape.multiscale_test(shape=shape, **given)
         theirs = r("multiscale_test", shape=shape, **given)
         for name in ("grid", "estimate", "band", "kappa"):
@@ -41,6 +42,13 @@ def test_shapes(compare, shape):
 )
 def test_designs(compare, features, hc):
     compare("decreasing", features, hc=hc)
+
+
+@pytest.mark.filterwarnings("ignore::pyshape.SkewedNoiseWarning")
+@pytest.mark.parametrize("skewness", [0.2, -0.2])
+@pytest.mark.parametrize("features", ["", "controls weights", "weights clusters", "ties"])
+def test_skewed_noise(compare, features, skewness):
+    compare("increasing+concave", features, n=400, skewness=skewness)
 
 
 def test_a_cell_for_each_of_few_values(compare):
