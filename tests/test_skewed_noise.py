@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from chances import assert_chance
 
@@ -138,7 +139,7 @@ def outlier():
 def test_the_warning_names_the_row_and_the_remedies(function, outlier):
     shape = "u" if function is pyshape.u_shape_test else "increasing"
     named = (
-        r"One row carries \d\d% of the noise: cost = 60 at age = 41.5\. .*logs.*poisson.*quantile"
+        r"One row carries \d\d% of the noise: cost = 60 at age = 41.5\. .*quantile.*logs.*poisson"
     )
     with pytest.warns(SkewedNoiseWarning, match=named) as caught:
         function(shape=shape, **outlier)
@@ -148,8 +149,25 @@ def test_the_warning_names_the_row_and_the_remedies(function, outlier):
 def test_the_remedies_end_the_warning_or_are_not_repeated(outlier):
     describe_shape(**outlier | {"y": "np.log(cost + 1)"})
     describe_shape(**outlier, quantile=0.5)
-    with pytest.warns(SkewedNoiseWarning, match="logs of the outcome or a `quantile`"):
+    with pytest.warns(SkewedNoiseWarning, match=r"logs of an outcome that is positive\.$"):
         describe_shape(**outlier, family="poisson")
+
+
+def test_a_rare_event_is_sent_to_a_logit_and_an_ordered_x_keeps_its_labels():
+    grade = pd.Categorical.from_codes(np.arange(400) % 4, list("abcd"), ordered=True)
+    with pytest.warns(SkewedNoiseWarning, match='noise: y = 1 at x = c. .*use `family="logit"`'):
+        describe_shape(np.isin(np.arange(400), [2, 6, 10, 14]) * 1.0, grade, **QUICK)
+
+
+def test_the_warning_names_a_cluster_that_carries_the_noise(outlier):
+    data = {name: values.repeat(40) for name, values in outlier["data"].items()}
+    data["cost"] += np.random.default_rng(1).uniform(size=12_000)
+    data["firm"] = np.arange(300).repeat(40)
+    with pytest.warns(SkewedNoiseWarning, match="One cluster carries .*: firm = 7\\."):
+        describe_shape(**outlier | {"data": data}, cluster="firm")
+    data["age"], noise = np.random.default_rng(0).normal(size=(2, 12_000))
+    data["cost"] += noise
+    describe_shape(**outlier | {"data": data}, cluster="firm", fixed_effects="firm")
 
 
 @pytest.mark.parametrize(

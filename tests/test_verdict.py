@@ -167,14 +167,13 @@ def test_the_smooth_fit_stays_in_the_result_and_the_plot_shows_the_cells():
     y, x = hinge(1)
     result = shape_test(y, x, "concave", rng=1)
     smooth = shape_test(y, x, "concave", knots=result.settings["knots"], grid=result.grid, rng=1)
-    for name in ("estimate", "restricted", "nearest", "bins", "bound"):
+    for name in ("estimate", "restricted", "nearest", "bins"):
         assert getattr(result, name) == pytest.approx(getattr(smooth, name))
     text = words(result)
     assert text.startswith("Shape test (multiscale)")
     assert "Decided by The multiscale test" in text
     assert "trimmed" not in text
     assert f"bends upward: its curvature in x is {result.violation.size:.3g}" in text
-    assert f"throughout the range of x from {result.grid[0]:.4g}" in text
     lines = {line.get_label(): line.get_xydata().T for line in result.plot().lines}
     assert lines["Cell means"] == pytest.approx(result.cells[["x", "estimate"]].to_numpy().T)
     assert lines["Nearest with the shape"][1] == pytest.approx(result.cells.nearest)
@@ -182,6 +181,23 @@ def test_the_smooth_fit_stays_in_the_result_and_the_plot_shows_the_cells():
     stored = json.loads(json.dumps(result.to_dict()))
     for copy in (pyshape.ShapeTestResult.from_dict(stored), pickle.loads(pickle.dumps(result))):
         assert (words(copy), copy.cells.equals(result.cells)) == (text, True)
+
+
+def test_the_bound_is_the_smooth_fits_unless_the_cells_reject():
+    y, x = hinge(1)
+    passed, rejected = (shape_test(y, x, shape, rng=1) for shape in ("convex", "concave"))
+    same_fit = {"knots": passed.settings["knots"], "grid": passed.grid, "rng": 1}
+    assert passed.bound == pytest.approx(shape_test(y, x, "convex", **same_fit).bound)
+    assert f"the smooth fit's range, x from {passed.grid[0]:.4g}" in words(passed)
+    assert rejected.bound == multiscale_test(y, x, "concave", rng=1).bound
+    assert "throughout this range" in words(rejected)
+    assert rejected.to_frame().decided_by[0] == "multiscale"
+
+
+def test_a_few_rows_on_a_clear_parabola_are_not_linear():
+    x = np.arange(15.0)
+    y = x**2 + 0.1 * np.random.default_rng(0).normal(size=15)
+    assert shape_test(y, x, "linear", rng=1).pvalue < 0.001
 
 
 def test_cells_are_given_as_dates():

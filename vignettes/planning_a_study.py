@@ -49,5 +49,5 @@ power = pd.concat({n: plan(partial(survey, n=n)) for n in (250, 1000, 4000)}, na
 print(power.droplevel(1))
 
 # %% [markdown]
-# A thousand men are far too few. Four thousand are enough for the multiscale test, but not for
-# `shape_test`, whose default range leaves out the oldest men, for whom wages fall most.
+# A thousand men are far too few, and four thousand are enough. The two tests then agree, because
+# `shape_test` leaves the verdict to the multiscale test once a smooth fit may miss a feature.

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyshape.api.request import Request
 from pyshape.inference.band import cell_band
+from pyshape.inference.bound import violation_bound
 from pyshape.inference.multiscale.test import MultiscaleOutcome
 from pyshape.inference.unsmoothed import Unsmoothed
 from pyshape.results.parts import Violation
@@ -57,7 +58,7 @@ def multiscale_evidence(
     if not request.shape.union:
         tables["intervals"] = failing_windows(outcome)
     ends = [*fitted.span, *smooth["region"][0]]
-    return {
+    fields = {
         "region": [(min(ends), max(ends))],
         "trimmed": False,
         "kappa": outcome.kappa,
@@ -65,3 +66,6 @@ def multiscale_evidence(
         "tables": tables,
         "settings": smooth["settings"] | {"cells": len(means.values)},
     }
+    if outcome.decision.reject:  # The smooth fit's bound is sharper, but may miss what was found.
+        fields["bound"] = violation_bound(request.shape, means, request.alpha)
+    return fields

@@ -11,6 +11,7 @@ from pyshape.api.assemble import fit_fields, make_result
 from pyshape.api.calls import public
 from pyshape.api.request import Request
 from pyshape.dependence.autocorrelation import autocorrelation
+from pyshape.dependence.tails import carried_by_few
 from pyshape.errors import InputError
 from pyshape.estimators.series import fit_series
 from pyshape.inference.band import smooth_band
@@ -114,7 +115,7 @@ def chetverikov_test(
 
     # The spline is only shown, so doubts about its grid and its leverage do not apply.
     found = [*sample.warnings, *fit.solution.warnings, *autocorrelation(fit.influences)]
-    found += fit.noise.tails.warnings if fit.noise.tails else []
+    found += carried_by_few(fit.influences, fit.noise.tails)
     shown = Drawn(fitted, options.Bootstrap(999, bootstrap.seed))
     violation = Violation(
         tuple(worst.centre.tolist()),

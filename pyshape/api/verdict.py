@@ -26,20 +26,19 @@ from pyshape.shapes.restrictions.flat import Linear
 from pyshape.tolerances import TIE
 
 _OVERRULING_FACTOR = 10  # A second chance to reject then adds at most a tenth to the level.
+_ROWS_FOR_LINES = 40  # With fewer, cells get no slopes, and take a steep line for noise.
 
-_MULTISCALE = "The multiscale test, which compares cell means and needs no smoothness. "
+_MULTISCALE = "The multiscale test, which compares cell means and uses no smooth fit. "
 _RIPPLES = _MULTISCALE + "A smooth fit to these data may ripple, or miss a feature."
-_MORE_POWER = _MULTISCALE + "Against a line, it has more power than the test of a smooth fit."
+_MORE_POWER = _MULTISCALE + "It has more power than Fang's test to tell a curve from a line."
 _OVERRULED = _MULTISCALE + (
-    "Its evidence is stronger than that of the smooth fit, even with its p-value multiplied by "
-    f"{_OVERRULING_FACTOR} to allow for the second look."
+    f"Its p-value is multiplied by {_OVERRULING_FACTOR}, as it is a second test of the same data, "
+    "and is still below that of Fang's test."
 )
-_NOT_OVERRULED = (
-    "Fang's test of the smooth fit. The multiscale test, which trims nothing, did not overrule it."
-)
-_MOMENTS = (
-    "A test of whether any curve with the shape, however rough, agrees with the instruments. The "
-    "smooth fit may ripple, so both tests must reject, and this one has the larger p-value."
+_NOT_OVERRULED = "Fang's test. The multiscale test, which trims nothing, did not overrule it."
+_BOTH = (
+    "With instruments, both Fang's test and a test on their moments must reject. The second asks "
+    "whether any curve with the shape, however rough, agrees with the instruments."
 )
 
 
@@ -70,8 +69,8 @@ def judge(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> Verdict
         return Verdict(test, decision, drawn.warnings, grounds=_NOT_OVERRULED)
     if has_choice and (moments := moment_test(drawn, options, null.shape, alpha)):
         if moments.pvalue > decision.pvalue:
-            return Verdict(test, moments, drawn.warnings, "moments", _MOMENTS)
-        return Verdict(test, decision, drawn.warnings)
+            return Verdict(test, moments, drawn.warnings, "moments", f"The moments. {_BOTH}")
+        return Verdict(test, decision, drawn.warnings, grounds=f"Fang's test. {_BOTH}")
     doubts = ripple_warnings(drawn, options, null.shape, decision, test)
     return Verdict(test, decision, drawn.warnings + doubts)
 
@@ -80,9 +79,10 @@ def _why_multiscale(drawn: Drawn, null: Null) -> str:
     """Why the multiscale test should decide by itself; empty if it should not."""
     if (smoothing := drawn.fitted.smoothing) is None:
         return ""
-    # Who names a `norm` or a `functional` asks for Fang's test.
-    if isinstance(null.shape.flat, Linear) and null.may_studentize:
-        return _MORE_POWER
+    if isinstance(null.shape.flat, Linear):
+        # No fit to a line ripples, so only power counts. Who names a `norm` asks for Fang's test.
+        has_rows = drawn.fitted.sample.telling_rows >= _ROWS_FOR_LINES
+        return _MORE_POWER if has_rows and null.may_studentize else ""
     return _RIPPLES if smoothing.may_ripple else ""
 
 

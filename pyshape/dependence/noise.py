@@ -14,7 +14,7 @@ from pyshape.constants import HIGH_LEVERAGE
 from pyshape.dependence.chi_squared import wald_pvalue, whitening
 from pyshape.dependence.influences import Block, Influences
 from pyshape.dependence.multipliers import Draws, gaussian_draws, score_draws
-from pyshape.dependence.tails import Tails
+from pyshape.dependence.tails import Tails, tails_of_rows
 from pyshape.dependence.thin_values import missing_variances
 from pyshape.errors import LeverageWarning, PyshapeWarning
 from pyshape.inputs.options import Bootstrap
@@ -62,7 +62,7 @@ class Noise(ABC):
     @cached_property
     def tails(self) -> Tails | None:
         """None where the model bounds the noise."""
-        return None if self.influences.errors is None else Tails.of(self.influences)
+        return None if self.influences.errors is None else tails_of_rows(self.influences)
 
     @property
     def n_units(self) -> int:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pyshape.arrays import Array, Grid, grid_shape
+from pyshape.dependence.tails import carried_by_few
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.fitted import Fitted
 from pyshape.inputs.options import Bootstrap
@@ -59,7 +60,7 @@ class Drawn:
     @cached_property
     def noise_warnings(self) -> list[PyshapeWarning]:
         noise = self.fitted.noise
-        return noise.warnings(self.fitted.rows) + (noise.tails.warnings if noise.tails else [])
+        return noise.warnings(self.fitted.rows) + carried_by_few(noise.influences, noise.tails)
 
 
 def require_noise(has_noise: object) -> None:

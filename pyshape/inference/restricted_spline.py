@@ -9,7 +9,7 @@ from pyshape.arrays import Array
 from pyshape.constants import COST_PER_FUNCTION, FIT_KNOTS, WORSE_FITS_IN_A_ROW
 from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Influences
-from pyshape.errors import InputError
+from pyshape.errors import InputError, SolverError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.splines.knot_rule import SplineFit, fit_spline
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
@@ -51,7 +51,7 @@ def fit_with_shape(sample: Sample, shape: Shape, options: FitOptions) -> Restric
     for candidate in _candidates(sample, sieve, options):
         try:
             fits.append(_restrict(SplineFit(sample, candidate, options, absorb=True), shape))
-        except InputError:  # The data do not determine a spline this fine.
+        except (InputError, SolverError, np.linalg.LinAlgError):  # A spline this fine is unsettled.
             if not fits:
                 raise
             break

@@ -43,10 +43,11 @@ class Regressor(Column):
         return places if self.counts is None else self._ranks[places]
 
     def name_point(self, value: float) -> str:
-        shown = (
-            show_date(value).removesuffix(" 00:00:00") if self.kind == "date" else f"{value:.6g}"
-        )
-        return f"{self.name} = {shown}"
+        if self.kind == "date":
+            return f"{self.name} = {show_date(value).removesuffix(' 00:00:00')}"
+        if self.kind == "ordered":
+            return f"{self.name} = {self.levels[round(value) - 1]}"
+        return f"{self.name} = {value:.6g}"
 
     def place(self, ranks: Any) -> Any:
         """Where the rows of these ranks stand in `sorted`."""

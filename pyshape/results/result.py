@@ -67,7 +67,7 @@ class ShapeTestResult(Record, Stored):
         Numbers, as in ``region``: dates are days since 1970. `to_frame` gives the dates.
     estimate, restricted : ndarray
         The fit on the grid at the means of the controls, and that fit with the shape imposed.
-        They, ``band`` and ``bound`` are of the smooth fit even where the multiscale test decided.
+        They and ``band`` are of the smooth fit, even where the multiscale test decided.
     nearest : ndarray or None
         What plots show: with one regressor, the least-squares nearest curve with the shape.
         ``restricted`` comes from the test's own operator, which for a direction sorts.
@@ -81,8 +81,8 @@ class ShapeTestResult(Record, Stored):
     bound : float or None
         With chance 1 - alpha the true violation on the grid is at most this, in units of y: the
         largest fall of an increasing curve, the largest gap above a convex one, and so on. It
-        ignores features too narrow for the fit. None for a custom shape, with ``instruments``
-        and for a density.
+        ignores features too narrow for the fit. Where the multiscale test rejected, it is for the
+        cell means. None for a custom shape, with ``instruments`` and for a density.
     violation : Violation or None
         Where the shape fails most; None if the estimate has the shape.
     notes, warnings : tuple of str
@@ -132,6 +132,8 @@ class ShapeTestResult(Record, Stored):
         if kind == "curve":
             return curve_frame(self, {"restricted": self.restricted})
         names = "test shape statistic pvalue critical_value reject alpha nobs n_dropped"
+        if self.decided_by:
+            names += " decided_by"
         return pd.DataFrame([{name: getattr(self, name) for name in names.split()}])
 
     def plot(

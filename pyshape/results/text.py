@@ -29,8 +29,11 @@ _SIGNED = {
     "curvature": {1: "bends upward", -1: "bends downward"},
 }
 _BEST_CASES = {
-    "monotone": " The other direction fits no better.",
-    **dict.fromkeys(["quasiconvex", "quasiconcave", "unimodal"], " No other turn fits better."),
+    "monotone": " That counts against the direction that fits best.",
+    **dict.fromkeys(
+        ["quasiconvex", "quasiconcave", "unimodal"],
+        " That counts against the place of the turn that fits best.",
+    ),
 }
 _FAILURES = {
     "nonnegative": "is negative",
@@ -237,8 +240,8 @@ def _bound(result: Record) -> list[str]:
         return []
     amount = _with_unit(result, _size(result.bound))
     where, violation = "this range", result.violation
-    if result.decided_by == "multiscale":  # The bound is that of the smooth fit, on its own grid.
-        where = "the range of " + show_ranges(result, [result.grid[[0, -1]]])
+    if result.decided_by == "multiscale" and not result.reject:
+        where = "the smooth fit's range, " + show_ranges(result, [result.grid[[0, -1]]])
     if result.shape in ("increasing", "decreasing"):
         claim = f"{_FAILURES[result.shape]} by no more than {amount} anywhere in {where}"
     else:

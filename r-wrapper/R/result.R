@@ -8,7 +8,8 @@
 #' * `statistic`, `p.value`, `critical_value`, `reject`, `alpha`, `draws`, `kappa`.
 #' * `decided_by`, from [shape_test()]: the test that gave those, "fang", "multiscale", or with
 #'   instruments "moments". Where it is "multiscale", `cells` has the cell means that it judged and
-#'   that plots show, while `grid`, its curves and `bound` remain those of the smooth fit.
+#'   that plots show, while `grid` and its curves remain the smooth fit's, and so does `bound`
+#'   unless the shape is rejected.
 #' * `nobs`, `n_dropped`, `n_clusters`, `dropped_rows` (by reason), `dropped_controls`.
 #' * `grid` (a list, with several regressors), `region`, `estimate`, `restricted`, and the uniform
 #'   band's `lower` and `upper`. Plots show `nearest`, the nearest function with the shape.

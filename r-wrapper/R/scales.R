@@ -32,7 +32,7 @@ with_evidence <- function(result) {
   }
   curves <- c("estimate", "lower", "upper", "nearest")
   result[curves] <- cells[curves]
-  result$grid <- as_days(cells$x)
+  result$grid <- if (is.null(result$x_axes[[1]]$prototype)) cells$x else as_days(cells$x)
   result$bins <- NULL
   result
 }

@@ -121,9 +121,17 @@ class QuantileRegression(Regression):
     def influences(self) -> Influences:
         variance = self.quantile * (1 - self.quantile)
         slope = self._in_coordinates(self._weights * self._densities)
+        try:
+            loading = np.linalg.solve(slope, self.solution.whitener[: len(self.coefficients)].T).T
+        except np.linalg.LinAlgError:
+            raise InputError(
+                f"The spread of {self.sample.y.name!r} differs too much between ranges for the "
+                f"noise of its {self.sample.model.estimand} to be estimated. Take logs, or narrow "
+                "`region`."
+            ) from None
         return replace(
             super().influences,
-            loading=np.linalg.solve(slope, self.solution.whitener[: len(self.coefficients)].T).T,
+            loading=loading,
             block=self._scored_block,
             residual_spread=math.sqrt(variance),
             quick_covariance=self._light_covariance,
