@@ -85,6 +85,33 @@ def test_every_test_allows_for_an_unseen_row(test, options, monkeypatch):
     assert (allowed.band[1] > plain.band[1]).any()
 
 
+@quietly
+@pytest.mark.parametrize("test", TESTS[1:])
+@pytest.mark.parametrize(("shape", "is_undone"), [("increasing", True), ("decreasing", False)])
+def test_a_large_unseen_row_can_undo_a_low_end_but_not_a_high_one(
+    test, shape, is_undone, monkeypatch
+):
+    rng = np.random.default_rng(0)
+    x = rng.uniform(size=600)
+    y = rng.exponential(size=600) + (-8 if is_undone else 8) * np.maximum(x - 0.8, 0)
+    plain = pyshape.estimators.fitted.unseen_rows
+
+    def statistic(size):
+        def last_alone(influences, parts):
+            found = plain(influences, parts)
+            (own,) = (found.parts >= parts.count - 3).nonzero()
+            return found._replace(
+                parts=found.parts[own],
+                moves=size * found.moves[own],
+                shifts=size * found.shifts[own],
+            )
+
+        monkeypatch.setattr(pyshape.estimators.fitted, "unseen_rows", last_alone)
+        return test(y, x, shape, **QUICK).statistic
+
+    assert (statistic(1) < statistic(-1)) == is_undone
+
+
 @pytest.mark.parametrize("estimator", ["series", "kernel"])
 def test_an_unseen_row_moves_the_fit_as_a_refit_does(estimator):
     rng = np.random.default_rng(0)

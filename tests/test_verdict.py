@@ -79,6 +79,9 @@ def test_elsewhere_the_pvalue_is_the_lesser_of_fangs_and_ten_times_the_multiscal
             unsmoothed = 10 * multiscale_test(y, x, "increasing", **options).pvalue
             assert result.pvalue == pytest.approx(min(fang, unsmoothed))
             assert (result.decided_by == "fang") == (fang <= unsmoothed + 1e-12)
+            if result.decided_by == "multiscale":
+                strict = multiscale_test(y, x, "increasing", alpha=0.005, **options)
+                assert result.critical_value == strict.critical_value
             deciders.append(result.decided_by)
     assert set(deciders) == {"fang", "multiscale"}
 
@@ -240,15 +243,12 @@ def test_with_instruments_the_statistic_is_that_of_the_test_with_the_larger_pval
     assert deciders == {"fang", "moments"}
 
 
+@pytest.mark.filterwarnings("ignore::pyshape.FewClustersWarning")
 def test_two_way_clusters_do_not_make_the_knots_run_away():
-    knots = []
-    for seed in range(60):
-        rng = np.random.default_rng(seed)
-        first, second = rng.integers(60, size=(2, 1500))
-        x = rng.uniform(-1, 1, 1500)
-        y = np.sin(3 * x) + rng.normal(size=60)[first] + rng.normal(size=60)[second]
+    def adds_knots(rng):
+        first, second = rng.integers(40, size=(2, 600))
+        x, y = rng.uniform(-1, 1, 600), rng.normal(size=600)
         options = {"cluster": [first, second], "n_boot": 19, "rng": 1}
-        knots.append(
-            shape_test(y + rng.normal(size=1500), x, "convex", **options).settings["knots"]
-        )
-    assert max(knots) < 39
+        return shape_test(x + y, x, "convex", **options).settings["knots"] > 3
+
+    assert_chance(adds_knots, 0.05, at_least=0, margin=2)
