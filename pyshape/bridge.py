@@ -155,6 +155,9 @@ def _column(column: pd.Series) -> Any:
 
 def _result(result: Stored) -> dict[str, Any]:
     stored = {spec.name: getattr(result, spec.name) for spec in fields(result)}
+    if isinstance(result, pyshape.ShapeFit):
+        del stored["regressors"]  # R reads new data itself, so that it needs no Python for that.
+        stored["control_effects"] = _effects_for_r(result.control_effects)
     summary = result.summary()
     return _to_r(
         stored
@@ -167,6 +170,23 @@ def _result(result: Stored) -> dict[str, Any]:
             "report": [text for _, text in summary.rows],
         }
     )
+
+
+def _effects_for_r(effects: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    """With arrays, positions from 1, and each level given by a row that has it."""
+    if effects is None:
+        return None
+    blocks = [
+        {
+            "numbers": np.array([factor for factor, _ in block["numbers"]]) + 1,
+            "groups": np.array(block["groups"]) + 1,
+            "cells": [np.array(codes) + 1 for codes in block["cells"]],
+            "values": np.column_stack([block["effects"], block["checks"]]),
+        }
+        for block in effects["blocks"]
+    ]
+    level_rows = [np.array(factor.get("rows", ())) + 1 for factor in effects["factors"]]
+    return {"blocks": blocks, "level_rows": level_rows, "tolerance": effects["tolerance"]}
 
 
 def _for_plots(result: Stored) -> dict[str, Any]:

@@ -8,6 +8,7 @@ REDUNDANT_EFFECT = (
 )
 ABSORBED = 1e-13  # What is left of those equations when their iteration stops.
 EXACT = 1e-11  # What arithmetic alone leaves of a column that the others reproduce.
+UNDETERMINED_ROW = 1e-6  # How far a new row's controls may be from the span of the fit's rows.
 FITTED_EXACTLY = 1e-9  # One less the leverage of a row that the fit cannot miss.
 EXTREME_LEVERAGE = 0.99999  # Near enough to that to warn.
 NULL_VARIANCE = 1e-14  # An eigenvalue of a covariance, against the largest.

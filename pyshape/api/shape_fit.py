@@ -2,6 +2,7 @@
 
 from __future__ import annotations  # So `help` shows the types by name.
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from pyshape.api import types
 from pyshape.api.about_sample import spacing_notes
 from pyshape.api.calls import public
 from pyshape.api.findings import shared_fields
-from pyshape.api.request import Request
+from pyshape.api.request import Request, read_columns
 from pyshape.arrays import Array, between
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.binned_means import binned_means
@@ -20,13 +21,18 @@ from pyshape.estimators.data_shares import data_shares
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.series import as_series
 from pyshape.inference.band import degrees_of_freedom, uniform_band
+from pyshape.inference.control_effects import control_effects
+from pyshape.inference.decision import most_exceedances
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.restricted_spline import (
     RestrictedSpline,
     fit_with_shape,
     spline_for_band,
 )
+from pyshape.inputs.new_data.factors import read_factors
+from pyshape.inputs.new_data.points import regressor_recipes
 from pyshape.inputs.options import DEFAULT_DRAWS
+from pyshape.inputs.source import Source
 from pyshape.results.fit import ShapeFit
 from pyshape.shapes.custom import Cone
 from pyshape.shapes.narrowing import narrowed
@@ -96,7 +102,9 @@ def shape_fit(
     array([350., 650.])
     """
     # The shape is imposed on all the rows that are fitted, so `region` must always drop the rest.
-    request = Request(locals(), confine=True)
+    arguments = dict(locals())
+    dataset = read_columns(arguments)
+    request = Request(arguments, dataset, confine=True)
     sample, restriction = request.sample, request.shape
     if len(sample.x) > 2:
         raise InputError("`shape_fit` takes one or two regressors. Make the others controls.")
@@ -114,11 +122,15 @@ def shape_fit(
     wide = uniform_band(drawn.estimate, request.alpha, degrees_of_freedom(free))
     band = narrowed(restriction, points, wide)
     found = drawn.warnings + [PyshapeWarning(_CONTRADICTED)] * (band is None)
+    found += _too_few_draws(len(drawn.estimate.deviations), request.alpha)
     lower, upper = wide if band is None else band
 
     splines, settings = fit.free.basis.splines, as_series(fit.free).settings
     fields = shared_fields(request, free, found, list(_notes(request)))
     fields["settings"] |= settings | {"band_knots": free.settings["knots"]}
+    source = Source(data)
+    regressors, plain = regressor_recipes(y, x, source)
+    factors = read_factors(dataset, sample, source, plain)
     return ShapeFit(
         **fields,
         shape=restriction.label,
@@ -136,7 +148,20 @@ def shape_fit(
             "degrees": [spline.degree for spline in splines],
             "coefficients": fit.coefficients,
         },
+        regressors=tuple(regressors),
+        control_effects=control_effects(fit, factors),
     )
+
+
+def _too_few_draws(n_boot: int, alpha: float) -> list[PyshapeWarning]:
+    if most_exceedances(n_boot, alpha) >= 0:
+        return []
+    return [
+        PyshapeWarning(
+            f"With {n_boot:,} draws no band can miss as seldom as `alpha`, {alpha:g}, so this one "
+            f"is too narrow for its level. Raise `n_boot` to at least {math.ceil(1 / alpha) - 1:,}."
+        )
+    ]
 
 
 def _within_rows(request: Request) -> FitOptions:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, InputTypeError
-from pyshape.inputs.containers import as_series
+from pyshape.inputs.containers import as_series, time_zone
 from pyshape.inputs.times import days_of_labels, days_of_series
 
 Kind = Literal["number", "boolean", "date", "duration", "ordered", "category", "text"]
@@ -38,6 +38,10 @@ class Column:
     precision: float = _DOUBLE_PRECISION
     term: str = ""
     """The term of a formula that it belongs to. An interaction's values can only be indexed."""
+    parts: tuple[tuple[str, int], ...] = ()
+    """If it is built from factors: the name of each, and which of its columns is used."""
+    zone: str = ""
+    """The time zone whose clock its times were read by."""
 
     @property
     def is_coded(self) -> bool:
@@ -61,10 +65,10 @@ def read_column(raw: Any, name: str) -> Column:
     dtype = series.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         kind: Kind = "ordered" if dtype.ordered else "category"
-        return _coded(name, series.cat.codes.to_numpy(), dtype.categories, kind)
+        return _coded(name, series.cat.codes.to_numpy(), dtype.categories, kind, raw)
     if dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype):
         days = _numbers(name, days_of_series(series))
-        return replace(days, kind="duration" if dtype.kind == "m" else "date")
+        return replace(days, kind="duration" if dtype.kind == "m" else "date", zone=time_zone(raw))
     if dtype.kind == "c":
         raise InputTypeError(f"{name!r} holds complex numbers. Pass real ones.")
     if dtype.kind in "biuf":
@@ -79,12 +83,13 @@ def read_labels(raw: Any, name: str) -> Column:
         codes, levels = pd.factorize(series, sort=True)
     except TypeError:
         codes, levels = pd.factorize(series.map(repr, na_action="ignore"), sort=True)
-    return _coded(name, codes, levels, "category")
+    return _coded(name, codes, levels, "category", raw)
 
 
-def _coded(name: str, codes: Array, levels: Any, kind: Kind) -> Column:
-    missing = codes < 0
-    return Column(name, codes, kind, tuple(levels), missing if missing.any() else None)
+def _coded(name: str, codes: Array, levels: Any, kind: Kind, raw: Any) -> Column:
+    missing, levels = codes < 0, tuple(levels)
+    zone = time_zone(raw, levels) if levels and isinstance(levels[0], datetime.datetime) else ""
+    return Column(name, codes, kind, levels, missing if missing.any() else None, zone=zone)
 
 
 def _numbers(name: str, series: pd.Series | Array) -> Column:
@@ -120,7 +125,7 @@ def _objects(name: str, series: pd.Series) -> Column:
 def relabelled(column: Column, numbers: Any, kind: Kind = "number") -> Column:
     """The column with one number in place of each level."""
     values = np.append(np.asarray(numbers, dtype=np.float64), np.nan)[column.values]
-    return Column(column.name, values, kind, missing=column.missing)
+    return Column(column.name, values, kind, missing=column.missing, zone=column.zone)
 
 
 def as_numbers(column: Column, other_remedy: str = "") -> Column:

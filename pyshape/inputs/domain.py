@@ -87,12 +87,12 @@ def _on_scale(values: Any, name: str, x: Regressor) -> Array:
     if x.kind == "ordered":
         return _ranks(values, name, x)
     if x.kind in ("date", "duration"):
-        values = [_read_time(v, name, x.kind) if isinstance(v, str) else v for v in values]
+        values = [read_time_text(v, name, x.kind) if isinstance(v, str) else v for v in values]
         if times := days_of_labels(values):
             return finite_array(times[0], name)
     points = finite_array(as_numbers(read_column(values, name)).values, name)
     if x.kind == "date":
-        _refuse_years(points, name, x)
+        refuse_years(points, name, x.name, (x.low, x.high))
     return points
 
 
@@ -112,7 +112,7 @@ def _ranks(values: list[Any], name: str, x: Regressor) -> Array:
     )
 
 
-def _read_time(text: str, name: str, kind: str) -> Any:
+def read_time_text(text: str, name: str, kind: str) -> Any:
     try:
         if kind == "duration":
             return pd.Timedelta(text)
@@ -123,12 +123,12 @@ def _read_time(text: str, name: str, kind: str) -> Any:
         raise InputError(f"`{name}` cannot be {text!r}. Write {form}.") from None
 
 
-def _refuse_years(points: Array, name: str, x: Regressor) -> None:
+def refuse_years(points: Array, name: str, regressor: str, span: tuple[float, float]) -> None:
     """Numbers count as days since 1970, as in a result; but 2015 is more likely a year."""
-    first, last = 1970 + np.array([x.low, x.high]) / 365.25
+    first, last = 1970 + np.array(span) / 365.25
     if len(points) and (points > first - 50).all() and (points < last + 50).all():
         raise InputError(
-            f"{x.name!r} holds dates, but `{name}` seems to hold years. Write dates, such as "
+            f"{regressor!r} holds dates, but `{name}` seems to hold years. Write dates, such as "
             f"'{points[0]:04.0f}-01-01' and '{points[-1]:04.0f}-12-31'."
         )
 

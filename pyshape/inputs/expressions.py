@@ -53,8 +53,8 @@ class Expression:
     def __init__(self, text: str, source: Source, argument: str) -> None:
         self.text, self.argument = text, argument
         names = _Names(text, source, argument)
-        self._tree, self.inputs = names.tree, names.columns
-        self._calls = {_called(node) for node in ast.walk(self._tree)}
+        self.tree, self.inputs = names.tree, names.columns
+        self._calls = {_called(node) for node in ast.walk(self.tree)}
 
     @property
     def reads_neighbours(self) -> bool:
@@ -76,42 +76,50 @@ class Expression:
 
     @property
     def adds_columns(self) -> bool:
-        top = self._tree
+        top = self.tree
         is_sum = isinstance(top, ast.BinOp) and isinstance(top.op, ast.Add)
         return is_sum and len(self.inputs) > 1
 
     def evaluate(self, rows: Array | None = None, used: Array | None = None) -> Evaluated:
         """Evaluate on ``rows``, with knots and centres taken from the ``used`` ones."""
-        parts = self._needed_parts()
-        missing = [
-            (name, absent)
-            for name, column in self.inputs.items()
-            if f"`{name}`" in parts and (absent := column.missing) is not None
-        ]
-        length = len(next(iter(self.inputs.values())).values)
-        present = np.ones(length, bool) if rows is None else rows.copy()
-        for _, absent in [] if self.reads_neighbours else missing:
-            present &= ~absent
-        scope = known_functions(None if used is None else used[present])
-        scope |= {f"`{name}`": self._series(c, present) for name, c in self.inputs.items()}
-        scope[_counted.__name__] = _counted
-        for code, part in parts.items():
+        scope, present = self.scope(rows, used)
+        missing = self._missing_inputs()
+        for code, part in self._needed_parts().items():
             if not isinstance(part, ast.Name):
                 label = code.replace("`", "")
                 missing += _missing_in(self._run(part, scope, present), label)
-        columns = self._run(self._tree, scope, present)
-        if self._only_computes():  # Here NaN means undefined, as log(-1) is, and is refused later.
+        columns = self._run(self.tree, scope, present)
+        if self.only_computes():  # Here NaN means undefined, as log(-1) is, and is refused later.
             columns = [c if c.is_coded else replace(c, missing=None) for c in columns]
         return Evaluated(columns, missing + _missing_in(columns, self.text))
+
+    def scope(self, rows: Array | None, used: Array | None) -> tuple[dict[str, Any], Array]:
+        """What each name stands for, and the rows that the columns among them hold."""
+        length = len(next(iter(self.inputs.values())).values)
+        present = np.ones(length, bool) if rows is None else rows.copy()
+        for _, absent in [] if self.reads_neighbours else self._missing_inputs():
+            present &= ~absent
+        scope = known_functions(None if used is None else used[present])
+        scope |= {f"`{name}`": self._series(c, present) for name, c in self.inputs.items()}
+        scope[counted_conditions.__name__] = counted_conditions
+        return scope, present
+
+    def needs(self, name: str) -> bool:
+        """Whether a row in which this column is missing has no value."""
+        return f"`{name}`" in self._needed_parts()
+
+    def _missing_inputs(self) -> list[tuple[str, Array]]:
+        gaps = ((name, column.missing) for name, column in self.inputs.items())
+        return [(name, absent) for name, absent in gaps if absent is not None and self.needs(name)]
 
     def _needed_parts(self) -> dict[str, ast.expr]:
         """The columns and lags without which a row has no value.
 
         The value itself cannot say: ``age > 40`` is False, and not missing, where age is missing.
         """
-        handlers = [node for node in ast.walk(self._tree) if _called(node) in _HANDLES_MISSING]
+        handlers = [node for node in ast.walk(self.tree) if _called(node) in _HANDLES_MISSING]
         handled = {ast.unparse(node) for handler in handlers for node in ast.walk(handler)}
-        parts, waiting = {}, list[Any]([self._tree])
+        parts, waiting = {}, list[Any]([self.tree])
         while waiting:
             node = waiting.pop()
             is_column = isinstance(node, ast.Name) and node.id.startswith("`")
@@ -121,11 +129,11 @@ class Expression:
                 waiting += ast.iter_child_nodes(node)
         return {code: node for code, node in parts.items() if code not in handled}
 
-    def _only_computes(self) -> bool:
+    def only_computes(self) -> bool:
         """Whether it is arithmetic, with no method such as `map` or `where` to leave gaps."""
         return all(
             ast.unparse(node.value) == "np" and node.attr != "nan"
-            for node in ast.walk(self._tree)
+            for node in ast.walk(self.tree)
             if isinstance(node, ast.Attribute)
         )
 
@@ -151,9 +159,7 @@ class Expression:
     def _run(self, node: ast.expr, scope: dict[str, Any], rows: Array) -> list[Column]:
         index = pd.RangeIndex(np.count_nonzero(rows))
         try:
-            code = compile(ast.fix_missing_locations(ast.Expression(node)), "<formula>", "eval")
-            with np.errstate(all="ignore"):
-                value = eval(code, scope)
+            value = value_of(node, scope)
             if np.ndim(value) == 0:
                 raise ValueError("it gives one value, and not one for each row")
             keys = getattr(getattr(value, "__formulaic_metadata__", None), "column_names", None)
@@ -171,7 +177,7 @@ class Expression:
             ) from error
         names = [self.text] if np.ndim(value) == 1 else [f"{self.text}[{key}]" for key in table]
         pairs = zip(names, table.items(), strict=True)
-        return [_in_all_rows(read_column(series, name), rows) for name, (_, series) in pairs]
+        return [in_all_rows(read_column(series, name), rows) for name, (_, series) in pairs]
 
 
 class _Names(ast.NodeTransformer):
@@ -214,7 +220,7 @@ class _Names(ast.NodeTransformer):
         self.generic_visit(node)
         if isinstance(node.op, ast.Add | ast.Sub):
             node.left, node.right = (
-                ast.Call(ast.Name(_counted.__name__, ast.Load()), [side], [])
+                ast.Call(ast.Name(counted_conditions.__name__, ast.Load()), [side], [])
                 for side in (node.left, node.right)
             )
         return node
@@ -241,7 +247,14 @@ class _Names(ast.NodeTransformer):
         return ast.Name(f"`{name}`", ast.Load())
 
 
-def _counted(value: Any) -> Any:
+def value_of(node: ast.expr, scope: dict[str, Any]) -> Any:
+    """Run a part of an expression that the user gave."""
+    code = compile(ast.fix_missing_locations(ast.Expression(node)), "<formula>", "eval")
+    with np.errstate(all="ignore"):
+        return eval(code, scope)
+
+
+def counted_conditions(value: Any) -> Any:
     """Conditions add up as 0 and 1; NumPy would take their sum to mean "or"."""
     is_condition = getattr(getattr(value, "dtype", None), "kind", "") == "b"
     return value.astype(float) if is_condition else value
@@ -257,7 +270,7 @@ def _missing_in(columns: list[Column], label: str) -> list[tuple[str, Array]]:
     return [(label, column.missing) for column in columns if column.missing is not None]
 
 
-def _in_all_rows(column: Column, rows: Array) -> Column:
+def in_all_rows(column: Column, rows: Array) -> Column:
     """Put a column of some rows back among all of them."""
     if rows.all():
         return column

@@ -1,6 +1,7 @@
 """Read `fixed_effects`. Their text names columns, and is never evaluated."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -23,8 +24,9 @@ def read_fixed_effects(value: Any, source: Source, nobs: int) -> tuple[Column, .
 
 def _interaction(term: str, source: Source) -> Column:
     names = [term] if source.has(term) else [name.strip() for name in term.split(":")]
-    named = (source.one(name, "fixed_effects") for name in names)
-    return reduce(crossed, (read_groups(raw, name) for name, raw in named))
+    named = [source.one(name, "fixed_effects") for name in names]
+    column = reduce(crossed, (read_groups(raw, name) for name, raw in named))
+    return replace(column, parts=tuple((name, 0) for name, _ in named)) if named[1:] else column
 
 
 def needed_sets(sets: Sequence[Column], size: int) -> tuple[Column, ...]:

@@ -1,6 +1,7 @@
 """Multiply the factors of a formula's terms into columns, without storing the products."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any, cast
@@ -67,21 +68,22 @@ def term_columns(terms: list[Term], factors: dict[str, list[Column]]) -> list[Co
     return [column for term in terms for column in built[term]]
 
 
-def _cells(coded: list[Column], length: int) -> tuple[Array, Array]:
-    """Each row's combination of levels, and the first row of each combination that occurs."""
+def cells_of(codes: Sequence[Array], length: int) -> tuple[Array, Array]:
+    """Each row's combination of codes, and the first row of each combination that occurs."""
     cells, first_rows = np.zeros(length, int), np.zeros(1, int)
-    for column in coded:
-        combined = cells * len(column.levels) + column.values
+    for values in codes:
+        combined = cells * (int(values.max()) + 1) + values
         _, first_rows, cells = np.unique(combined, return_index=True, return_inverse=True)
     return cells, first_rows
 
 
 def _fixed_effects(term: Term, factors: dict[str, list[Column]]) -> Column:
     coded = [factors[name][0] for name in term]
-    cells, first_rows = _cells(coded, len(coded[0].values))
+    cells, first_rows = cells_of([column.values for column in coded], len(coded[0].values))
     labels = [[show_label(c.levels[code]) for code in c.values[first_rows]] for c in coded]
     levels = tuple(map(":".join, zip(*labels, strict=True)))
-    return Column(":".join(term), cells, "category", levels)
+    parts = tuple((name, 0) for name in term)
+    return Column(":".join(term), cells, "category", levels, parts=parts)
 
 
 def _products(
@@ -90,19 +92,25 @@ def _products(
     coded = {name: factors[name][0] for name in names if factors[name][0].is_coded}
     numeric = {name: factors[name] for name in names if name not in coded}
     if len(names) == 1 and numeric:
-        return factors[names[0]]
-    cells, first_rows = _cells(list(coded.values()), len(factors[names[0]][0].values))
+        return [replace(c, parts=((names[0], j),)) for j, c in enumerate(factors[names[0]])]
+    codes = [column.values for column in coded.values()]
+    cells, first_rows = cells_of(codes, len(factors[names[0]][0].values))
     wanted = np.ones(len(first_rows), bool)
     for column in coded.values() if skip_first_levels else ():
         wanted &= column.values[first_rows] > 0
     width = width_so_far + int(wanted.sum()) * math.prod(map(len, numeric.values()))
     refuse_above(MAX_COLUMNS, width, "columns from `controls`", "Use fewer interactions.")
     columns = []
-    for parts, cell in product(product(*numeric.values()), np.flatnonzero(wanted)):
+    choices = product(*(range(len(options)) for options in numeric.values()))
+    for choice, cell in product(choices, np.flatnonzero(wanted)):
+        chosen = dict(zip(numeric, choice, strict=True))
+        parts = [numeric[name][j] for name, j in chosen.items()]
         labels = {name: part.name for name, part in zip(numeric, parts, strict=True)}
         for name, column in coded.items():
             level = show_label(column.levels[column.values[first_rows[cell]]])
             labels[name] = f"{name}[T.{level}]" if skip_first_levels else f"{name}[{level}]"
         values = Product(tuple(part.values for part in parts), cells, int(cell))
-        columns.append(Column(":".join(labels[name] for name in names), cast(Array, values)))
+        label = ":".join(labels[name] for name in names)
+        made_of = tuple((name, chosen.get(name, 0)) for name in names)
+        columns.append(Column(label, cast(Array, values), parts=made_of))
     return columns

@@ -51,6 +51,18 @@ def iso_date(label: Any) -> Any:
         return label
 
 
+def moved_to(zone: str, label: Any) -> Any:
+    """A time that states its zone or offset, on the clock of ``zone``; or else the label itself."""
+    if isinstance(label, str):
+        match = _ISO_DATE.fullmatch(label)
+        if not match or not label[match.end(1) :].strip():
+            return label
+        label = pd.Timestamp(label)
+    if not isinstance(label, datetime.datetime) or label.tzinfo is None:
+        return label
+    return label if str(label.tzinfo) == zone else pd.Timestamp(label).tz_convert(zone)
+
+
 def _local(moment: Any) -> Any:
     if isinstance(moment, pd.Period):
         return np.datetime64(moment.asfreq("us", "start").ordinal, "us")

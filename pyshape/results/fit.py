@@ -1,15 +1,21 @@
 """The result of `shape_fit`."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from pyshape.arrays import Array
-from pyshape.errors import InputError, suggestion
+from pyshape.errors import InputError, PyshapeWarning, listing, suggestion
+from pyshape.inputs.new_data.points import read_points
+from pyshape.inputs.new_data.recipes import column_names
+from pyshape.inputs.new_data.rows import NewRows
+from pyshape.inputs.new_data.values import Recipe
 from pyshape.results.frames import check_kind, curve_frame
+from pyshape.results.own_controls import own_effects, require_own
 from pyshape.results.stored import Stored
 from pyshape.results.text import Summary, closing_rows, show_point, show_ranges, show_subject
 
@@ -17,7 +23,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Outside = Literal["error", "nan", "nearest"]
-_OUTSIDE = ("error", "nan", "nearest")
+Held = Literal["means", "own"]
+_IGNORED = (
+    "`x` holds {}, but the prediction is at the means of the controls and fixed effects. Set "
+    "`controls` to 'own' to use each row's own, or to 'means' to silence this."
+)
 _MOST_COEFFICIENTS = 12
 _ROUNDING = 1e-9
 
@@ -44,6 +54,8 @@ class ShapeFit(Stored):
     spline : mapping
         The ``breaks`` and ``degrees`` of each regressor's B-splines, and their ``coefficients``,
         the last regressor varying fastest.
+    regressors, control_effects
+        What `predict` needs to read new data, as plain numbers and words. Their layout is private.
     alpha, nobs, n_dropped, n_clusters, controls, settings, bins, notes, warnings
         As in `ShapeTestResult`.
 
@@ -64,37 +76,85 @@ class ShapeFit(Stored):
     coefficients: Mapping[str, float]
     fitted: Array
     spline: Mapping[str, Any]
+    regressors: tuple[Recipe, ...] = ()
+    control_effects: Mapping[str, Any] | None = None
 
-    def predict(self, x: Any, *, outside: Outside = "error") -> Array:
-        """The curve at new points, at the means of the controls.
+    def predict(self, x: Any, *, controls: Held | None = None, outside: Outside = "error") -> Array:
+        """The curve at new points, at the means of the controls or with each row's own.
 
         Parameters
         ----------
         x : array_like, data frame or mapping
-            Values of the regressor, a row for each point if there are two, or columns under the
-            regressors' names. A missing value gives NaN.
+            New data of any kind that ``data`` may be, or rows with labels. Or the values of the
+            regressor themselves, a row for each point if there are two. A missing value gives NaN.
+        controls : {"means", "own"}, optional
+            "means" gives the curve alone. "own" adds the effects of each row's controls and fixed
+            effects, as `fitted` does, and refuses levels and combinations of which the data say
+            nothing. The default is "means", with a warning if ``x`` holds a control's column.
         outside : {"error", "nan", "nearest"}
             What to do with a point beyond the range of the data, of which the fit says nothing:
             refuse, give NaN, or use the nearest point within the range.
+
+        Returns
+        -------
+        ndarray
+            One value for each point.
+
+        Examples
+        --------
+        >>> import numpy as np, pyshape
+        >>> farms = pyshape.datasets.load_rice_farms()
+        >>> fit = pyshape.shape_fit(
+        ...     "goutput", "size", "increasing", data=farms, controls="varieties", rng=1
+        ... )
+        >>> np.allclose(fit.predict(farms, controls="own"), fit.fitted)
+        True
         """
-        return self._evaluate(x, outside, [[0] * len(self.x_axes)])[:, 0]
+        if controls is not None:
+            _check_choice(controls, "controls", get_args(Held))
+        recipes, effects = self._recipes, self.control_effects
+        has_controls = bool(self.controls or self.fixed_effects)
+        if controls == "own" and has_controls:
+            require_own(effects)
+        of_curve, of_controls = column_names(recipes), self._control_columns
+        wanted = of_curve + of_controls if controls == "own" else of_curve
+        rows = NewRows(x, [recipe["name"] for recipe in recipes], wanted)
+        values = self._evaluate(rows, outside, [[0] * len(self.x_axes)])[:, 0]
+        if controls == "own" and effects is not None:
+            return values + own_effects(effects, rows, ~np.isnan(values))
+        ignored = [name for name in of_controls if name in rows.names and name not in of_curve]
+        if controls is None and ignored:
+            warnings.warn(PyshapeWarning(_IGNORED.format(listing(ignored))), stacklevel=2)
+        return values
 
     def slopes(self, x: Any, *, outside: Outside = "error") -> Array:
         """The derivative at points given as in `predict`; with two regressors, a column for each.
 
-        It is per day for a date or a duration, and per level for an ordered category.
+        It is per day for a date or a duration, and per level for an ordered category. For an
+        expression such as ``np.log(size)``, it is per unit of the expression.
         """
-        slopes = self._evaluate(x, outside, np.eye(len(self.x_axes), dtype=int).tolist())
+        recipes = self._recipes
+        rows = NewRows(x, [recipe["name"] for recipe in recipes], column_names(recipes))
+        slopes = self._evaluate(rows, outside, np.eye(len(self.x_axes), dtype=int).tolist())
         return slopes if len(self.x_axes) > 1 else slopes[:, 0]
 
-    def _evaluate(self, x: Any, outside: str, derivatives: Sequence[Sequence[int]]) -> Array:
+    @property
+    def _recipes(self) -> Sequence[Recipe]:
+        """A fit of an earlier release knows only its axes."""
+        return self.regressors or [vars(axis) for axis in self.x_axes]
+
+    @property
+    def _control_columns(self) -> list[str]:
+        if self.control_effects is not None:
+            return column_names(self.control_effects["factors"])
+        return [*self.controls, *(name for name, _ in self.fixed_effects)]
+
+    def _evaluate(self, rows: NewRows, outside: str, derivatives: Sequence[Sequence[int]]) -> Array:
         from scipy.interpolate import NdBSpline
 
-        from pyshape.results.new_points import read_points
-
-        if outside not in _OUTSIDE:
-            raise InputError(f"`outside` cannot be {outside!r}. {suggestion(outside, _OUTSIDE)}")
-        points, (low, high) = read_points(x, self.x_axes), np.transpose(self.region)
+        _check_choice(outside, "outside", get_args(Outside))
+        points = read_points(rows, self._recipes, self.region)
+        low, high = np.transpose(self.region)
         within = np.clip(points, low, high)
         beyond = np.abs(points - within) > _ROUNDING * (high - low)
         if beyond.any() and outside == "error":
@@ -138,6 +198,13 @@ class ShapeFit(Stored):
         from pyshape.results.finding_plots import plot_fit
 
         return plot_fit(self, self._title, ax)
+
+
+def _check_choice(value: object, name: str, choices: Sequence[str]) -> None:
+    if not isinstance(value, str):
+        raise InputError(f"`{name}` takes a word, one of {listing(choices)}. New data go in `x`.")
+    if value not in choices:
+        raise InputError(f"`{name}` cannot be {value!r}. {suggestion(value, choices)}")
 
 
 def _report(fit: ShapeFit) -> list[tuple[str, str]]:

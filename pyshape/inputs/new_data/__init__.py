@@ -1,0 +1,1 @@
+"""Read new data as a fit read its own."""
