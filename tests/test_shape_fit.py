@@ -76,7 +76,7 @@ def test_the_controls_are_refitted_given_the_curve(controls):
     data = DATA.assign(y=DATA.y.mask(DATA.index == 3))
     options = QUICK | {"data": data, "controls": controls, "weights": "w"}
     fit = pyshape.shape_fit("y", "x", "concave", **options)
-    rest = data.assign(y=data.y - fit.predict(data)).dropna()
+    rest = data.assign(y=data.y - fit.predict(data, controls="means")).dropna()
     expected = smf.wls(f"y ~ {controls}", rest, weights=rest.w).fit()
     assert fit.coefficients["age"] == pytest.approx(expected.params["age"])
     assert np.isnan(fit.fitted[3])

@@ -68,7 +68,8 @@ def read_column(raw: Any, name: str) -> Column:
         return _coded(name, series.cat.codes.to_numpy(), dtype.categories, kind, raw)
     if dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype):
         days = _numbers(name, days_of_series(series))
-        return replace(days, kind="duration" if dtype.kind == "m" else "date", zone=time_zone(raw))
+        zone = time_zone(series) or time_zone(raw)
+        return replace(days, kind="duration" if dtype.kind == "m" else "date", zone=zone)
     if dtype.kind == "c":
         raise InputTypeError(f"{name!r} holds complex numbers. Pass real ones.")
     if dtype.kind in "biuf":

@@ -122,7 +122,7 @@ def in_zone(raw: Any, name: str, zone: str) -> Any:
         series = as_series(raw, name)
     try:
         if isinstance(series.dtype, pd.DatetimeTZDtype):
-            return series.dt.tz_convert(zone)
+            return series if time_zone(series) == zone else series.dt.tz_convert(zone)
         if series.dtype.kind == "O":
             return pd.Series([moved_to(zone, value) for value in series], dtype=object)
     except (KeyError, ValueError):

@@ -118,10 +118,15 @@ class ShapeFit(Stored):
             require_own(effects)
         of_curve, of_controls = column_names(recipes), self._control_columns
         wanted = of_curve + of_controls if controls == "own" else of_curve
-        rows = NewRows(x, [recipe["name"] for recipe in recipes], wanted)
-        values = self._evaluate(rows, outside, [[0] * len(self.x_axes)])[:, 0]
+        rows = NewRows(x, recipes, wanted)
+        points, level = read_points(rows, recipes, self.region), [[0] * len(self.x_axes)]
         if controls == "own" and effects is not None:
-            return values + own_effects(effects, rows, ~np.isnan(values))
+            # Nothing is refused in a row that gets no prediction anyway.
+            curve = self._evaluate(points, "nearest" if outside == "error" else outside, level)
+            added = own_effects(effects, rows, ~np.isnan(curve[:, 0]))
+            points[np.isnan(added)] = np.nan
+            return self._evaluate(points, outside, level)[:, 0] + added
+        values = self._evaluate(points, outside, level)[:, 0]
         ignored = [name for name in of_controls if name in rows.names and name not in of_curve]
         if controls is None and ignored:
             warnings.warn(PyshapeWarning(_IGNORED.format(listing(ignored))), stacklevel=2)
@@ -134,8 +139,9 @@ class ShapeFit(Stored):
         expression such as ``np.log(size)``, it is per unit of the expression.
         """
         recipes = self._recipes
-        rows = NewRows(x, [recipe["name"] for recipe in recipes], column_names(recipes))
-        slopes = self._evaluate(rows, outside, np.eye(len(self.x_axes), dtype=int).tolist())
+        rows = NewRows(x, recipes, column_names(recipes))
+        points = read_points(rows, recipes, self.region)
+        slopes = self._evaluate(points, outside, np.eye(len(self.x_axes), dtype=int).tolist())
         return slopes if len(self.x_axes) > 1 else slopes[:, 0]
 
     @property
@@ -149,11 +155,10 @@ class ShapeFit(Stored):
             return column_names(self.control_effects["factors"])
         return [*self.controls, *(name for name, _ in self.fixed_effects)]
 
-    def _evaluate(self, rows: NewRows, outside: str, derivatives: Sequence[Sequence[int]]) -> Array:
+    def _evaluate(self, points: Array, outside: str, derivatives: Sequence[Sequence[int]]) -> Array:
         from scipy.interpolate import NdBSpline
 
         _check_choice(outside, "outside", get_args(Outside))
-        points = read_points(rows, self._recipes, self.region)
         low, high = np.transpose(self.region)
         within = np.clip(points, low, high)
         beyond = np.abs(points - within) > _ROUNDING * (high - low)

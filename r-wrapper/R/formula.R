@@ -1,11 +1,13 @@
 # The body of every formula method: run the default `method` on the columns of the formula
 # `y ~ regressors | controls | fixed effects`, with the other arguments of the calling function.
-with_formula <- function(method) {
+# `finish` may add to the result from what was read.
+with_formula <- function(method, finish = function(result, read) result) {
   frame <- parent.frame()
   caller <- parent.frame(2)
   keeping_doubts({
     read <- as_input_error(read_formula_call(method, frame, caller))
     result <- do.call(method, read$arguments, quote = TRUE)
+    result <- finish(result, read)
     if (inherits(result, "htest")) {
       result$data.name <- deparse1(read$formula)
       result$na.action <- read$omitted
@@ -40,7 +42,10 @@ read_formula_call <- function(method, frame, caller) {
   complete <- apply_na_action(model_frame(parts, given$data, extras), frame$na.action)
   rows <- with_one_outcome(complete$frame, family, options, known)
   columns <- model_columns(parts, rows, extras)
-  list(arguments = c(columns, options), formula = given$formula, omitted = complete$omitted)
+  list(
+    arguments = c(columns, options), formula = given$formula, omitted = complete$omitted,
+    data = given$data, parts = parts, frame = rows, complete = complete$frame
+  )
 }
 
 # dplyr's groups are the `by` of a function that has one.

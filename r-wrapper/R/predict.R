@@ -1,9 +1,12 @@
 #' Use a fit
 #'
-#' `predict()` gives the curve, or its slopes, at the means of the controls. `coef()` gives the
-#' controls' coefficients, without any that were dropped or absorbed. `fitted()` gives each row's
-#' fitted value, controls included, and `NA` for a row that was dropped, and `residuals()` the
-#' outcome less that. None needs Python.
+#' `predict()` gives the curve, at the means of the controls or with each row's own, or its slopes.
+#' `coef()` gives the controls' coefficients, without any that were dropped or absorbed. `fitted()`
+#' gives each row's fitted value, controls included, and `residuals()` the outcome less that. None
+#' needs Python.
+#'
+#' As in [lm()], `fitted()` and `residuals()` leave out the rows that `na.omit` dropped, and give
+#' `NA` for those that `na.exclude` did. Any other row that was not used gets `NA`.
 #'
 #' @param object A result of [shape_fit()].
 #' @param newdata A data frame with the variables of the regressors; or the regressors' own values,
@@ -14,26 +17,42 @@
 #' @param outside What to do with a point beyond the range of the data, of which the fit says
 #'   nothing: refuse, give `NA`, or use the nearest point within the range.
 #' @param ... Not used.
+#' @param controls `"means"` gives the curve alone. `"own"` adds the effects of each row's controls
+#'   and fixed effects, as `fitted()` does, and refuses levels and combinations of which the data
+#'   say nothing. The default is `"means"`, with a warning if `newdata` holds a control's column.
 #' @return A numeric vector, or a matrix of slopes.
 #' @examplesIf engine_available()
 #' farms <- load_rice_farms()
 #' fit <- shape_fit(log(goutput) ~ log(size) | varieties, farms, "increasing", seed = 1)
 #' predict(fit, data.frame(size = c(0.2, 1)), type = "slope")
+#' predict(fit, head(farms), controls = "own")
 #' coef(fit)
 #' @export
 predict.pyshape_fit <- function(object, newdata = NULL, type = c("response", "slope"),
-                                outside = c("error", "na", "nearest"), ...) {
+                                outside = c("error", "na", "nearest"), ..., controls = NULL) {
   chkDots(...)
   type <- match.arg(type)
+  if (!is.null(controls) && !identical(controls, "means") && !identical(controls, "own")) {
+    fail("`controls` must be \"means\" or \"own\". Their values go in `newdata`.")
+  }
   if (is.null(newdata)) {
+    if (identical(controls, "means") && has_controls(object)) {
+      fail("Predictions at the means of the controls need `newdata`.")
+    }
     return(if (type == "response") fitted(object) else fail("Slopes need `newdata`."))
   }
-  points <- Map(
-    within_range, new_points(object, newdata), object$x_axes, object$region, match.arg(outside)
-  )
+  newdata <- by_its_labels(newdata, object)
+  outside <- match.arg(outside)
+  points <- new_points(object, newdata)
+  inside <- function(points, rule) Map(within_range, points, object$x_axes, object$region, rule)
   if (type == "response") {
-    return(spline_at(object$spline, points, 0))
+    # Nothing is refused in a row that gets no prediction anyway.
+    wanted <- !Reduce(`|`, lapply(inside(points, sub("error", "nearest", outside)), is.na))
+    added <- added_by_controls(object, newdata, controls, wanted)
+    points <- inside(lapply(points, replace, is.na(added), NA), outside)
+    return(spline_at(object$spline, points, 0) + added)
   }
+  points <- inside(points, outside)
   slopes <- lapply(seq_along(points), function(j) {
     spline_at(object$spline, points, as.integer(seq_along(points) == j))
   })
@@ -56,7 +75,7 @@ fitted.pyshape_fit <- function(object, ...) {
   if (is.null(object[["fitted"]])) {
     fail("With cbind(successes, failures), fitted values need Gaussian `multipliers`.")
   }
-  object$fitted
+  stats::napredict(object[["na.action"]], object$fitted)
 }
 
 #' @rdname predict.pyshape_fit
@@ -66,7 +85,27 @@ residuals.pyshape_fit <- function(object, ...) {
   if (is.null(object[["residuals"]])) {
     fail("This fit keeps no residuals. Fit it again, with one column of numbers as the outcome.")
   }
-  object$residuals
+  stats::naresid(object[["na.action"]], object$residuals)
+}
+
+# A matrix whose column names are the fit's variables is read by them, and not by position. So is
+# a vector with such names, as one row.
+by_its_labels <- function(newdata, fit) {
+  labels <- if (is.matrix(newdata)) colnames(newdata) else names(newdata)
+  if (is_list(newdata) || !any(labels %in% regressor_inputs(fit))) {
+    return(newdata)
+  }
+  if (is.matrix(newdata)) {
+    return(as.list(as_columns(newdata, "x")))
+  }
+  if (anyDuplicated(labels)) {
+    return(newdata)
+  }
+  lapply(stats::setNames(nm = labels), function(label) unname(newdata[label]))
+}
+
+regressor_inputs <- function(fit) {
+  c(names(grid_axes(fit)), unlist(lapply(fit$regressors, recipe_inputs)))
 }
 
 # A list with each regressor's values, as numbers on the fit's axes.
@@ -78,27 +117,11 @@ new_points <- function(fit, newdata) {
     })
   } else {
     columns <- as.list(as_columns(newdata, "x"))
-    if (length(names) > 1 && all(names %in% names(columns))) {
-      columns <- columns[names]
-    }
   }
   if (length(columns) != length(names) || length(unique(lengths(columns))) > 1) {
     fail("`newdata` needs a row for each point, and a column for ", toString(names), ".")
   }
   unname(Map(on_axis, columns, fit$x_axes))
-}
-
-new_column <- function(name, recipe, newdata) {
-  if (name %in% names(newdata)) {
-    return(newdata[[name]])
-  }
-  if (!any(all.vars(recipe) %in% names(newdata))) {
-    fail(
-      "`newdata` has no column '", name, "', nor can it be made row by row from those that it ",
-      "has. Add it under that name, or pass the values themselves."
-    )
-  }
-  as_input_error(evaluate(recipe[[2]], newdata, environment(recipe)))
 }
 
 on_axis <- function(column, axis) {
@@ -115,13 +138,21 @@ on_axis <- function(column, axis) {
     fail("The values of '", axis$name, "' in `newdata` must be ", c(kind, "number")[1], "s.")
   }
   if (!is.null(kind)) {
-    return(as_days(column))
+    return(as_days(on_same_clock(column, axis$prototype)))
   }
   numbers <- suppressWarnings(as.double(if (is.factor(column)) as.character(column) else column))
   if (anyNA(numbers[!is.na(column)])) {
     fail("The values of '", axis$name, "' in `newdata` must be numbers.")
   }
   numbers
+}
+
+# A time that states its zone is moved to the fit's. Months lie on a scale of their own.
+on_same_clock <- function(column, like) {
+  if (inherits(like, "POSIXct") && isTRUE(nzchar(attr(column, "tzone")[1]))) {
+    attr(column, "tzone") <- attr(like, "tzone")
+  }
+  if (is_period(like) && !is_period(column)) as_periods(column) else column
 }
 
 within_range <- function(points, axis, ends, outside) {

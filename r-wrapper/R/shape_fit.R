@@ -30,14 +30,34 @@ shape_fit <- function(y, ...) {
 shape_fit.formula <- function(
     formula, data = NULL, shape, ..., weights, counts, cluster, time, subset,
     na.action = getOption("na.action")) { # nolint: object_name_linter.
-  fit <- with_formula(shape_fit.default)
-  given <- formula_and_data(formula, data, parent.frame())
-  fit$regressors <- regressor_recipes(given$formula, given$data)
-  outcome <- suppressWarnings(evaluate(given$formula[[2]], given$data, environment(given$formula)))
-  if (NCOL(outcome) > 1) {
+  with_formula(shape_fit.default, finish_fit)
+}
+
+finish_fit <- function(fit, read) {
+  recipes <- function(terms) {
+    lapply(variables(terms), recipe_of, read$data, environment(read$formula))
+  }
+  fit$regressors <- recipes(read$parts$regressors)
+  if (!is.null(fit$control_effects)) {
+    fit$control_source <- formula_source(read, fit$control_effects$level_rows)
+  }
+  if (NCOL(read$complete[[1]]) > 1) {
     fit$fitted <- fitted_shares(fit)
     fit$residuals <- NULL
   }
+  without_omitted(fit, read)
+}
+
+# As in lm(), the fit holds no value for a row that `na.action` left out. The engine has seen those
+# rows, so that it could count them, unless the action dropped others than the incomplete ones.
+without_omitted <- function(fit, read) {
+  omitted <- as.vector(read$omitted)
+  if (length(omitted) && identical(omitted, which(!stats::complete.cases(read$complete)))) {
+    for (name in intersect(c("fitted", "residuals"), names(fit))) {
+      fit[[name]] <- fit[[name]][-omitted]
+    }
+  }
+  fit$na.action <- read$omitted
   fit
 }
 
@@ -58,44 +78,20 @@ shape_fit.default <- function(
     degree = NULL, knots = "auto", grid = NULL, region = NULL, hc = "auto",
     multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
   fit <- run_test("shape_fit", build = new_result("pyshape_fit"))
+  if (!is.null(fit$control_effects)) {
+    given <- c(
+      if (length(controls)) as_columns(controls, short_name(substitute(controls), "controls")),
+      if (length(fixed_effects)) {
+        as_columns(fixed_effects, short_name(substitute(fixed_effects), "fixed_effects"))
+      }
+    )
+    regressors <- as_columns(x, short_name(substitute(x), "x"))
+    fit$control_source <- columns_source(given, regressors, fit$control_effects$level_rows)
+  }
   outcome <- frame_ready(as_columns(y, "y")[[1]])
   # Only the engine knows how it scored labels and times.
   if ((is.numeric(outcome) || is.logical(outcome)) && is.null(time_kind(outcome))) {
     fit$residuals <- as.double(outcome) - fit$fitted
   }
   fit
-}
-
-# For each regressor, a formula that makes it from new data. One such as scale(x) or rank(x), whose
-# value in a row depends on the other rows, gets none.
-regressor_recipes <- function(formula, data) {
-  where <- environment(formula)
-  lapply(variables(formula_parts(formula, names(data))$regressors), function(variable) {
-    if (is.name(variable) || is_rowwise(variable, data, where)) {
-      constants <- setdiff(all.vars(variable), names(data))
-      frozen <- if (is.name(variable)) baseenv() else as_they_are_now(constants, where)
-      stats::as.formula(call("~", variable), frozen)
-    }
-  })
-}
-
-# A constant such as k in log(x + k) may change before predict() is called.
-as_they_are_now <- function(names, where) {
-  values <- lapply(stats::setNames(nm = names), get0, where)
-  list2env(Filter(function(value) length(value) == 1, values), parent = where)
-}
-
-is_rowwise <- function(variable, data, where) {
-  value <- function(columns) suppressWarnings(evaluate(variable, columns, where))
-  agrees <- function() {
-    whole <- value(data)
-    inputs <- lapply(stats::setNames(nm = all.vars(variable)), function(name) {
-      evaluate(as.name(name), data, where)
-    })
-    inputs <- Filter(function(input) NROW(input) == NROW(whole), inputs)
-    rows <- unique(round(seq(1, NROW(whole), length.out = 7)))
-    alone <- lapply(rows, function(row) as.vector(value(lapply(inputs, `[`, row))))
-    isTRUE(all.equal(unlist(alone), as.vector(whole[rows]), check.attributes = FALSE))
-  }
-  tryCatch(agrees(), error = function(error) FALSE)
 }

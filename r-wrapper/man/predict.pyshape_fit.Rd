@@ -12,7 +12,8 @@
   newdata = NULL,
   type = c("response", "slope"),
   outside = c("error", "na", "nearest"),
-  ...
+  ...,
+  controls = NULL
 )
 
 \method{coef}{pyshape_fit}(object, ...)
@@ -35,21 +36,30 @@ With \code{log(x)} in the formula it is per unit of the logarithm.}
 nothing: refuse, give \code{NA}, or use the nearest point within the range.}
 
 \item{...}{Not used.}
+
+\item{controls}{\code{"means"} gives the curve alone. \code{"own"} adds the effects of each row's controls
+and fixed effects, as \code{fitted()} does, and refuses levels and combinations of which the data
+say nothing. The default is \code{"means"}, with a warning if \code{newdata} holds a control's column.}
 }
 \value{
 A numeric vector, or a matrix of slopes.
 }
 \description{
-\code{predict()} gives the curve, or its slopes, at the means of the controls. \code{coef()} gives the
-controls' coefficients, without any that were dropped or absorbed. \code{fitted()} gives each row's
-fitted value, controls included, and \code{NA} for a row that was dropped, and \code{residuals()} the
-outcome less that. None needs Python.
+\code{predict()} gives the curve, at the means of the controls or with each row's own, or its slopes.
+\code{coef()} gives the controls' coefficients, without any that were dropped or absorbed. \code{fitted()}
+gives each row's fitted value, controls included, and \code{residuals()} the outcome less that. None
+needs Python.
+}
+\details{
+As in \code{\link[=lm]{lm()}}, \code{fitted()} and \code{residuals()} leave out the rows that \code{na.omit} dropped, and give
+\code{NA} for those that \code{na.exclude} did. Any other row that was not used gets \code{NA}.
 }
 \examples{
 \dontshow{if (engine_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 farms <- load_rice_farms()
 fit <- shape_fit(log(goutput) ~ log(size) | varieties, farms, "increasing", seed = 1)
 predict(fit, data.frame(size = c(0.2, 1)), type = "slope")
+predict(fit, head(farms), controls = "own")
 coef(fit)
 \dontshow{\}) # examplesIf}
 }

@@ -64,7 +64,7 @@ def read_points(rows: NewRows, recipes: Sequence[Recipe], region: Sequence[Span]
                 f"The fit was given values named {recipe['name']!r} that differ from that column "
                 "of `data`. The column in `x` is taken as it is, so transform it in the same way."
             )
-            warnings.warn(PyshapeWarning(text), stacklevel=4)
+            warnings.warn(PyshapeWarning(text), stacklevel=3)
         columns += follow(recipe, rows, partial(_on_scale, span=span))
     return np.column_stack(columns)
 

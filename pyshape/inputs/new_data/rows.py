@@ -1,7 +1,7 @@
 """Find the columns in whatever holds the new points."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,19 @@ from pandas.api.types import is_list_like
 
 from pyshape.errors import InputError, InputTypeError, listing
 from pyshape.inputs.containers import as_frame, as_series, in_zone, time_zone
+from pyshape.inputs.new_data.values import Recipe
 from pyshape.inputs.source import Source
 
 
 class NewRows:
     """The ``wanted`` columns of a table or of labelled rows, or else the regressors' values."""
 
-    def __init__(self, x: Any, regressors: Sequence[str], wanted: Sequence[str]) -> None:
+    def __init__(self, x: Any, recipes: Sequence[Recipe], wanted: Sequence[str]) -> None:
+        regressors = [recipe["name"] for recipe in recipes]
         table = _as_table(x, regressors, wanted)
+        if table is None or isinstance(x, list | tuple):
+            for column in x[: len(wanted)] if isinstance(x, list | tuple) else [x]:
+                _refuse_raw_input(getattr(column, "name", None), recipes)
         self.is_labelled = table is not None
         source = Source(_by_position(x, regressors) if table is None else table)
         self.names = [str(name) for name in source.names]
@@ -45,13 +50,12 @@ def _as_table(x: Any, regressors: Sequence[str], wanted: Sequence[str]) -> Any:
     is_one_point = isinstance(x, pd.Series) and len(regressors) > 1
     if row := _labelled_row(x, wanted, is_one_point and not isinstance(x.index, pd.RangeIndex)):
         return {name: [value] for name, value in row.items()}
-    if isinstance(x, list | tuple) and x and is_list_like(x[0]):
-        return _from_items(x, regressors, wanted)
-    _refuse_raw_input(x, regressors)
+    if isinstance(x, list | tuple) and x and (is_list_like(x[0]) or isinstance(x[0], np.void)):
+        return _from_items(x, wanted)
     return None
 
 
-def _from_items(items: Sequence[Any], regressors: Sequence[str], wanted: Sequence[str]) -> Any:
+def _from_items(items: Sequence[Any], wanted: Sequence[str]) -> Any:
     """A list of labelled rows, or of named columns."""
     rows = [_labelled_row(item, wanted, isinstance(item, Mapping)) for item in items]
     if labelled := [row for row in rows if row is not None]:
@@ -61,8 +65,6 @@ def _from_items(items: Sequence[Any], regressors: Sequence[str], wanted: Sequenc
             raise InputError(f"Some rows of `x` lack the labels {listing(needed)}. Label them all.")
         return {name: [row.get(name) for row in labelled] for name in names}
     given = [getattr(item, "name", None) for item in items]
-    for item in items:
-        _refuse_raw_input(item, regressors)
     if not any(isinstance(name, str) and name in wanted for name in given):
         return None
     if len(set(given)) < len(given):
@@ -72,6 +74,7 @@ def _from_items(items: Sequence[Any], regressors: Sequence[str], wanted: Sequenc
 
 def _labelled_row(row: Any, wanted: Sequence[str], is_row: bool) -> dict[str, Any] | None:
     """The values by their labels, if it ``is_row`` for sure or one of them is ``wanted``."""
+    values: Iterable[Any]
     if isinstance(row, Mapping):
         labels, values = list(row), row.values()
     elif isinstance(row, pd.Series) and (is_row or row.index.dtype.kind == "O"):
@@ -89,13 +92,13 @@ def _labelled_row(row: Any, wanted: Sequence[str], is_row: bool) -> dict[str, An
     return dict(zip(labels, values, strict=True)) if used or is_row else None
 
 
-def _refuse_raw_input(column: Any, regressors: Sequence[str]) -> None:
+def _refuse_raw_input(name: Any, recipes: Sequence[Recipe]) -> None:
     """Both `size` and `np.log(size)` give a Series named "size", so the name cannot tell."""
-    name = getattr(column, "name", None)
-    if not isinstance(name, str) or not name or name in regressors:
-        return
-    for regressor in regressors:
-        if re.search(rf"(?<![\w.]){re.escape(name)}(?![\w(])", regressor):
+    for recipe in recipes:
+        regressor, inputs = recipe["name"], [part["name"] for part in recipe.get("inputs", ())]
+        if "zone" not in recipe:  # An earlier release kept only the text.
+            inputs = re.findall(r"[^\W\d][\w.]*", regressor)
+        if str(name) in inputs and name != regressor:
             raise InputError(
                 f"The regressor is {regressor!r}, but `x` is a column named {name!r}, which may "
                 f"hold either. Pass a data frame with the column {name!r}, or the values of "

@@ -54,7 +54,7 @@ class Tracer:
             return self._operation(node)
         except NotRowByRow:
             value = value_of(node, self.scope)
-            if np.ndim(value) and _reads_columns(node):
+            if np.ndim(value) and (_reads_columns(node) or len(value) == self.length):
                 raise
             return constant(value)  # So `z.mean()` stays the mean of the fit's z.
 

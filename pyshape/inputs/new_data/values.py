@@ -80,8 +80,11 @@ def differs_from_data(column: Column, source: Source) -> bool:
     """Whether it was passed as values, under the name of a column that holds others."""
     if not source.has(column.name):
         return False
-    raw = source.one(column.name, "data")[1]
-    namesake = (read_labels if column.is_coded else read_column)(raw, column.name)
+    try:
+        raw = source.one(column.name, "data")[1]
+        namesake = (read_labels if column.is_coded else read_column)(raw, column.name)
+    except InputError:  # The fit did not use it, and so need not fail.
+        return True
     return not same_values(column, namesake)
 
 

@@ -30,11 +30,12 @@ test_that("a test for a U has Python's numbers", {
 
 test_that("a fit predicts as Python does, and agrees with lm where the shape holds", {
   fit <- few(shape_fit, y ~ x | age, d, "concave", weights = w, cluster = firm)
-  expect_equal(predict(fit, d), python("shape_fit", ", shape='concave'", "predict(d)"))
+  means <- predict(fit, d, controls = "means")
+  expect_equal(means, python("shape_fit", ", shape='concave'", "predict(d.x)"))
   expect_equal(predict(fit, d$x, "slope"), python("shape_fit", ", shape='concave'", "slopes(d)"))
   d$y[3] <- NA
   fit <- few(shape_fit, y ~ x | age + region, d, "concave", degree = 2, knots = 0)
-  free <- lm(y ~ x + I(x^2) + age + region, d, na.action = na.exclude)
+  free <- lm(y ~ x + I(x^2) + age + region, d)
   expect_equal(fitted(fit), unname(fitted(free)))
   expect_equal(unname(coef(fit)), unname(coef(free)[-(1:3)]))
   expect_error(predict(fit, 11), "does not extrapolate")
