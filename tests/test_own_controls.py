@@ -103,7 +103,7 @@ def test_a_shape_that_binds_and_rows_that_are_dropped(options):
         "C(h // 2):np.log(z) + I(g.str.upper())",
         "bs(scale(z), df=4):g + cc(v, df=3, constraints='center') + standardize(w)",
         "bs(z, knots=list(z.quantile([0.3, 0.6])))",
-        "I(grade.cat.codes) + I(z.astype(int))",
+        "I(grade.cat.codes) + I(z.astype(int)) + hashed(g, 50)",
     ],
 )
 def test_a_row_gets_its_fitted_value_whatever_rows_come_with_it(controls, monkeypatch):

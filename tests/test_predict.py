@@ -197,6 +197,7 @@ def test_times_may_be_text_or_days_but_not_years():
         ([[DAYS[0], 0.5], [0.5]], "a row for each point"),
         (pd.concat([FRAME, FRAME.b], axis=1), "several columns named 'b'"),
         (pl.from_pandas(FRAME).lazy(), "Collect it"),
+        ([pd.Series({"d": DAYS[0], "c": 0.5})], "no column 'a'"),
         ({1, 2}, "in order"),
     ],
 )

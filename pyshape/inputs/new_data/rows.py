@@ -66,7 +66,10 @@ def _from_items(items: Sequence[Any], wanted: Sequence[str]) -> Any:
         return {name: [row.get(name) for row in labelled] for name in names}
     given = [getattr(item, "name", None) for item in items]
     if not any(isinstance(name, str) and name in wanted for name in given):
-        return None
+        # Other labels give way to positions only if the regressors had no names to match.
+        has_labels = isinstance(items[0], np.void) or hasattr(items[0], "_fields")
+        has_labels |= isinstance(items[0], pd.Series) and items[0].index.dtype.kind == "O"
+        return {} if has_labels and list(wanted[:2]) != ["x1", "x2"] else None
     if len(set(given)) < len(given):
         raise InputError(f"The columns of `x` need different names, not {listing(given)}.")
     return dict(zip(given, items, strict=True))
@@ -111,7 +114,7 @@ def _by_position(x: Any, regressors: Sequence[str]) -> dict[str, Any]:
         raise InputTypeError(f"`x` must hold its points in order, which {type(x).__name__} cannot.")
     is_nested = isinstance(x, list | tuple) and any(map(is_list_like, x))
     if len(regressors) == 1 and not is_nested and getattr(x, "ndim", 1) < 2:
-        return {regressors[0]: x}
+        return {regressors[0]: list(map(_item, x)) if isinstance(x, list) else x}
     wrong = InputError(f"`x` needs a row for each point, and a column for {listing(regressors)}.")
     try:
         rows = np.atleast_2d(x if isinstance(x, np.ndarray) else np.array(x, dtype=object))

@@ -30,7 +30,7 @@ _OPERATORS = {
 }
 _FUNCTIONS = (
     *("I", "C", "abs", "round", "sqrt", "log", "log1p", "log2", "log10", "exp", "exp2", "exp10"),
-    *FITTED_TO_DATA,
+    *("hashed", *FITTED_TO_DATA),
 )
 _OF_NUMPY = ("where", "clip", "round", "nan_to_num", "digitize", "isin")
 _METHODS = (
