@@ -55,3 +55,12 @@ def divided_differences(rows: Array, points: Array, order: int) -> Array:
     for step in range(1, order + 1):
         rows = step * np.diff(rows, axis=0) / (points[step:] - points[:-step])[:, None]
     return rows
+
+
+def weighted_quantiles(values: Array, weights: Array, shares: Array) -> Array:
+    """By linear interpolation. With equal weights they are NumPy's."""
+    if weights.min() == weights.max():
+        return np.quantile(values, shares)
+    order = np.lexsort([weights, values])
+    below = weights[order].cumsum() - weights[order] / 2
+    return np.interp(shares, (below - below[0]) / (below[-1] - below[0]), values[order])

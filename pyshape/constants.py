@@ -82,8 +82,6 @@ WORSE_FITS_IN_A_ROW = 3  # After so many, more knots are unlikely to do better.
 
 # Models other than the mean.
 UNSETTLED_INDEX = 1.0  # With a larger standard error, a fitted chance may be off threefold.
-OVERDISPERSION = 1.25  # Rows that vary so much more than their trials spoil the p-value,
-OVERDISPERSION_LEVEL = 0.01  # if that is no chance.
 TELLING_ROWS_PER_COLUMN = 2  # With fewer on its thin side, a quantile fit follows the extremes.
 ROWS_PER_SPREAD = 40  # They give an interquartile range to about a fifth.
 GAP_DEPTH = 1.5  # A shallower valley in the density of y does a quantile no harm,

@@ -223,3 +223,12 @@ def test_the_result_speaks_of_a_density_and_is_stored():
     assert (ax.get_ylabel(), ax.get_yscale()) == ("density of p", "log")
     assert ax.lines[0].get_ydata()[::2] == pytest.approx(result.estimate)
     plt.close(ax.figure)
+
+
+def test_a_support_may_be_given_as_an_array():
+    x = np.random.default_rng(0).beta(8, 8, 300)
+    pair, array = (
+        pyshape.density_test(x, "decreasing", region=region, n_boot=99, rng=1)
+        for region in ((0, 1), np.array([0, 1]))
+    )
+    assert array.statistic == pair.statistic

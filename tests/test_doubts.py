@@ -130,3 +130,26 @@ def test_multipliers_that_are_all_copies_are_refused(xy):
         run(*xy, multipliers=np.tile(draws[0], (199, 1)))
     with pytest.raises(InputError, match="same for all 400 rows"):
         run(*xy, multipliers=np.outer(np.resize([1, -1], 199), np.ones(400)))
+
+
+@pytest.mark.parametrize("rounded", [False, True])
+@pytest.mark.parametrize("role", ["x", "controls"])
+def test_a_lag_of_y_beside_effects_of_the_units_is_warned_of(role, rounded):
+    rng, unit = np.random.default_rng(0), np.repeat(np.arange(200), 5)
+    y = pd.Series(rng.normal(size=200)[unit] + rng.normal(size=1000))
+    y = y.round() if rounded else y
+    data = pd.DataFrame({"y": y, "lag": y.groupby(unit).shift(), "unit": unit})
+    data = data.assign(other=rng.normal(size=1000)).sample(frac=1, random_state=0)
+    data = data.sort_index() if rounded else data  # Only their order tells rounded values apart.
+    options = {
+        "x": "other",
+        "shape": "decreasing",
+        "data": data,
+        "n_boot": 19,
+        "knots": 0,
+        "rng": 1,
+    }
+    with pytest.warns(pyshape.PyshapeWarning, match="'lag' holds 'y' of another period"):
+        pyshape.shape_test("y", **options | {role: "lag"}, fixed_effects="unit", cluster="unit")
+    pyshape.shape_test("y", **options, fixed_effects="unit", cluster="unit")
+    pyshape.shape_test("y", **options | {role: "lag", "shape": "increasing"}, cluster="unit")

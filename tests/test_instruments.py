@@ -152,3 +152,46 @@ def test_what_cannot_be_honoured_is_refused(options, message):
     usual = {"y": "error", "x": "x", "shape": "increasing", "instruments": "z"}
     with pytest.raises(InputError, match=message):
         pyshape.shape_test(**usual | options, data=endogenous())
+
+
+def judges(rng, count, strength, size=1500):
+    """x has no effect, and least squares finds a steep fall."""
+    judge, shock = np.arange(size) % count, rng.normal(size=size)
+    x = strength * rng.normal(size=count)[judge] + shock
+    y = 0.4 * rng.normal(size=size) - 0.9 * shock
+    return {"y": y, "x": x, "shape": "increasing", "instruments": pd.Categorical(judge)}
+
+
+@pytest.mark.filterwarnings("ignore::pyshape.WeakInstrumentWarning")
+@pytest.mark.parametrize("strength", [0.15, 0.65])
+def test_many_instruments_make_few_false_rejections(strength):
+    for seed in range(15):
+        assert not pyshape.shape_test(
+            **judges(np.random.default_rng(seed), 50, strength), **QUICK
+        ).reject
+
+
+def test_a_rejection_with_a_weak_first_stage_has_no_pvalue():
+    with pytest.raises(InputError, match=r"no p-value.*weak for x \(first-stage F"):
+        pyshape.shape_test(**judges(np.random.default_rng(0), 50, 0.15), knots=0, **QUICK)
+
+
+@pytest.mark.parametrize(
+    ("degree", "outcome"),
+    [(1, pytest.warns(WeakInstrumentWarning)), (4, pytest.raises(InputError))],
+)
+def test_more_instruments_than_clusters_are_named_as_the_cause(degree, outcome):
+    data = judges(np.random.default_rng(0), 50, 1)
+    data["y"] -= data["x"]
+    with outcome as caught:
+        pyshape.shape_test(**data, cluster=np.arange(1500) // 40, degree=degree, **QUICK)
+    message = str(caught[0].message if degree == 1 else caught.value)
+    assert "more clusters or periods than instrument functions" in message
+
+
+@pytest.mark.filterwarnings("ignore::pyshape.WeakInstrumentWarning")
+@pytest.mark.parametrize("made", [lambda x: x, lambda x: -np.exp(x), lambda x: x > 0])
+def test_a_function_of_x_is_no_instrument(made):
+    data = endogenous().assign(own=lambda rows: made(rows.x))
+    with pytest.warns(pyshape.PyshapeWarning, match="'own' is 'x' itself or a function of it"):
+        pyshape.shape_test("error", "x", "decreasing", data=data, instruments="own", **QUICK)

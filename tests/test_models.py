@@ -132,8 +132,9 @@ def test_dropping_one_set_of_effects_can_leave_a_level_of_another_one_sided(data
     assert result.nobs == np.sum((village > 0) & (year > 0))
 
 
-def test_trials_are_so_many_rows(data):
-    few = data[:300]
+def test_trials_that_vary_no_more_than_chance_are_so_many_rows(data):
+    few = data[:300].assign(wins=lambda rows: np.round(rows.trials * expit(rows.x)))
+    few["wins"] = few.wins.where(few.index % 3 > 0, data.wins[:300])
     rows = few.loc[few.index.repeat(few.trials)]
     rows["wins"] = 1.0 * (rows.groupby(level=0).cumcount() < rows.wins)
     options = {"controls": "z", "family": "probit", **QUICK}
@@ -144,16 +145,6 @@ def test_trials_are_so_many_rows(data):
     assert (grouped.nobs, grouped.table_rows) == (listed.nobs, 300)
     assert grouped.band == pytest.approx(listed.band, rel=1e-6)
     assert grouped.pvalue == listed.pvalue
-
-
-def test_overdispersed_trials_are_warned_of_until_they_are_clustered(data):
-    wins = np.random.default_rng(1).binomial(data.trials, expit(data.x + data.z))
-    options = {"family": "logit", "trials": data.trials, **QUICK}
-    with pytest.warns(pyshape.PyshapeWarning, match="times as much as independent `trials`"):
-        pyshape.shape_test(wins, data.x, "increasing", **options)
-    assert not pyshape.shape_test(
-        wins, data.x, "increasing", cluster=data.index, **options
-    ).warnings
 
 
 def test_poisson_is_free_of_the_units_of_y_and_of_the_exposure(data):
@@ -310,3 +301,45 @@ def test_a_flat_curve_is_rejected_about_as_often_as_the_level(model):
         return pyshape.shape_test(y, x, "increasing", **options).reject
 
     assert_chance(rejects, 0.2, at_least=0.12)
+
+
+def test_small_groups_are_refused_though_large_ones_elsewhere_raise_the_average():
+    rng = np.random.default_rng(0)
+    group = np.repeat(np.arange(305), [2] * 300 + [2000] * 5)
+    x, y = rng.uniform(size=len(group)), np.arange(len(group)) % 2
+    options = {"family": "logit", "fixed_effects": group, "knots": 0, **QUICK}
+    assert pyshape.shape_test(y, x, "increasing", **options).nobs == len(y)
+    with pytest.raises(InputError, match=r"fixed effects.* rows from x = "):
+        pyshape.shape_test(y, x + (group < 300), "increasing", **options)
+
+
+@pytest.mark.filterwarnings("ignore::pyshape.PyshapeWarning")
+def test_the_rows_that_two_sets_of_effects_separate_are_those_of_a_linear_programme():
+    rng = np.random.default_rng(1)
+    first, x = rng.integers(0, 120, 600), rng.normal(size=600)
+    second = (first // 2 + rng.integers(0, 4, 600)) % 60
+    y = rng.poisson(np.exp(-1 + rng.normal(size=120)[first] + rng.normal(size=60)[second]))
+    dummies, zeros = np.hstack([np.eye(120)[first], np.eye(60)[second]]), int(np.sum(y == 0))
+    # Push the index of as many zeros as possible below -1, and leave every other row's at 0.
+    programme = linprog(
+        np.r_[np.zeros(180), -np.ones(zeros)],
+        A_ub=np.hstack([dummies[y == 0], np.eye(zeros)]),
+        b_ub=np.zeros(zeros),
+        A_eq=np.pad(dummies[y > 0], [(0, 0), (0, zeros)]),
+        b_eq=np.zeros(600 - zeros),
+        bounds=[(None, None)] * 180 + [(0, 1)] * zeros,
+    )
+    options = {"family": "poisson", "fixed_effects": [first, second], "knots": 0, **QUICK}
+    result = pyshape.shape_test(y, x, "increasing", **options)
+    assert result.n_dropped == round(-programme.fun)
+    assert any("predicted exactly" in reason for reason in result.dropped_rows)
+
+
+def test_a_misspelt_level_is_warned_of_though_its_rows_are_dropped(data):
+    city = np.resize(["Lyon", "Porto"], len(data)).astype(object)
+    city[0] = "lyon"
+    with pytest.warns(pyshape.PyshapeWarning, match="'Lyon' and 'lyon'") as caught:
+        pyshape.shape_test(
+            data.binary, data.x, "convex", family="logit", fixed_effects=city, **QUICK
+        )
+    assert len(caught) == 1

@@ -187,3 +187,19 @@ def test_a_quantile_that_sits_on_a_heap_is_refused(fan):
 def test_what_cannot_be_honoured_is_refused(fan, options, message):
     with pytest.raises(InputError, match=message):
         pyshape.shape_test("y", "x", "increasing", data=fan, **options)
+
+
+@pytest.mark.filterwarnings("ignore::pyshape.PyshapeWarning")
+@pytest.mark.parametrize(("quantile", "cut"), [(0.5, 0), (0.8, 0.84)])
+def test_the_errors_are_right_when_high_outcomes_are_undersampled(quantile, cut):
+    estimates, errors = [], []
+    for seed in range(150):
+        x, y, chance = np.random.default_rng(seed).normal(size=(3, 3000))
+        weights = np.where(y > cut, 5.0, 1.0)
+        kept = (y <= cut) | (chance < -0.84)
+        options = {"weights": weights[kept], "degree": 1, "knots": 0, "grid": [0, 0.01]}
+        options |= {"quantile": quantile, "n_boot": 199, "rng": 1}
+        result = pyshape.shape_test(y[kept], x[kept], "nonnegative", **options | {"alpha": 0.32})
+        estimates.append(result.estimate[0])
+        errors.append(np.ptp(result.band[:, 0]) / 2)
+    assert np.mean(errors) == pytest.approx(np.std(estimates), rel=0.2)

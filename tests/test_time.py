@@ -206,3 +206,27 @@ def test_independent_rows_draw_none_however_they_are_sorted(frame):
     x = np.arange(400.0)
     pyshape.shape_test("y", "x", data=frame.sort_values(["region", "y"]), knots=2, **QUICK)
     pyshape.shape_test(20 * (x > 200) + frame.y, x, **QUICK)
+
+
+def readings(times, **options):
+    y = np.random.default_rng(0).normal(size=len(times))
+    return pyshape.shape_test(y, np.cos(np.arange(len(times))), time=times, **QUICK | options)
+
+
+@pytest.mark.parametrize(
+    ("times", "periods"),
+    [
+        (np.add.outer(24 * np.arange(60), np.arange(8)).ravel(), 60),
+        (np.add.outer(np.r_[0:40, 140:180], [0, 1e-4, 0.02]).ravel(), 80),
+        (np.add.outer(7 * np.arange(60), np.arange(5)).ravel(), 300),
+        (np.random.default_rng(0).uniform(size=300), 300),
+    ],
+    ids=["office hours", "bursts and a long break", "weekdays", "random times"],
+)
+def test_only_bursts_are_joined_into_periods(times, periods):
+    assert readings(times).periods[1] == periods
+
+
+def test_too_few_bursts_to_count_as_periods_are_warned_of():
+    with pytest.warns(pyshape.FewClustersWarning, match="only 6 bursts"):
+        readings(np.add.outer(np.arange(6), np.arange(50) / 1440).ravel())

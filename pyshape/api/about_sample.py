@@ -39,6 +39,19 @@ def _table_rows(sample: Sample) -> int | None:
 
 
 def model_notes(sample: Sample) -> list[str]:
+    return [*_index_notes(sample), *_burst_notes(sample)]
+
+
+def _burst_notes(sample: Sample) -> list[str]:
+    if not (time := sample.time) or time.n_stamps <= len(time.levels):
+        return []
+    return [
+        f"The {time.n_stamps:,} values of {time.name} come in {len(time.levels):,} bursts, each of "
+        "which counts as one period."
+    ]
+
+
+def _index_notes(sample: Sample) -> list[str]:
     if not sample.model.has_link:
         return []
     response = "probability" if sample.model.is_binomial else "mean"

@@ -155,7 +155,8 @@ def density_test(
 
 def _open_beyond(region: Any, x: Column) -> Any:
     """A support, such as (0, 1), may reach well beyond the data. Such an end is left open."""
-    is_pair = isinstance(region, tuple | list) and len(region) == 2 and all(map(is_number, region))
+    is_pair = isinstance(region, tuple | list | np.ndarray) and np.iterable(region)
+    is_pair = is_pair and len(region) == 2 and all(map(is_number, region))
     if not is_pair or x.kind != "number" or not np.isfinite(x.values).any():
         return region
     (low, high), least, most = region, np.nanmin(x.values), np.nanmax(x.values)

@@ -102,7 +102,8 @@ def shape_test(
     exposure : array_like or column name, optional
         For "poisson": the time or the population at risk, to which the mean is proportional.
     trials : array_like or column name, optional
-        For "logit" and "probit": ``y`` counts the successes in so many independent trials.
+        For "logit" and "probit": ``y`` counts the successes in so many trials. If the rows vary
+        more than independent trials would, the errors allow for it.
     quantile : float, optional
         Test this quantile of ``y``, such as 0.5 for the median, in place of the mean.
     instruments : array_like, data frame, column name or list of them, optional

@@ -13,7 +13,7 @@ from pyshape.api.request import Request
 from pyshape.errors import PyshapeWarning
 from pyshape.inference.decision import Decision, most_exceedances
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.moment_check import moment_test
+from pyshape.inference.moment_check import moment_test, refuse_if_weak
 from pyshape.inference.multiscale.test import MultiscaleOutcome
 from pyshape.inference.smoothing_check import ripple_warnings
 from pyshape.inference.union import least_rejected
@@ -54,6 +54,13 @@ class Verdict(NamedTuple):
 
 
 def judge(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> Verdict:
+    verdict = _choose_test(request, drawn, null, tuning)
+    if verdict.decision.reject:
+        refuse_if_weak(drawn, request.fit_options, null.shape, request.alpha)
+    return verdict
+
+
+def _choose_test(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> Verdict:
     tests, options, alpha = prepare_tests(drawn, null), request.fit_options, request.alpha
     on_cells = partial(unsmoothed_test, request.sample, options, null.shape, tuning=tuning)
     has_choice = options.automatic and has_unsmoothed_test(request.sample, null.shape)

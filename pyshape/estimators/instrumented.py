@@ -35,6 +35,7 @@ class _SmallSieve:
 @dataclass(frozen=True, kw_only=True)
 class Instrumented(Fitted):
     regression: TwoStageRegression
+    first_stage: dict[str, Any]
 
 
 def fit_instrumented(sample: Sample, options: FitOptions) -> Instrumented:
@@ -115,6 +116,6 @@ def _weakness(name: str, first_stage: dict[str, Any]) -> list[PyshapeWarning]:
     return [
         WeakInstrumentWarning(
             f"The instruments are weak for {what}, under {WEAK_FIRST_STAGE}). The fit leans toward "
-            "least squares, its band may be too narrow, and the test has little power."
+            "least squares, so its band may be too narrow, and a p-value too small or too large."
         )
     ]

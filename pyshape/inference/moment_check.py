@@ -4,19 +4,26 @@ The distance of the moments from those of such curves is compared with a chi-squ
 degrees of freedom are the directions that the nearest curve cannot move in (Cox and Shi, 2023).
 """
 
+from functools import partial
+from typing import cast
+
 import numpy as np
 
 from pyshape.arrays import Array, Rows, distinct
-from pyshape.constants import MOST_CELLS
+from pyshape.constants import MOST_CELLS, WEAK_FIRST_STAGE
 from pyshape.dependence.chi_squared import wald_pvalue, wald_quantiles, whitening
+from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.instrumented import Instrumented
-from pyshape.estimators.splines.basis import Spline
+from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.unsmoothed import has_unsmoothed_test
+from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.null import Null
 from pyshape.shapes.shape import Shape
 
+MOMENTS_NEED = "it needs a named shape, and more clusters or periods than instrument functions"
 _RIDGE = 1e-9  # Many curves have the same moments; this picks the smallest.
 _NO_DIRECTION = 1e-7
 
@@ -27,8 +34,8 @@ def moment_test(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -
     if not (isinstance(fitted, Instrumented) and has_unsmoothed_test(fitted.sample, shape)):
         return None
     fit, (x,), (axis,) = fitted.regression, fitted.sample.x, fitted.grid
-    covariance, units = fit.first.covariance(fit.residuals)
-    if units <= len(covariance):
+    free, units = fit.first.covariance(fit.residuals)
+    if units <= len(free):
         return None
     # The trimming is ours, but outside the user's own range the curve is free.
     ends = (x.low, x.high) if options.chose_range else axis[[0, -1]]
@@ -40,17 +47,53 @@ def moment_test(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -
     def functions(rows: Rows) -> Array:
         return lines.at(x.values[rows]).T * np.sqrt(fitted.sample.weights_of(rows))
 
-    standardise = whitening(covariance)
-    of_curves = standardise @ fit.first.project(functions)
-    moments = standardise @ fit.first.fit.solution.coordinates[: fit.first.rank, -1]
+    def residuals(change: Array, rows: Rows) -> Array:
+        return fit.residuals(rows) - change @ functions(rows)
+
+    of_curves = fit.first.project(functions)
+    moments = fit.first.fit.solution.coordinates[: fit.first.rank, -1].copy()
     if not shape.holds_constants:
         moments += of_curves.sum(axis=1) * fit.design.outcome_mean
     grid, found = (lines.breaks[tested],), []
+    curve = cast(TensorBasis, fit.design.basis).on((lines.breaks,)) @ fit.coefficients
     for member in shape.members(grid):
         rows = member.rows(grid) @ np.eye(lines.size)[tested]
-        statistic, degrees = _distance(moments, of_curves, rows)
-        found.append(_decide(statistic, degrees, units, alpha, drawn.bootstrap.n_boot))
+        change = np.zeros(lines.size)
+        change[tested] = Geometry(Null(member), grid).impose(curve[None, tested])[0] - curve[tested]
+        # Weak instruments lean toward least squares, whose residuals are too small. So the
+        # covariance is also taken where the shape is imposed, as in a score test.
+        change -= fitted.sample.mean(np.interp(x.values, lines.breaks, change))
+        for covariance in (free, fit.first.covariance(partial(residuals, change))[0]):
+            standardise = whitening(covariance)
+            statistic, degrees = _distance(standardise @ moments, standardise @ of_curves, rows)
+            found.append(_decide(statistic, degrees, units, alpha, drawn.bootstrap.n_boot))
     return max(found, key=lambda decision: decision.pvalue)
+
+
+def refuse_if_weak(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -> None:
+    """Give no p-value for a rejection that weak instruments could have caused.
+
+    The moments make a valid test if only the bends are weakly identified, but not if x itself is.
+    """
+    stage = drawn.fitted.first_stage
+    if not stage or min(stage["f"], stage["weakest_f"]) >= WEAK_FIRST_STAGE:
+        return
+    name = drawn.fitted.sample.x[0].name
+    if stage["f"] < WEAK_FIRST_STAGE:
+        cause = f"{name} (first-stage F = {stage['f']:.3g})"
+    elif (moments := moment_test(drawn, options, shape, alpha)) and moments.reject:
+        return
+    else:
+        check = "does not confirm this" if moments else f"cannot be run: {MOMENTS_NEED}"
+        cause = (
+            f"the bends of a curve in {name} (F = {stage['weakest_f']:.3g}), and a test on their "
+            f"moments {check}"
+        )
+    raise InputError(
+        f"The fit breaks the shape, but there is no p-value, because weak instruments pull it "
+        f"toward least squares. They are weak for {cause}. Use fewer and stronger `instruments`, "
+        "or a lower `degree` and fewer `knots`."
+    )
 
 
 def _decide(statistic: float, degrees: int, units: int, alpha: float, n_boot: int) -> Decision:

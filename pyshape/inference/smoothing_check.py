@@ -1,10 +1,10 @@
 """Warn of a rejection by a smooth fit that its ripples could have caused."""
 
-from pyshape.errors import ApproximationWarning, PyshapeWarning
+from pyshape.errors import ApproximationWarning, PyshapeWarning, WeakInstrumentWarning
 from pyshape.estimators.fitted import FitOptions
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.moment_check import moment_test
+from pyshape.inference.moment_check import MOMENTS_NEED, moment_test
 from pyshape.inference.unsmoothed import unsmoothed_test
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.options import read_gamma
@@ -15,6 +15,10 @@ _DOUBT = (
     "fit follows poorly, such as a kink or a jump, and its ripples look like violations. "
 )
 _UNCONFIRMED = "{}, which needs no smoothness, does not confirm it."
+_UNCHECKED = (
+    f"This rejection may be false, and the test on the moments cannot check it: {MOMENTS_NEED}. "
+    "Many instruments pull the fit toward least squares, so use fewer."
+)
 _TRY_MORE = "Try more `knots`, or `multiscale_test` on one regressor at a time."
 
 
@@ -37,6 +41,8 @@ def ripple_warnings(
             moments.reject,
             _UNCONFIRMED.format("A test on the instruments' moments"),
         )
+    elif fitted.sample.instruments:
+        return [WeakInstrumentWarning(_UNCHECKED)]
     else:
         confirmed, advice = bool(test and _outlasts_a_finer_fit(drawn, decision, test)), _TRY_MORE
     return [] if confirmed else [ApproximationWarning(_DOUBT + advice)]

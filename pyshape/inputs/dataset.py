@@ -1,6 +1,7 @@
 """Read the user's columns, and take from them the rows that can be used."""
 
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from pyshape.inputs import doubts, model_arguments
 from pyshape.inputs.columns import Column, read_labels, refuse_non_finite
 from pyshape.inputs.controls import Controls, read_controls
 from pyshape.inputs.expressions import Evaluated
-from pyshape.inputs.fixed_effects import needed_sets, read_fixed_effects
+from pyshape.inputs.fixed_effects import needed_sets, read_fixed_effects, separated
 from pyshape.inputs.groups import read_clusters, reuse, take_cluster
 from pyshape.inputs.model import Model
 from pyshape.inputs.periods import read_time, take_periods
@@ -63,8 +64,9 @@ class Dataset:
         effects = tuple(column.take(taken) for column in self.fixed_effects)
         controls = self.controls.take(taken, factors) + needed_sets(effects, nobs)
         self.model.check_outcome(y)
-        self.model.check_effects(controls, nobs)
+        self.model.check_effects(controls, x)
         found = (*self.warnings, *doubts.lookalikes(self.by if self._group(rows) is None else None))
+        found += self._lookalikes_among_dropped(rows, effects)
         clusters = [take_cluster(column, taken) for column in self.clusters]
         return Sample(
             y,
@@ -86,6 +88,18 @@ class Dataset:
             ),
             origins=taken if self.has_trials else None,
         )
+
+    def _lookalikes_among_dropped(
+        self, rows: Array | None, kept: tuple[Column, ...]
+    ) -> tuple[PyshapeWarning, ...]:
+        """A misspelt level has few rows, so a link may drop it before the sample can doubt it."""
+        found: list[PyshapeWarning] = []
+        for column, left in zip(self.fixed_effects, kept, strict=True):
+            if self.model.has_link and not doubts.lookalikes(left):
+                present = np.ones(len(column.values), bool) if rows is None else rows
+                known = present if column.missing is None else present & ~column.missing
+                found += doubts.lookalikes(column.take(known))
+        return tuple(found)
 
     def _outcome(self, keep: Array | None) -> tuple[Array | None, Column, Array | None]:
         """The rows to take, with their outcomes and their counts."""
@@ -157,7 +171,25 @@ class Dataset:
                 reason = f"{y.name} {course} in their {column.name}"
                 keep = self._drop(keep, [(reason, np.isin(column.values, levels))], dropped)
             if keep is before:
+                keep = self._drop_separated_by_pairs(keep, dropped)
+            if keep is before:
                 break
+        return keep
+
+    def _drop_separated_by_pairs(self, keep: Array | None, dropped: dict[str, int]) -> Array | None:
+        """Two sets of effects together can fit rows exactly that neither can alone."""
+        for first, second in combinations(self.fixed_effects, 2):
+            if not self.size(keep):
+                break
+            taken, y, _ = self._outcome(keep)
+            taken = (
+                np.arange(len(y.values)) if taken is None else np.arange(len(first.values))[taken]
+            )
+            pulls = self.model.pulls(y.values)
+            fault = np.zeros(len(first.values), bool)
+            fault[taken[separated(first.values[taken], second.values[taken], *pulls)]] = True
+            reason = f"{y.name} is predicted exactly by their {first.name} and {second.name}"
+            keep = self._drop(keep, [(reason, fault)], dropped)
         return keep
 
     def _group(self, rows: Array | None) -> Array | None:
@@ -244,11 +276,13 @@ def read_dataset(
         unit = units[0].name if units else str(source.index_levels[0])
         expressions = [v.expression for v in (outcome, *regressors) if v.expression]
         found += doubts.lags_across_units(expressions + held.expressions, unit)
+    excluded = model_arguments.read_instruments(instruments, source, x_columns)
+    found += doubts.instruments_made_of_x(excluded, x_columns[0])
     return Dataset(
         *(y_column, x_columns, held, effects, weight, repeats, clusters, times, groups),
         warnings=tuple(found),
         model=model,
         exposure=at_risk,
-        instruments=model_arguments.read_instruments(instruments, source, x_columns),
+        instruments=excluded,
         has_trials=trials is not None,
     )

@@ -1,16 +1,18 @@
 """Which feature of the outcome the curve describes, and what that asks of the outcome."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, distinct
 from pyshape.constants import MANY_CONTROLS
 from pyshape.errors import InputError
 from pyshape.inputs.columns import Column
+from pyshape.inputs.regressor import Regressor
 
 INDEXES = {"gaussian": "mean", "logit": "log-odds", "probit": "probit index", "poisson": "log mean"}
 
@@ -81,18 +83,37 @@ class Model:
                 f"{outside[0]:g}." + " For a count of successes, give `trials`." * self.is_binomial
             )
 
-    def check_effects(self, controls: Sequence[Column], size: int) -> None:
+    def check_effects(self, controls: Sequence[Column], x: Sequence[Regressor]) -> None:
         """Only a mean and a Poisson fit are free of the incidental parameter problem."""
-        if self.is_mean or self.family == "poisson":
-            return
         coded = [column for column in controls if column.is_coded]
-        effects = sum(len(column.levels) - 1 for column in coded)
-        if effects > max(MANY_CONTROLS * size, math.sqrt(size)):
+        if self.is_mean or self.family == "poisson" or not coded:
+            return
+        ranges = (found for each in x for found in _effects_by_range(coded, each))
+        whole = sum(len(column.levels) - 1 for column in coded), x[0].size, ""
+        for effects, size, where in chain([whole], ranges):
+            # A range may hold more than its share by chance.
+            if effects <= max(MANY_CONTROLS * size, math.sqrt(size)) * (2 if where else 1):
+                continue
             largest = max(coded, key=lambda column: len(column.levels))
             raise InputError(
                 f"{self.option} cannot take {effects:,} fixed effects, such as those of "
-                f"{largest.name!r}, on {size:,} rows: with over one for every "
+                f"{largest.name!r}, on {size:,} rows{where}: with over one for every "
                 f"{1 / MANY_CONTROLS:g} rows, their noise biases the curve. Test the mean, use "
                 "`family` 'poisson', or control for the groups' averages and give the groups as "
                 "`cluster`."
             )
+
+
+def _effects_by_range(coded: Sequence[Column], x: Regressor) -> Iterator[tuple[int, int, str]]:
+    """The effects that bear on each half, quarter and so on of x, its rows, and where it lies.
+
+    Small groups bias the curve where they lie, however large the groups elsewhere are.
+    """
+    counts = np.ones(len(x.values)) if x.counts is None else x.counts
+    shares = sum(counts / np.bincount(c.values, counts)[c.values] for c in coded)
+    for parts in (2, 4, 8, 16, 32):
+        lows = distinct(x.equal_count_starts(0, x.size, parts))
+        part = lows[1:].searchsorted(x.values, "right")
+        effects, sizes = np.bincount(part, shares), np.bincount(part, counts)
+        for low, count, size in zip(lows, effects, sizes, strict=True):
+            yield round(count), int(size), f" from {x.name_point(low)} on"

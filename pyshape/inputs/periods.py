@@ -1,21 +1,21 @@
 """Read `time`: which rows share a period, and how far apart the periods are."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.clock import show_date
-from pyshape.errors import InputError, PyshapeWarning
+from pyshape.errors import FewClustersWarning, InputError, PyshapeWarning
+from pyshape.inputs.calendar_codes import calendar_codes
 from pyshape.inputs.columns import Column, read_column, refuse_non_finite, show_label
 from pyshape.inputs.scores import score_regressor
 from pyshape.inputs.source import Source
 from pyshape.limits import MIN_PERIODS
 
 _LONGEST_GAP = 10**6
-# Dates typed as numbers: what the year is multiplied by, and the largest remainder.
-_DATE_CODES = {10: 4, 100: 53, 10_000: 1231}
+_FAR_APART = 10  # Gaps that differ by this factor are on different scales of time.
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,9 @@ class Periods(Column):
     steps: Array = field(kw_only=True)
     """Each period's place on an even scale, on which neighbours with no gap are 1 apart."""
     is_dated: bool = False
+    n_stamps: int = 0
+    """The distinct times given, which are more than the periods if they came in bursts."""
+    warnings: tuple[PyshapeWarning, ...] = ()
 
     def show(self, period: int) -> str:
         level = self.levels[period]
@@ -36,38 +39,24 @@ def read_time(value: Any, source: Source, found: list[PyshapeWarning]) -> Column
         return None
     name, raw = source.one(value, "time")
     try:
-        column = score_regressor(read_column(raw, name), found)
+        return score_regressor(read_column(raw, name), found)
     except InputError as error:
         raise InputError(f"`time` needs numbers, dates or ordered categories. {error}") from None
-    if column.kind == "number" and _are_date_codes(column.values[np.isfinite(column.values)]):
-        found.append(
-            PyshapeWarning(
-                f"{name!r} seems to hold dates written as numbers, such as "
-                f"{np.nanmax(column.values):.0f}, so each new year counts as a long gap in "
-                "`time`. Convert it to dates, or number the periods one by one."
-            )
-        )
-    return column
-
-
-def _are_date_codes(values: Array) -> bool:
-    for scale, largest in _DATE_CODES.items():
-        if len(values) and 1000 * scale < values.min() and values.max() < 2200 * scale:
-            years, rest = np.divmod(values, scale)
-            return bool(np.ptp(years) and rest.min() >= 1 and rest.max() <= largest)
-    return False
 
 
 def take_periods(column: Column, keep: Array | None) -> Periods:
     values = column.values if keep is None else column.values[keep]
     refuse_non_finite(Column(column.name, values))
-    times, codes = np.unique(values, return_inverse=True)
-    if len(times) < MIN_PERIODS:
+    stamps, codes = np.unique(values, return_inverse=True)
+    if len(stamps) < MIN_PERIODS:
         raise InputError(
-            f"`time` needs at least {MIN_PERIODS} periods, but {column.name!r} has {len(times)}. "
+            f"`time` needs at least {MIN_PERIODS} periods, but {column.name!r} has {len(stamps)}. "
             "In a short panel, give the units as `cluster`, and let effects of the periods take "
             "the common shocks."
         )
+    doubts = calendar_codes(replace(column, values=stamps), "`time`")
+    is_first = np.ones(len(stamps), bool) if doubts else _starts_a_period(stamps)
+    times, codes = stamps[is_first], (np.cumsum(is_first) - 1)[codes]
     # Rounding makes months and quarters even; the lower quartile ignores the gaps.
     gaps = np.diff(times)
     steps = np.clip(np.round(gaps / np.quantile(gaps, 0.25, method="lower")), 1, _LONGEST_GAP)
@@ -79,4 +68,29 @@ def take_periods(column: Column, keep: Array | None) -> Periods:
         tuple(labels),
         steps=np.append(0, np.cumsum(steps)).astype(np.int64),
         is_dated=column.kind == "date",
+        n_stamps=len(stamps),
+        warnings=tuple(doubts or _few_bursts(times)),
     )
+
+
+def _starts_a_period(stamps: Array) -> Array:
+    """Readings that come in bursts form one period each, or no lag would reach the next burst."""
+    gaps = np.diff(stamps)
+    # The gap in which a typical moment lies. The few longest are breaks in the record.
+    usual = np.sort(gaps)[: 1 - MIN_PERIODS]
+    typical = usual[usual.cumsum().searchsorted(usual.sum() / 2)] if len(usual) else 0.0
+    has_bursts = _FAR_APART * np.quantile(gaps, 0.25, method="lower") < typical
+    return np.append(True, gaps > (typical / 4 if has_bursts else 0))
+
+
+def _few_bursts(times: Array) -> list[PyshapeWarning]:
+    gaps = np.diff(times)
+    if _FAR_APART * np.median(gaps) * len(gaps) > gaps.sum():
+        return []
+    count = 1 + np.count_nonzero(gaps > gaps.sum() / (_FAR_APART * MIN_PERIODS))
+    return [
+        FewClustersWarning(
+            f"The values of `time` come in only {count} bursts, far apart. A shock that lasts for "
+            "a whole burst cannot be allowed for, so the p-value may be far too small."
+        )
+    ]

@@ -10,7 +10,9 @@ import numpy as np
 from pyshape.arrays import Array, Rows
 from pyshape.errors import PyshapeWarning
 from pyshape.inputs import doubts
+from pyshape.inputs.calendar_codes import calendar_codes
 from pyshape.inputs.columns import Column
+from pyshape.inputs.lagged_outcome import lagged_outcome
 from pyshape.inputs.model import Model
 from pyshape.inputs.periods import Periods
 from pyshape.inputs.regressor import Regressor
@@ -51,6 +53,11 @@ class Sample:
         found = [*self.reading_warnings, *doubts.far_heap(self.y, None, self.counts)]
         for x in (*self.x, *self.instruments):
             found += doubts.far_heap(x, x.sorted, self.counts)
+        found += self.time.warnings if self.time else []
+        for x in self.x:
+            found += calendar_codes(x, "the curve")
+        numeric = [*self.x, *(c for c in self.controls if not c.is_coded)]
+        found += lagged_outcome(self.y, numeric, [c for c in self.controls if c.is_coded])
         for control in self.controls:
             found += doubts.lookalikes(control) + doubts.numeric_id(control, self.cluster)
         return found + doubts.lookalikes(self.cluster) + doubts.lookalikes(self.second_cluster)
@@ -76,7 +83,7 @@ class Sample:
     def pulls(self) -> Array:
         """The model's, times the counts. Under a log link, unequal amounts are worth fewer."""
         y = self.y.values
-        pulls = self.model.pulls(y) * self.counts_of(slice(None))
+        pulls = self.model.pulls(y) * self.counts_of(slice(None)).astype(float)
         if self.model.family == "poisson" and y.any():
             amounts = y / y.max()
             pulls[1] *= (pulls[1] @ amounts) ** 2 / (pulls[1] @ amounts**2) / pulls[1].sum()

@@ -52,17 +52,34 @@ rq_curve_by_local_bandwidths <- function(data, points, tau, groups) {
   off <- abs(side) > 1e-9
   shares <- tau + c(-1, 1) * quantreg::bandwidth.rq(tau, length(side))
   run <- findInterval(rank(data$x), length(side) * seq_len(groups - 1) / groups + 1.5)
-  in_runs <- function(values, statistic) tapply(values[off], run[off], statistic)[run + 1]
-  spread <- in_runs(side, function(own) min(sd(own), IQR(own) / 1.34))
+  w <- data$w / mean(data$w)
+  quantiles <- function(values, rows, at) {
+    ordered <- rows[order(values[rows])]
+    below <- cumsum(w[ordered]) - w[ordered] / 2
+    approx((below - below[1]) / diff(range(below)), values[ordered], at)$y
+  }
+  in_runs <- function(statistic) tapply(which(off), run[off], statistic)[run + 1]
+  spread <- in_runs(function(rows) {
+    deviation <- sqrt(cov.wt(cbind(side[rows]), w[rows])$cov)
+    min(deviation, diff(quantiles(side, rows, c(0.25, 0.75))) / 1.34)
+  })
   kernel <- dnorm(side / spread, sd = diff(qnorm(shares)))
-  slack <- 1 - hat(design * sqrt(data$w), intercept = FALSE)
+  slack <- 1 - hat(design * sqrt(w), intercept = FALSE)
   trust <- off * diff(shares) / (diff(shares) + 5 * (1 - slack))
-  kernel <- trust * kernel + (1 - trust) * in_runs(kernel, mean)
-  level <- diff(shares) / diff(quantile((side / spread)[off], shares))
-  density <- as.vector(kernel / mean(kernel) * level / spread)
-  squares <- tau * (1 - tau) + off * (tau - (side < 0))^2 * (1 / slack^2 - 1)
-  bread <- solve(crossprod(design * data$w * density, design))
-  sandwich <- bread %*% crossprod(design * data$w^2 * squares, design) %*% bread
+  typical <- in_runs(function(rows) weighted.mean(kernel[rows], w[rows]))
+  kernel <- trust * kernel + (1 - trust) * typical
+  level <- diff(shares) / diff(quantiles(side / spread, which(off), shares))
+  density <- as.vector(kernel / weighted.mean(kernel, w) * level / spread)
+
+  # The known variance counts only in the directions in which it exceeds the observed one.
+  observed <- ifelse(off, (tau - (side < 0))^2, tau * (1 - tau))
+  root <- chol(crossprod(design * sqrt(w)))
+  turned <- design %*% solve(root)
+  excess <- eigen(crossprod(turned * w^2 * (tau * (1 - tau) - observed), turned), symmetric = TRUE)
+  floor <- crossprod(sqrt(pmax(excess$values, 0)) * t(excess$vectors) %*% root)
+  meat <- crossprod(design * w^2 * observed / ifelse(off, slack^2, 1), design) + floor
+  bread <- solve(crossprod(design * w * density, design))
+  sandwich <- bread %*% meat %*% bread
   curve_at(spline_at(data$x, 2, 3, points), coef(fit), sandwich)
 }
 

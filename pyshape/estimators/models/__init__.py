@@ -7,10 +7,15 @@ from pyshape.estimators.regression.fit import Regression
 from pyshape.inputs.sample import Sample
 
 
-def regress(sample: Sample, basis: Basis, hc: int, absorb: bool = True) -> Regression:
-    """Fit the sample's model on the basis and the controls."""
+def regress(
+    sample: Sample, basis: Basis, hc: int, absorb: bool = True, automatic: bool = True
+) -> Regression:
+    """Fit the sample's model on the basis and the controls.
+
+    A basis that the user chose is not ``automatic``, and gets fewer guards.
+    """
     if sample.model.is_mean:
         return Regression(sample, basis, hc, absorb)
     if sample.model.has_link:
         return LikelihoodRegression(sample, basis, hc)
-    return QuantileRegression(sample, basis, hc)
+    return QuantileRegression(sample, basis, hc, automatic)

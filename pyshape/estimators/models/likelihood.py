@@ -7,13 +7,12 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
 
 from pyshape.arrays import Rows
-from pyshape.constants import OVERDISPERSION, OVERDISPERSION_LEVEL, UNSETTLED_INDEX
+from pyshape.constants import UNSETTLED_INDEX
 from pyshape.dependence.influences import Block, Influences
-from pyshape.errors import PyshapeWarning
 from pyshape.estimators.models.held_design import HeldDesign
+from pyshape.estimators.models.overdispersion import dispersion_of_trials
 from pyshape.estimators.models.scoring import Scoring
 from pyshape.estimators.models.separation import refuse_separating_controls
 from pyshape.estimators.regression.design import Basis
@@ -32,7 +31,7 @@ class LikelihoodRegression(Regression):
         squares = sample.mean(self._terms.score**2) * sample.size / self._left
         self._spread = math.sqrt(squares) / sample.mean(self._terms.information)
         self._needs_guard = hc >= 2 and not self._is_settled(scoring.held)
-        self.warnings += self._overdispersion()
+        self._factors, self.notes = sample.once(dispersion_of_trials)
 
     @property
     def influences(self) -> Influences:
@@ -42,9 +41,12 @@ class LikelihoodRegression(Regression):
             working_weights=self.design.sample.weights,
             errors=None if self.sample.model.is_binomial else self.misses,
         )
-        if not self._needs_guard:
+        if self._factors is not None:
+            spread = self._spread * math.sqrt(self.sample.mean(self._factors))
+            plain = replace(plain, residual_spread=spread)
+        elif not self._needs_guard:
             return plain
-        return replace(plain, block=self._guarded_block, quick_covariance=None)
+        return replace(plain, block=self._dispersed_block, quick_covariance=None)
 
     def _is_settled(self, held: HeldDesign | None) -> bool:
         """Whether it is quick to see that the guard on the residuals would change none."""
@@ -67,21 +69,8 @@ class LikelihoodRegression(Regression):
         unsettled = at_bound & (variances > UNSETTLED_INDEX**2)
         return Block(effects, np.where(unsettled, guarded, residuals), hat)
 
-    def _overdispersion(self) -> list[PyshapeWarning]:
-        """Pearson's test that the trials of each of the user's rows are independent."""
-        sample, terms = self.sample, self._terms
-        if sample.origins is None or sample.groupings:
-            return []
-        rows, counts = np.unique(sample.origins, return_inverse=True)[1], sample.counts
-        scores, variances = (np.bincount(rows, counts * each) for each in terms)
-        pearson = float(np.sum(scores**2 / np.maximum(variances, 1e-300)))
-        left = len(scores) - (sample.size - self._left)
-        if left < 1 or pearson < OVERDISPERSION * left:
-            return []
-        return [
-            PyshapeWarning(
-                f"The rows vary {pearson / left:.2g} times as much as independent `trials` would, "
-                "so the p-value may be far too small. Give a column that names each row as "
-                "`cluster`."
-            )
-        ] * bool(chdtrc(left, pearson) < OVERDISPERSION_LEVEL)
+    def _dispersed_block(self, rows: Rows) -> Block:
+        block = self._guarded_block(rows) if self._needs_guard else self._block(rows)
+        if self._factors is None:
+            return block
+        return block._replace(residuals=block.residuals * np.sqrt(self._factors[rows]))

@@ -9,7 +9,7 @@ import numpy as np
 from pyshape.arrays import Array, Rows
 from pyshape.constants import GAP_DEPTH, HIGH_LEVERAGE, TELLING_ROWS_PER_COLUMN
 from pyshape.dependence.influences import Block, Influences
-from pyshape.dependence.noise import Noise
+from pyshape.dependence.noise import Noise, positive_part
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.cells import Cells, cell_of
 from pyshape.estimators.models.check_loss import minimise
@@ -33,7 +33,7 @@ _ON_THE_FIT = 1e-6  # Of a typical residual.
 class QuantileRegression(Regression):
     """The least-squares fit checks the columns, and gives the start and the leverage."""
 
-    def __init__(self, sample: Sample, basis: Basis, hc: int) -> None:
+    def __init__(self, sample: Sample, basis: Basis, hc: int, automatic: bool) -> None:
         assert sample.model.quantile is not None
         self.quantile = quantile = sample.model.quantile
         self._groups, untied, smooth = sample.once(_prepare)
@@ -62,7 +62,7 @@ class QuantileRegression(Regression):
         caps = smooth and densities_across_gap(smooth, quantile, sample.size / basis.size)
         if caps is not None:
             self._allow_for_gap(caps)
-        if isinstance(basis, Cells) and hc >= 2:
+        if automatic and hc >= 2:
             self._allow_for_humps(basis)
 
     def _conditioned_design(self) -> tuple[HeldDesign, Array]:
@@ -92,11 +92,15 @@ class QuantileRegression(Regression):
                 f"The {self.sample.model.estimand} passes through most rows of some range, "
                 "so its noise cannot be estimated. Use fewer `knots`, or narrow `region`."
             )
-        return local_densities(residuals, self._window, self._groups, is_off, self._slack)
+        weights, window = self._weights, self._window
+        return local_densities(residuals, weights, window, self._groups, is_off, self._slack)
+
+    def _mean_density(self, rows: Array) -> float:
+        return float(np.average(self._densities[rows], weights=self._weights[rows]))
 
     def _allow_for_gap(self, caps: Array) -> None:
         """Lower each group's density to its cap. Mere heaps make small gaps, and no warning."""
-        kept = np.minimum(caps / [self._densities[rows].mean() for rows in self._groups], 1)
+        kept = np.minimum(caps / [self._mean_density(rows) for rows in self._groups], 1)
         if self.hc >= 2:
             for rows, share in zip(self._groups, kept, strict=True):
                 self._densities[rows] *= share
@@ -110,17 +114,24 @@ class QuantileRegression(Regression):
                 )
             )
 
-    def _allow_for_humps(self, cells: Cells) -> None:
-        """A cell's quantile may land on a hump of y, whose density says nothing of its error."""
-        cell = cell_of(self.sample.x[0].values, cells.lows)
-        for rows in np.split(np.argsort(cell), np.bincount(cell).cumsum()[:-1]):
+    def _allow_for_humps(self, basis: Basis) -> None:
+        """A local quantile may land on a hump of y, whose density says nothing of its error."""
+        groups = self._groups
+        if isinstance(basis, Cells):
+            cell = cell_of(self.sample.x[0].values, basis.lows)
+            groups = np.split(np.argsort(cell), np.bincount(cell).cumsum()[:-1])
+        for rows in groups:
             cap = greatest_density(self._residuals[rows], self._weights[rows], self.quantile)
-            self._densities[rows] *= min(cap / self._densities[rows].mean(), 1)
+            self._densities[rows] *= min(cap / self._mean_density(rows), 1)
 
     @property
     def influences(self) -> Influences:
         variance = self.quantile * (1 - self.quantile)
         slope = self._in_coordinates(self._weights * self._densities)
+        surplus = self._in_coordinates(self._weights**2 * (variance - self._scores**2))
+        if self.sample.is_weighted and self.hc >= 2:
+            # Weights may depend on y. The variance q (1 - q) is then only a floor.
+            surplus = positive_part(surplus)
         try:
             loading = np.linalg.solve(slope, self.solution.whitener[: len(self.coefficients)].T).T
         except np.linalg.LinAlgError:
@@ -135,7 +146,7 @@ class QuantileRegression(Regression):
             block=self._scored_block,
             residual_spread=math.sqrt(variance),
             quick_covariance=self._light_covariance,
-            known_surplus=self._in_coordinates(self._weights**2 * (variance - self._scores**2)),
+            known_surplus=surplus,
             errors=None,
         )
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, weighted_quantiles
 from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, ROWS_PER_SPREAD
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
@@ -26,11 +26,16 @@ def hall_sheather_window(quantile: float, size: int) -> Array:
 
 def pooled_densities(residuals: Array, window: Array) -> Array:
     """Powell's, with one bandwidth for all rows."""
-    return _kernel(residuals, _reach(window) * _spread(residuals))
+    return _kernel(residuals, _reach(window) * _spread(residuals, np.ones(len(residuals))))
 
 
 def local_densities(
-    residuals: Array, window: Array, groups: list[Array], is_off: Array, slack: Array
+    residuals: Array,
+    weights: Array,
+    window: Array,
+    groups: list[Array],
+    is_off: Array,
+    slack: Array,
 ) -> Array:
     """With a bandwidth for each group, from the rows that are off the fit.
 
@@ -42,13 +47,15 @@ def local_densities(
     trust, reach = is_off * near / (near + FEWEST_UNITS_PER_CELL), _reach(window)
     spreads, densities = np.empty((2, len(residuals)))
     for rows in groups:
-        spreads[rows] = spread = _spread(residuals[rows[is_off[rows]]])
+        off = rows[is_off[rows]]
+        spreads[rows] = spread = _spread(residuals[off], weights[off])
         local = _kernel(residuals[rows] / spread, reach)
-        typical = local[is_off[rows]].mean()
+        typical = np.average(local[is_off[rows]], weights=weights[off])
         densities[rows] = typical + trust[rows] * (local - typical)
     # A kernel overstates the density in a long tail. The spacing of the residuals does not.
-    level = np.ptp(window) / np.ptp(np.quantile((residuals / spreads)[is_off], window))
-    return densities / spreads * (level / densities.mean())
+    ends = weighted_quantiles((residuals / spreads)[is_off], weights[is_off], window)
+    level = np.ptp(window) / np.ptp(ends)
+    return densities / spreads * (level / np.average(densities, weights=weights))
 
 
 def greatest_density(residuals: Array, weights: Array, quantile: float) -> float:
@@ -90,9 +97,9 @@ def _reach(window: Array) -> float:
     return float(np.ptp(ndtri(window)))
 
 
-def _spread(residuals: Array) -> float:
-    low, high = np.quantile(residuals, [0.25, 0.75])
-    deviation = float(np.std(residuals, ddof=1))
+def _spread(residuals: Array, weights: Array) -> float:
+    low, high = weighted_quantiles(residuals, weights, np.array([0.25, 0.75]))
+    deviation = math.sqrt(np.cov(residuals, aweights=weights))
     return min(deviation, (high - low) / 1.34) or deviation
 
 

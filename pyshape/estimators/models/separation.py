@@ -40,6 +40,8 @@ def separation(sample: Sample, marching: Array) -> SeparationError:
         low, high = (x.name_point(end(x.values[marching])) for end in (np.min, np.max))
         count = int(sample.counts_of(slice(None))[marching].sum())
         where = f" in {count:,} rows, " + (f"at {low}" if low == high else f"from {low} to {high}")
+    if len(sample.fixed_effects) > 2:
+        where += " (as three or more sets of `fixed_effects` can together; if so, leave one out)"
     return SeparationError(
         f"Separation: the curve or the controls predict {sample.y.name!r} without error{where}, "
         f"so the {sample.model.estimand} is infinite there and the fit does not converge. Use "

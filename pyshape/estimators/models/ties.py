@@ -16,7 +16,8 @@ def refuse_heavy_ties(sample: Sample, quantile: float, groups: list[Array]) -> N
     """Refuse a quantile that, in one of these groups of rows, is a value that very many share."""
     for rows in groups:
         y, weights = sample.y.values[rows], sample.weights_of(rows)
-        value = np.quantile(y, quantile, method="inverted_cdf")
+        order = np.argsort(y)
+        value = y[order[weights[order].cumsum().searchsorted(quantile * weights.sum())]]
         share = np.average(y == value, weights=weights)
         if share > HEAVY_TIES + math.sqrt(1 / len(rows)):
             near = sample.x[0].name_point(np.median(sample.x[0].values[rows]))

@@ -43,7 +43,7 @@ class SplineFit:
         """It keeps the range of a grid that it ``refines``, even as one mean per value."""
         self.sample, self.sieve, self.options, self.absorb = sample, sieve, options, absorb
         self.basis, self._refines = basis or sieve.basis(sample.x), refines
-        self.regression = regress(sample, self.basis, options.hc, absorb)
+        self.regression = regress(sample, self.basis, options.hc, absorb, options.automatic)
         self.refined = refines is not None
 
     @cached_property

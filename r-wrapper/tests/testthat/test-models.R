@@ -97,9 +97,9 @@ test_that("cbind(successes, failures) is successes and trials under a binomial f
   refused(quick(cbind(hits, n) ~ x, d, quantile = 0.5), "binomial")
 })
 
-test_that("binomial warns of overdispersion, and quasibinomial allows for it", {
+test_that("binomial allows for overdispersion, and quasibinomial clusters the rows", {
   lumpy <- cbind(n * won, n * (1 - won)) ~ x
-  doubted(quick(lumpy, d, family = binomial), "rows vary")
+  expect_match(quick(lumpy, d, family = binomial)$notes, "rows vary", all = FALSE)
   expect_silent(quasi <- quick(lumpy, d, family = quasibinomial))
   expect_same(quasi, quick(lumpy, d, family = binomial, cluster = seq_along(x)))
   expect_equal(quick(lumpy, d, family = quasibinomial, cluster = firm)$n_clusters, 60)
