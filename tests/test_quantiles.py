@@ -47,8 +47,8 @@ def test_a_table_tests_each_quantile(fan):
     for q, pvalue in zip(table["quantile"], table.pvalue, strict=True):
         single = pyshape.shape_test("y", "x", "increasing", data=fan, quantile=q, **QUICK)
         assert single.pvalue == pvalue
-    assert "group      n  quantile  knots" in repr(table)
-    assert "& 0.9 & auto &" in table.to_latex()
+    assert repr(table).splitlines()[1].split()[:3] == ["group", "n", "quantile"]
+    assert " &  & 0.9 & " in table.to_latex()
     assert "quantile" not in pyshape.shape_table("y", "x", "increasing", data=fan, **QUICK)
 
 

@@ -13,13 +13,13 @@ import numpy as np
 from pandas.api.types import is_list_like
 
 from pyshape.api import types
-from pyshape.api.about_sample import model_notes
+from pyshape.api.about_sample import model_notes, spacing_notes
 from pyshape.api.calls import public
 from pyshape.api.pipeline import fit_and_draw
 from pyshape.api.request import Request, read_columns
-from pyshape.api.verdict import judge
+from pyshape.api.verdict import Verdict, judge
 from pyshape.arrays import Array
-from pyshape.errors import InputError
+from pyshape.errors import InputError, and_list
 from pyshape.estimators.fitted import is_auto
 from pyshape.estimators.splines.sieve import read_sieve
 from pyshape.inference.estimate import Drawn
@@ -27,11 +27,14 @@ from pyshape.inputs import options
 from pyshape.inputs.columns import show_label
 from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.options import DEFAULT_DRAWS
+from pyshape.results.footnotes import join_remarks
+from pyshape.results.parts import Axis
 from pyshape.results.stored import FORMAT_VERSION
 from pyshape.results.table import KEYS, ShapeTable
 from pyshape.shapes.null import Null, read_null
 
-_COLUMNS = (*KEYS, "nobs", "n_dropped", "statistic", "critical_value", "pvalue", "reject", "note")
+_FOUND = ("nobs", "n_dropped", "statistic", "critical_value", "pvalue", "reject", "note", "range")
+_COLUMNS = (*KEYS, *_FOUND)
 _OTHER_TESTS = {
     "multiscale": "Decided by the multiscale test, on the untrimmed range.",
     "moments": "Decided by the test on the instruments' moments.",
@@ -98,8 +101,9 @@ def shape_table(
     -------
     ShapeTable
         A data frame with the columns group, shape, knots, gamma, nobs, n_dropped, statistic,
-        critical_value, pvalue, reject and note, and quantile if any is given. Warnings go in the
-        note, and so does the reason where a group cannot be tested. ``attrs["seed"]`` repeats it;
+        critical_value, pvalue, reject, note and range, and quantile if any is given. A test's
+        notes and warnings go in the note, and so does the reason where a group cannot be tested.
+        The range is the test's ``region``, in words. ``attrs["seed"]`` repeats the table;
         ``to_latex()`` exports it.
 
     Examples
@@ -161,16 +165,32 @@ def _outcome(
         request, drawn = fit(null.needs_solver)
         verdict = judge(request, drawn, null, request.read_tuning(gamma))
     except InputError as error:
-        return {"pvalue": np.nan, "note": str(error)}
+        return {"pvalue": np.nan, "note": str(error), "range": ""}
     sample, decision = request.sample, verdict.decision
-    remarks = [*model_notes(sample), *verdict.warnings, *decision.warnings]
+    spacing = spacing_notes(sample) if null.shape.restricts_bends else []
+    notes = [*model_notes(sample), *spacing, *drawn.fitted.notes]
+    remarks = [*notes, *verdict.warnings, *decision.warnings]
     if verdict.decided_by in _OTHER_TESTS:
         remarks.insert(0, _OTHER_TESTS[verdict.decided_by])
     return vars(decision) | {
-        "note": " ".join(map(str, remarks)),
+        "note": join_remarks(remarks),
+        "range": _range_tested(drawn, verdict),
         "nobs": sample.size,
         "n_dropped": sum(sample.dropped.values()),
     }
+
+
+def _range_tested(drawn: Drawn, verdict: Verdict) -> str:
+    """The ``region`` of `shape_test`, in the words of its summary."""
+    region = [(axis[0], axis[-1]) for axis in drawn.fitted.grid]
+    if verdict.multiscale:
+        ends = [*verdict.multiscale[0].fitted.span, *region[0]]
+        region = [(min(ends), max(ends))]
+    axes = (Axis(x.name, x.kind, tuple(map(str, x.levels))) for x in drawn.fitted.sample.x)
+    return and_list(
+        f"{axis.name} from {axis.show(low, high - low)} to {axis.show(high, high - low)}"
+        for axis, (low, high) in zip(axes, region, strict=True)
+    )
 
 
 def _entries(value: Any, name: str) -> list[Any]:

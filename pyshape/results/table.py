@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from pyshape.results.footnotes import footnotes
+
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -19,6 +21,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 }
 KEYS = ("group", "shape", "quantile", "knots", "gamma")
 """What tells one test from another. Only a table of quantiles has the third."""
+_DEFAULTS = {"knots": "auto", "gamma": "0.01/log(n)"}
 
 
 class ShapeTable(pd.DataFrame):
@@ -38,14 +41,14 @@ class ShapeTable(pd.DataFrame):
         """
         if options or not self._is_whole():
             return pd.DataFrame(self).to_latex(buf, **{"escape": True, **options})
-        header, rows, notes = layout(self)
+        tabular = latex(self)
         if buf is None:
-            return latex(header, rows, notes)
+            return tabular
         if hasattr(buf, "write"):
-            buf.write(latex(header, rows, notes))
+            buf.write(tabular)
         else:
             with open(buf, "w", encoding="utf-8") as file:
-                file.write(latex(header, rows, notes))
+                file.write(tabular)
         return None
 
     def _is_whole(self) -> bool:
@@ -62,7 +65,8 @@ class ShapeTable(pd.DataFrame):
             return super()._repr_html_()
         header, rows, notes = layout(self)
         table = pd.DataFrame(rows, columns=header).to_html(index=False, classes="mathjax_ignore")
-        return table + "".join(f"<p>{html.escape(note)}</p>" for note in notes)
+        # The class stops notebooks from reading dollar signs in names as mathematics.
+        return table + "".join(f'<p class="mathjax_ignore">{html.escape(n)}</p>' for n in notes)
 
 
 def _keys(table: pd.DataFrame) -> list[str]:
@@ -73,21 +77,56 @@ def _show(choice: object) -> str:
     return f"{choice:.15g}" if isinstance(choice, float) else str(choice)
 
 
+def _choices(table: pd.DataFrame) -> list[str]:
+    """The keys that get a column: not those that only repeat their default."""
+    return [key for key in _keys(table)[2:] if set(table[key]) != {_DEFAULTS.get(key)}]
+
+
 def layout(table: pd.DataFrame) -> tuple[list[str], list[list[str]], list[str]]:
-    """The header, the rows and the numbered notes of the wide table."""
-    shapes = list(dict.fromkeys(table["shape"]))
-    notes = [note for note in dict.fromkeys(table["note"]) if note]
-    rows, previous, choices = [], None, _keys(table)[2:]
-    for (group, *chosen), tests in table.groupby(["group", *choices], sort=False):
-        cells = dict.fromkeys(shapes, "")
-        for shape, pvalue, note in zip(tests["shape"], tests["pvalue"], tests["note"], strict=True):
-            shown = "-" if pd.isna(pvalue) else "<0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
-            cells[shape] = shown + (f" ({notes.index(note) + 1})" if note else "")
-        lead = [str(group), f"{tests['nobs'].iloc[0]:,}"] if group != previous else ["", ""]
-        rows.append([*lead, *map(_show, chosen), *cells.values()])
-        previous = group
-    numbered = [f"({number}) {note}" for number, note in enumerate(notes, start=1)]
-    return ["group", "n", *choices, *shapes], rows, numbered
+    """The header, the rows and the notes of the wide table."""
+    shapes, choices = list(dict.fromkeys(table["shape"])), _choices(table)
+    marks, notes = footnotes(list(table["note"].fillna("")))
+    keys = [tuple(map(_show, key)) for key in table[["group", *choices]].to_numpy(dtype=object)]
+    ranges = _ranges(table, keys)
+    distinct = set(ranges) - {""}
+    if len(distinct) > 1:
+        title, ranges = _range_column(ranges)
+        choices = [*choices, title]
+        keys = [(*key, tested) for key, tested in zip(keys, ranges, strict=True)]
+    else:
+        notes = [*(f"Range tested: {tested}." for tested in distinct), *notes]
+
+    lines: dict[tuple[str, ...], dict[str, str]] = {}
+    sizes: dict[tuple[str, ...], str] = {}
+    tests = zip(keys, table["shape"], table["pvalue"], table["nobs"], marks, strict=True)
+    for key, shape, pvalue, nobs, mark in tests:
+        shown = "-" if pd.isna(pvalue) else "<0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
+        lines.setdefault(key, dict.fromkeys(shapes, ""))[shape] = shown + mark
+        sizes.setdefault(key, f"{nobs:,}")
+    rows, previous = [], None
+    for key, cells in lines.items():
+        # Within a `region`, given knots use more rows than automatic ones, so n may change too.
+        lead = [key[0], sizes[key]]
+        rows.append([*(["", ""] if lead == previous else lead), *key[1:], *cells.values()])
+        previous = lead
+    return ["group", "n", *choices, *shapes], rows, notes
+
+
+def _ranges(table: pd.DataFrame, keys: list[tuple[str, ...]]) -> list[str]:
+    """Each test's range. One that was not run takes a neighbour's, to stay on the same line."""
+    if "range" not in table:  # Earlier releases did not record it.
+        return [""] * len(table)
+    tests = list(zip(keys, table["range"].fillna(""), strict=True))
+    first = {key: tested for key, tested in reversed(tests) if tested}
+    return [tested or first.get(key, "") for key, tested in tests]
+
+
+def _range_column(ranges: list[str]) -> tuple[str, list[str]]:
+    """A title and cells. The name of a lone regressor moves to the title."""
+    parts = [tested.split(" from ") for tested in ranges if tested]
+    if any(len(part) != 2 or part[0] != parts[0][0] for part in parts):
+        return "range", ranges
+    return f"range of {parts[0][0]}", [tested.split(" from ")[-1] for tested in ranges]
 
 
 def text(header: list[str], rows: list[list[str]], notes: list[str]) -> str:
@@ -100,12 +139,14 @@ def text(header: list[str], rows: list[list[str]], notes: list[str]) -> str:
     return "\n".join(["p-values; a small one rejects the shape", *lines, *wrapped])
 
 
-def latex(header: list[str], rows: list[list[str]], notes: list[str]) -> str:
+def latex(table: pd.DataFrame) -> str:
     def line(cells: list[str]) -> str:
         return " & ".join(map(_escape, cells)) + r" \\"
 
+    header, rows, notes = layout(table)
     lines = [rf"\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}", r"\toprule"]
-    lines.append(line(header).replace("& gamma &", r"& $\gamma$ &", 1))
+    has_gamma = "gamma" in _choices(table)  # A shape of the user's may have that name too.
+    lines.append(line(header).replace("& gamma &", r"& $\gamma$ &", int(has_gamma)))
     for row in rows:
         lines += [r"\midrule"] * bool(row[1]) + [line(row)]
     lines.append(r"\bottomrule")

@@ -32,37 +32,77 @@ check_exportable <- function(table) {
   }
 }
 
-# A row for each group, quantile, sieve and gamma, and a column for each shape.
+# A row for each group, quantile, sieve, gamma and range, and a column for each shape.
 tabular <- function(table, digits) {
-  choices <- choices_in(table)
   table[table_keys(table)] <- lapply(table[table_keys(table)], function(key) {
     if (is.numeric(key)) sprintf("%.15g", key) else as.character(key)
   })
-  notes <- setdiff(table$note, "")
+  defaults <- c(knots = "auto", gamma = "0.01/log(n)")
+  choices <- Filter(function(key) !all(table[[key]] %in% defaults[key]), choices_in(table))
+  titles <- sub("gamma", "$\\gamma$", choices, fixed = TRUE)
+  key_of <- function(keys) do.call(paste, c(table[c("group", keys)], sep = "\r"))
+  notes <- footnotes(or_empty(table$note))
+  ranges <- ranges_in(table, key_of(choices))
+  distinct <- setdiff(ranges, "")
+  if (length(distinct) > 1) {
+    column <- range_column(ranges)
+    table$range <- column$cells
+    choices <- c(choices, "range")
+    titles <- c(titles, escape_latex(column$title))
+  } else {
+    notes$numbered <- c(sprintf("Range tested: %s.", distinct), notes$numbered)
+  }
+
   shapes <- unique(table$shape)
-  line_of <- do.call(paste, c(table[c("group", choices)], sep = "\r"))
+  line_of <- key_of(choices)
   lines <- table[!duplicated(line_of), ]
   cells <- matrix("", nrow(lines), length(shapes))
   cells[cbind(match(line_of, unique(line_of)), match(table$shape, shapes))] <- paste0(
-    format_p_values(table$p.value, digits),
-    ifelse(nzchar(table$note), sprintf(" (%d)", match(table$note, notes)), "")
+    format_p_values(table$p.value, digits), notes$marks
   )
-  opens_group <- c(TRUE, lines$group[-1] != lines$group[-nrow(lines)])
-  lead <- cbind(lines$group, formatC(lines$nobs, format = "d", big.mark = ",", decimal.mark = "."))
+  sizes <- formatC(lines$nobs, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
+  # Within a `region`, given knots use more rows than automatic ones, so n may change too.
+  leads <- paste(lines$group, sizes)
+  opens_group <- c(TRUE, leads[-1] != leads[-length(leads)])
+  lead <- cbind(lines$group, sizes)
   lead[!opens_group, ] <- ""
-  cells <- cbind(lead, unname(as.matrix(lines[choices])), cells)
+  cells <- do.call(cbind, c(list(lead), unname(lines[choices]), list(cells)))
   join <- function(row) paste(paste(row, collapse = " & "), "\\\\")
   body <- apply(cells, 1, function(row) join(escape_latex(row)))
   c(
     sprintf("\\begin{tabular}{l%s}", strrep("r", ncol(cells) - 1)), "\\toprule",
-    join(c("group", "n", utils::head(choices, -1), "$\\gamma$", escape_latex(shapes))),
+    join(c("group", "n", titles, escape_latex(shapes))),
     rbind("\\midrule", body)[rbind(opens_group, TRUE)], "\\bottomrule",
     sprintf(
-      "\\multicolumn{%d}{p{0.8\\linewidth}}{\\footnotesize (%d) %s} \\\\",
-      ncol(cells), seq_along(notes), escape_latex(notes)
+      "\\multicolumn{%d}{p{0.8\\linewidth}}{\\footnotesize %s} \\\\",
+      ncol(cells), escape_latex(notes$numbered)
     ),
     "\\end{tabular}"
   )
+}
+
+or_empty <- function(text) {
+  replace(as.character(text), is.na(text), "")
+}
+
+# Each test's range. One that was not run takes a neighbour's, to stay on the same line.
+ranges_in <- function(table, keys) {
+  if (is.null(table[["range"]])) { # Earlier releases did not record it.
+    return(character(nrow(table)))
+  }
+  ranges <- or_empty(table[["range"]])
+  known <- nzchar(ranges)
+  ifelse(known, ranges, or_empty(ranges[known][match(keys, keys[known])]))
+}
+
+# The name of a lone regressor moves to the title.
+range_column <- function(ranges) {
+  parts <- strsplit(ranges[nzchar(ranges)], " from ", fixed = TRUE)
+  name <- unique(vapply(parts, `[`, "", 1))
+  if (length(name) > 1 || any(lengths(parts) != 2)) {
+    return(list(title = "range", cells = ranges))
+  }
+  list(title = paste("range of", name), cells = sub(".* from ", "", ranges))
 }
 
 format_p_values <- function(p, digits) {
