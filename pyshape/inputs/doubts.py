@@ -64,7 +64,8 @@ def numeric_id(control: Column, cluster: Column | None) -> list[PyshapeWarning]:
         PyshapeWarning(
             f"The control {control.name!r} {reason}, but it is a number, so it enters as one "
             f"straight line. For fixed effects make it categorical: C({control.name}) in a Python "
-            f"formula, factor({control.name}) in R. For the line, write I({control.name})."
+            f"formula, factor({control.name}) in R; or there move it past a second bar, "
+            f"y ~ x | controls | {control.name}. For the line, write I({control.name})."
         )
     ]
 

@@ -56,11 +56,13 @@ with_named_entries <- function(arguments) {
 
 # The body of a default method: the engine's test `name`, on the arguments of its caller.
 run_test <- function(name, frame = parent.frame(), build = new_test) {
-  keeping_doubts({
+  force(frame)
+  result <- keeping_doubts({
     arguments <- regression_arguments(frame)
     arguments$control_terms <- as.list(attr(arguments$controls, "term_of_column"))
     build(call_engine(name, arguments), arguments$x)
   })
+  with_origin(result, default_origin(name, frame))
 }
 
 dot_names <- function(frame) {

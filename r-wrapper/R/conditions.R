@@ -19,5 +19,5 @@ keeping_doubts <- function(code) {
     result$warnings <- c(result$warnings, doubts)
     result$report <- c(result$report, stats::setNames(doubts, rep("Warning", length(doubts))))
   }
-  result
+  if (inherits(result, "pyshape_table")) Reduce(with_remark, unique(doubts), result) else result
 }

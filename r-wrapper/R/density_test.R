@@ -40,7 +40,8 @@ density_test.formula <- function(
     read <- as_input_error(read_density_call(frame, caller))
     result <- do.call(density_test.default, read$arguments, quote = TRUE)
     result$na.action <- read$omitted
-    result
+    read$origin$call$formula <- read$origin$call$formula[-2]
+    with_origin(result, read$origin)
   })
 }
 
@@ -66,6 +67,7 @@ density_test.default <- function(
 
 # The variable is read as a regressor, with the row numbers as an outcome that is then left out.
 read_density_call <- function(frame, caller) {
+  data_as_typed <- typed_data(frame)
   given <- if (is.list(frame$formula) && !is.list(frame$data)) c("data", "formula")
   given <- mget(c(given, "formula", "data")[1:2], frame)
   formula <- given[[1]]
@@ -79,7 +81,7 @@ read_density_call <- function(frame, caller) {
   two_sided <- call("~", call("seq_along", formula[[2]]), formula[[2]])
   frame$formula <- stats::as.formula(two_sided, environment(formula))
   frame$data <- given[[2]]
-  read <- read_formula_call(density_test.default, frame, caller)
+  read <- read_formula_call("density_test", density_test.default, frame, caller, data_as_typed)
   read$arguments[c("y", "controls")] <- NULL
   read
 }

@@ -4,6 +4,9 @@
 #' R data, so a saved one works without Python. `print()` says what was found, `summary()` adds the
 #' settings, `plot()` draws it, and `as.data.frame()` gives the curve. `tidy()` gives the intervals
 #' of a description, the test for a U as one row, or the coefficients of a fit's controls.
+#' `glance()` gives one row: the rows used, the level and the seed, after a description's counts of
+#' peaks and troughs and its p-values, a U test's verdict, or a fit's shape and spline. See also
+#' [update()][update.pyshape_test] and [augment()][augment.pyshape_fit].
 #'
 #' Besides their own elements, all have `grid`, `estimate`, `lower`, `upper`, `region`, `alpha`,
 #' `nobs`, `n_dropped`, `n_clusters`, `estimand`, `family`, `settings`, `notes` and `warnings`, as
@@ -81,4 +84,38 @@ tidy.pyshape_u_test <- function(x, ...) {
 tidy.pyshape_fit <- function(x, ...) {
   chkDots(...)
   data.frame(term = as.character(names(x$coefficients)), estimate = unname(x$coefficients))
+}
+
+#' @rdname pyshape_result
+#' @export
+glance.pyshape_description <- function(x, ...) {
+  chkDots(...)
+  p_values <- stats::setNames(as.list(x$p.values), paste0("p.value_", names(x$p.values)))
+  turns <- x$turns$feature
+  one_row(x, n_peaks = sum(turns == "peak"), n_troughs = sum(turns == "trough"), p_values)
+}
+
+#' @rdname pyshape_result
+#' @export
+glance.pyshape_u_test <- function(x, ...) {
+  chkDots(...)
+  one_row(x, shape = x$shape, direction = x$direction, p.value = x$p.value, reject = x$reject)
+}
+
+#' @rdname pyshape_result
+#' @export
+glance.pyshape_fit <- function(x, ...) {
+  chkDots(...)
+  # As text, such as "2x3", so that fits in one regressor and in two bind into one frame.
+  setting <- function(name) paste(unlist(x$settings[[name]]), collapse = "x")
+  one_row(x, shape = x$shape, degree = setting("degree"), knots = setting("knots"))
+}
+
+# A result's own columns, and then those that all share.
+one_row <- function(result, ...) {
+  data.frame(
+    ..., alpha = result$alpha, nobs = result$nobs, n_dropped = result$n_dropped,
+    n_clusters = or_na(result$n_clusters), n_boot = or_na(result$settings$n_boot),
+    seed = or_na(result$settings$seed), estimand = estimand_of(result)
+  )
 }

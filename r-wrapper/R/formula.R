@@ -3,18 +3,24 @@
 with_formula <- function(method) {
   frame <- parent.frame()
   caller <- parent.frame(2)
+  name <- sub(".default", "", deparse1(substitute(method)), fixed = TRUE)
   keeping_doubts({
-    read <- as_input_error(read_formula_call(method, frame, caller))
+    read <- as_input_error(read_formula_call(name, method, frame, caller))
     result <- do.call(method, read$arguments, quote = TRUE)
     if (inherits(result, "htest")) {
       result$data.name <- deparse1(read$formula)
       result$na.action <- read$omitted
     }
-    result
+    doubt_lines(read$lines, result)
+    if (inherits(result, "pyshape_fit")) {
+      result$data_rows <- read$data_rows
+    }
+    with_origin(result, read$origin)
   })
 }
 
-read_formula_call <- function(method, frame, caller) {
+read_formula_call <- function(function_name, method, frame, caller,
+                              data_as_typed = typed_data(frame)) {
   known <- names(formals(method))
   own <- setdiff(names(frame), "...")
   # missing() would also skip `cluster = firm` where `firm` is a wrapper's unused argument.
@@ -32,15 +38,22 @@ read_formula_call <- function(method, frame, caller) {
   extras <- Filter(function(extra) !is.null(extra$value), extras)
   named <- lapply(extras[names(extras) != "subset"], function(extra) all.vars(extra$expression))
   parts <- formula_parts(given$formula, setdiff(names(given$data), unlist(named)))
+  written <- lapply(extras, `[[`, "expression")
   family <- read_family(options[["family"]])$word
   extras <- with_offsets(extras, parts$offsets, family, given)
   extras <- with_groups(extras, given$data, "by" %in% known)
   extras <- Reduce(with_columns_apart, wide_arguments, extras)
 
-  complete <- apply_na_action(model_frame(parts, given$data, extras), frame$na.action)
+  all_rows <- model_frame(parts, given$data, extras)
+  complete <- apply_na_action(all_rows, frame$na.action)
   rows <- with_one_outcome(complete$frame, family, options, known)
   columns <- model_columns(parts, rows, extras)
-  list(arguments = c(columns, options), formula = given$formula, omitted = complete$omitted)
+  list(
+    arguments = c(columns, options), formula = given$formula, omitted = complete$omitted,
+    lines = groups_as_lines(parts, all_rows),
+    data_rows = c(attr(all_rows, "data_rows"), list(omitted = as.vector(complete$omitted))),
+    origin = formula_origin(function_name, frame, given, parts, data_as_typed, written, options)
+  )
 }
 
 # dplyr's groups are the `by` of a function that has one.

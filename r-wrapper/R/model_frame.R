@@ -4,8 +4,10 @@ model_frame <- function(parts, data, extras) {
   value <- function(variable) evaluate(variable, data, environment(terms))
   arguments <- argument_of(names(extras))
   columns <- c(
-    lapply(variables(terms), value), Map(one_column, lapply(extras, `[[`, "value"), arguments)
+    lapply(variables(terms), term_value, value, parts),
+    Map(one_column, lapply(extras, `[[`, "value"), arguments)
   )
+  refuse_several_outcomes(terms[[2]], columns)
   in_formula <- seq_along(variables(terms))
   expressions <- c(variables(terms), lapply(extras, `[[`, "expression"))
   modelled <- c(in_formula, length(in_formula) + which(arguments %in% c("exposure", "instruments")))
@@ -24,7 +26,15 @@ model_frame <- function(parts, data, extras) {
   fixed <- list(formula = quote(terms), data = quote(data), na.action = stats::na.pass)
   frame <- do.call(stats::model.frame, c(fixed, columns[-in_formula]))
   check_meaning(parts, frame)
-  with_labels_of(columns, frame)
+  structure(with_labels_of(columns, frame), data_rows = rows_taken(columns$subset, rows, data))
+}
+
+# Which of the data's `count` rows a subset takes. NULL stands for all.
+rows_taken <- function(subset, count, data) {
+  if (is.character(subset)) {
+    subset <- pmatch(subset, row.names(data), duplicates.ok = TRUE)
+  }
+  list(count = count, taken = if (!is.null(subset)) seq_len(count)[subset])
 }
 
 # `units` names the variables, if any, that make the data a panel.

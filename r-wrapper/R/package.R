@@ -23,6 +23,10 @@ generics::tidy
 #' @export
 generics::glance
 
+#' @importFrom generics augment
+#' @export
+generics::augment
+
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
   # Loading reticulate takes a moment, which only a version that can set itself up repays.
   if (utils::packageVersion("reticulate") >= "1.41") declare_engine()

@@ -25,6 +25,7 @@
 #' * `kept` from [clr_test()], `intervals` from any multiscale test, and `histogram` from
 #'   [density_test()].
 #' * `settings`: every option as resolved, the `seed` among them. `notes` and `warnings`.
+#' * `call`, and `checksums` of the variables that it read, for [update()][update.pyshape_test].
 #'
 #' Data frames give dates and durations in the regressor's own class.
 #' In `grid`, `region` and `violation` they are days, from 1970-01-01. Slopes are per day.
@@ -151,7 +152,6 @@ tidy.pyshape_test <- function(x, ...) {
 #' @export
 glance.pyshape_test <- function(x, ...) {
   chkDots(...)
-  or_na <- function(value) if (is.null(value)) NA else value
   data.frame(
     statistic = unname(x$statistic), p.value = x$p.value, alpha = x$alpha, nobs = x$nobs,
     n_dropped = x$n_dropped, n_clusters = or_na(x$n_clusters), n_boot = length(x$draws),
@@ -178,6 +178,10 @@ as.data.frame.pyshape_test <- function(x, ...) {
   # The curves keep their names, so a regressor named "lower" gives way.
   names(points) <- paste0(names(points), ifelse(names(points) %in% names(curves), "_x", ""))
   as.data.frame(list2DF(c(points, curves, labels)), ...)
+}
+
+or_na <- function(value) {
+  if (is.null(value)) NA else value
 }
 
 # Results of earlier releases have no estimand, and only the user knows that of a wald_test().

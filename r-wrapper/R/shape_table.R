@@ -14,9 +14,12 @@
 #' @param multipliers `"gaussian"`, `"rademacher"` or `"mammen"`.
 #' @param x As in [shape_test()]; for `tidy()`, a table.
 #' @param object A table, or some of its rows.
-#' @return A data frame with a row per test, which prints with a column per shape. Warnings go in
-#'   its `note`, and so does the reason where a group cannot be tested. `toLatex()` gives a
-#'   booktabs table, and `tidy()` the plain data frame, as which a changed table prints.
+#' @return A data frame with a row per test, which prints with a column per shape. A test's notes
+#'   and warnings go in `note`, and so does the reason where a group cannot be tested. `range` is
+#'   its `region`, in words. `tidy()` gives the plain data frame, as which a changed table prints.
+#'
+#'   `toLatex()` gives a booktabs table. It states the range tested, leaves out `knots` and `gamma`
+#'   where all are the default, and gives each remark one footnote.
 #' @examplesIf engine_available()
 #' table <- shape_table(
 #'   log(wage) ~ experience | education, load_cps1988(), c("increasing", "concave"),
@@ -47,7 +50,13 @@ shape_table.default <- function(
     trials = NULL, quantile = NULL, instruments = NULL, degree = NULL, knots = "auto", grid = NULL,
     region = NULL, norm = "auto", functional = "auto", hc = "auto", standardize = TRUE,
     gamma = NULL, multipliers = "gaussian", n_boot = 1999, alpha = 0.05, seed = NULL) {
-  arguments <- regression_arguments()
+  frame <- environment()
+  with_origin(keeping_doubts(run_table(frame)), default_origin("shape_table", frame))
+}
+
+run_table <- function(frame) {
+  arguments <- regression_arguments(frame)
+  shapes <- arguments$shapes
   if (inherits(shapes, "pyshape_shape") || (is.character(shapes) && !is.null(names(shapes)))) {
     shapes <- list(shapes)
   }
@@ -62,8 +71,8 @@ shape_table.default <- function(
     }
   }
   # The third of seq(0.1, 0.9, 0.1) is not quite 0.3, and would print as what it is.
-  if (is.double(quantile)) {
-    arguments$quantile <- signif(quantile, 15)
+  if (is.double(arguments$quantile)) {
+    arguments$quantile <- signif(arguments$quantile, 15)
   }
   reply <- call_engine("shape_table", arguments)
   table <- reply$table
@@ -74,6 +83,17 @@ shape_table.default <- function(
     class = c("pyshape_table", "data.frame"), format_version = reply$format_version,
     seed = reply$seed, printed = list(of = c(table), text = reply$text)
   )
+}
+
+# A doubt of R's own about the input holds for every test in the table.
+with_remark <- function(table, remark) {
+  if (all(grepl(remark, table$note, fixed = TRUE))) {
+    return(table)
+  }
+  table$note <- paste0(table$note, ifelse(nzchar(table$note), "  ", ""), remark)
+  lines <- c(attr(table, "printed")$text, strwrap(paste("Warning:", remark), 88, exdent = 4))
+  attr(table, "printed") <- list(of = c(table), text = paste(lines, collapse = "\n"))
+  table
 }
 
 #' @export

@@ -14,7 +14,10 @@
 #' unless you cluster them.
 #'
 #' A third part lists fixed effects, of any class: `y ~ x | z | firm + industry:year`. With no
-#' controls, write `y ~ x | 1 | firm`.
+#' controls, write `y ~ x | 1 | firm`. Unlike in fixest, a number in the second part is a straight
+#' line, so a year or an id there draws a warning; `I(year)` keeps the line without one. Terms of
+#' fixest, mgcv, lme4 and rms that cannot work here, such as `firm[year]`, `s(age)` and `(1 | g)`,
+#' are refused with what to write instead.
 #'
 #' `weights`, `counts`, `cluster`, `time`, `exposure`, `trials`, `instruments`, `by` and `subset`
 #' are evaluated in `data`, then where you wrote them, and last in the formula's environment. Each

@@ -9,6 +9,7 @@ formula_parts <- function(formula, available) {
   offsets <- do.call(c, unname(lapply(sides, offsets_in)))
   sides <- lapply(sides, without_offsets)
   check_ivreg_style(sides)
+  refuse_combined_effects(sides)
   others <- setdiff(available, unlist(lapply(c(formula[[2]], sides[-2], offsets), all.vars)))
   dot <- as_columns(as.list(stats::setNames(nm = others)), "")
   parts <- lapply(sides, function(side) {
@@ -17,9 +18,7 @@ formula_parts <- function(formula, available) {
     suppressWarnings(stats::terms(eval(call("~", side)), data = dot, simplify = TRUE))
   })
   everything <- do.call(c, unname(lapply(parts, variables)))
-  if (any(vapply(everything, is_call_to, TRUE, c("|", "||")))) {
-    fail("The formula cannot have random effects. Use fixed effects, or `cluster`.")
-  }
+  lapply(Filter(is_bar, everything), refuse_random_effect)
   if (any(vapply(everything, is_offset, TRUE))) {
     fail("An offset must be a term of its own. Add it last, as in y ~ x | z + offset(log(t)).")
   }
@@ -29,6 +28,14 @@ formula_parts <- function(formula, available) {
 
 sum_of <- function(terms) {
   Reduce(function(sum, term) call("+", sum, term), terms)
+}
+
+sum_or_one <- function(terms) {
+  if (length(terms)) sum_of(terms) else 1
+}
+
+with_bars <- function(sides) {
+  Reduce(function(left, side) call("|", left, side), sides)
 }
 
 is_offset <- function(term) {
@@ -44,27 +51,36 @@ without_offsets <- function(side) {
   if (!length(offsets_in(side))) {
     return(side)
   }
-  rest <- Filter(Negate(is_offset), operands(side, "+"))
-  if (length(rest)) sum_of(rest) else 1
+  sum_or_one(Filter(Negate(is_offset), operands(side, "+")))
 }
 
-formula_sides <- function(right) {
+# What stands between the bars of a formula's right side.
+between_bars <- function(right) {
   sides <- list()
   while (is_call_to(right, "|")) {
     sides <- c(right[[3]], sides)
     right <- right[[2]]
   }
   if (length(sides) > 2) {
-    fail("The formula takes two bars at most: y ~ regressors | controls | fixed effects.")
+    fail(
+      "The formula takes two bars at most: y ~ regressors | controls | fixed effects. Give ",
+      "`cluster` and `instruments` as arguments."
+    )
   }
-  effects <- if (length(sides) == 2) sides[[2]] else 1
-  if ("." %in% all.vars(effects) || any(vapply(operands(effects, "+"), is_call_to, TRUE, "^"))) {
+  c(list(right), sides)
+}
+
+formula_sides <- function(right) {
+  sides <- c(between_bars(right), 1, 1)[1:3]
+  names(sides) <- c("regressors", "controls", "effects")
+  powers <- Filter(function(term) is_call_to(term, "^"), operands(sides$effects, "+"))
+  if ("." %in% all.vars(sides$effects) || !all(vapply(powers, is_combined_effect, TRUE))) {
     fail("Name each set of fixed effects, and join those that interact by a colon: firm + a:b.")
   }
-  if ("." %in% all.vars(right)) {
+  if ("." %in% all.vars(sides$regressors)) {
     fail("Name the regressors before the bar. A dot can stand only for controls: y ~ x | .")
   }
-  list(regressors = right, controls = if (length(sides)) sides[[1]] else 1, effects = effects)
+  sides
 }
 
 variables <- function(terms) {

@@ -30,7 +30,8 @@ wald_test <- function(estimate, shape, ..., grid, nobs, deviations = NULL, cov =
       fail("`estimate` and its `cov` or `deviations` order their names differently. Align them.")
     }
   }
-  new_test(call_engine("wald_test", arguments))
+  result <- new_test(call_engine("wald_test", arguments))
+  with_origin(result, default_origin("wald_test", environment()))
 }
 
 # Names on an estimate must not show that it is laid out otherwise than the grid.

@@ -8,6 +8,9 @@
 \alias{tidy.pyshape_description}
 \alias{tidy.pyshape_u_test}
 \alias{tidy.pyshape_fit}
+\alias{glance.pyshape_description}
+\alias{glance.pyshape_u_test}
+\alias{glance.pyshape_fit}
 \title{Descriptions, tests for a U, and fits}
 \usage{
 \method{print}{pyshape_result}(x, ...)
@@ -21,6 +24,12 @@
 \method{tidy}{pyshape_u_test}(x, ...)
 
 \method{tidy}{pyshape_fit}(x, ...)
+
+\method{glance}{pyshape_description}(x, ...)
+
+\method{glance}{pyshape_u_test}(x, ...)
+
+\method{glance}{pyshape_fit}(x, ...)
 }
 \arguments{
 \item{x, object}{A result.}
@@ -35,6 +44,9 @@ The results of \code{\link[=describe_shape]{describe_shape()}}, \code{\link[=u_s
 R data, so a saved one works without Python. \code{print()} says what was found, \code{summary()} adds the
 settings, \code{plot()} draws it, and \code{as.data.frame()} gives the curve. \code{tidy()} gives the intervals
 of a description, the test for a U as one row, or the coefficients of a fit's controls.
+\code{glance()} gives one row: the rows used, the level and the seed, after a description's counts of
+peaks and troughs and its p-values, a U test's verdict, or a fit's shape and spline. See also
+\link[=update.pyshape_test]{update()} and \link[=augment.pyshape_fit]{augment()}.
 }
 \details{
 Besides their own elements, all have \code{grid}, \code{estimate}, \code{lower}, \code{upper}, \code{region}, \code{alpha},

@@ -38,7 +38,8 @@ settings and tables. \code{tidy()} and \code{glance()} give one row, and \code{a
 \item \code{statistic}, \code{p.value}, \code{critical_value}, \code{reject}, \code{alpha}, \code{draws}, \code{kappa}.
 \item \code{decided_by}, from \code{\link[=shape_test]{shape_test()}}: the test that gave those, "fang", "multiscale", or with
 instruments "moments". Where it is "multiscale", \code{cells} has the cell means that it judged and
-that plots show, while \code{grid}, its curves and \code{bound} remain those of the smooth fit.
+that plots show, while \code{grid} and its curves remain the smooth fit's, and so does \code{bound}
+unless the shape is rejected.
 \item \code{nobs}, \code{n_dropped}, \code{n_clusters}, \code{dropped_rows} (by reason), \code{dropped_controls}.
 \item \code{grid} (a list, with several regressors), \code{region}, \code{estimate}, \code{restricted}, and the uniform
 band's \code{lower} and \code{upper}. Plots show \code{nearest}, the nearest function with the shape.
@@ -54,6 +55,7 @@ them, and the F statistics of the regressor (\code{f}) and of the curve's weakes
 \item \code{kept} from \code{\link[=clr_test]{clr_test()}}, \code{intervals} from any multiscale test, and \code{histogram} from
 \code{\link[=density_test]{density_test()}}.
 \item \code{settings}: every option as resolved, the \code{seed} among them. \code{notes} and \code{warnings}.
+\item \code{call}, and \code{checksums} of the variables that it read, for \link[=update.pyshape_test]{update()}.
 }
 
 Data frames give dates and durations in the regressor's own class.

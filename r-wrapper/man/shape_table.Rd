@@ -157,9 +157,12 @@ panel without clusters. The paper has 0.}
 whole number gives the numbers of Python's \code{rng}, and leaves R's stream alone.}
 }
 \value{
-A data frame with a row per test, which prints with a column per shape. Warnings go in
-its \code{note}, and so does the reason where a group cannot be tested. \code{toLatex()} gives a
-booktabs table, and \code{tidy()} the plain data frame, as which a changed table prints.
+A data frame with a row per test, which prints with a column per shape. A test's notes
+and warnings go in \code{note}, and so does the reason where a group cannot be tested. \code{range} is
+its \code{region}, in words. \code{tidy()} gives the plain data frame, as which a changed table prints.
+
+\code{toLatex()} gives a booktabs table. It states the range tested, leaves out \code{knots} and \code{gamma}
+where all are the default, and gives each remark one footnote.
 }
 \description{
 Runs \code{\link[=shape_test]{shape_test()}} for every shape, group, quantile, number of knots and gamma, from one fit per

@@ -172,7 +172,10 @@ second, counts as 1), or \code{cbind(successes, failures)}, whose trials count a
 unless you cluster them.
 
 A third part lists fixed effects, of any class: \code{y ~ x | z | firm + industry:year}. With no
-controls, write \code{y ~ x | 1 | firm}.
+controls, write \code{y ~ x | 1 | firm}. Unlike in fixest, a number in the second part is a straight
+line, so a year or an id there draws a warning; \code{I(year)} keeps the line without one. Terms of
+fixest, mgcv, lme4 and rms that cannot work here, such as \code{firm[year]}, \code{s(age)} and \code{(1 | g)},
+are refused with what to write instead.
 
 \code{weights}, \code{counts}, \code{cluster}, \code{time}, \code{exposure}, \code{trials}, \code{instruments}, \code{by} and \code{subset}
 are evaluated in \code{data}, then where you wrote them, and last in the formula's environment. Each

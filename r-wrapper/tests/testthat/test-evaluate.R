@@ -140,7 +140,10 @@ test_that("dplyr's groups are a table's groups, and draw a warning elsewhere", {
     structure(d, groups = groups, class = c("grouped_df", "data.frame"))
   }
   d$old <- d$age > 40
-  expect_equal(quick_table(model, grouped("region")), quick_table(model, d, by = region))
+  expect_equal(
+    quick_table(model, grouped("region")), quick_table(model, d, by = region),
+    ignore_attr = c("call", "checksums")
+  )
   expect_equal(
     quick_table(model, grouped("region", "old"))$nobs, c(400, t(table(d$region, d$old)))
   )

@@ -38,7 +38,7 @@ test_that("toLatex() and print() honour their options, or refuse them", {
   table$p.value <- c(0.126, 0.004, NA, 1)
   lines <- toLatex(table, caption = "50% off", label = "tab:a_b", digits = 2)
   expect_identical(lines[3:4], c("\\caption{50\\% off}", "\\label{tab:a_b}"))
-  cells <- sub(".* & (\\S+).*", "\\1", grep("auto", lines, value = TRUE))
+  cells <- sub(".* & (\\S+).*", "\\1", lines[which(lines == "\\midrule") + 1])
   expect_identical(cells, c("0.13", "\\textless{}0.01", "-", "1.00"))
   expect_identical(toLatex(table, caption = I("$p$"))[3], "\\caption{$p$}")
   refused(toLatex(table, digit = 2), "Did you mean `digits`")
@@ -47,4 +47,33 @@ test_that("toLatex() and print() honour their options, or refuse them", {
   refused(toLatex(table[1:3]), "lacks")
   refused(toLatex(rbind(table, table)), "at most one")
   expect_output(print(quick_table(y ~ x, d), digits = 2), "critical_value")
+})
+
+test_that("ranges and footnotes export as in Python", {
+  d$firm <- ifelse(d$region == "west", d$firm %% 5, d$firm %% 7 + 10 * (d$region == "north"))
+  agrees <- function(table, arguments) {
+    python <- "pyshape.shape_table('y', %s, data=d, n_boot=99, rng=1).to_latex().splitlines()"
+    expect_identical(unclass(toLatex(table)), from_python(sprintf(python, arguments), d))
+    paste(toLatex(table), collapse = "\n")
+  }
+  table <- function(...) shape_table(..., data = d, n_boot = 99, seed = 1)
+  grouped <- agrees(
+    table(y ~ x, c("increasing", "linear"), by = region, cluster = firm),
+    "'x', ['increasing', 'linear'], by='region', cluster='firm'"
+  )
+  expect_match(grouped, "group & n & range of x & increasing & linear", fixed = TRUE)
+  expect_length(gregexpr("Cluster at a finer level", grouped)[[1]], 1)
+  expect_match(agrees(table(y ~ x, "convex"), "'x', 'convex'"), "Range tested: x from")
+  agrees(table(y ~ x + z, "increasing", by = region), "['x', 'z'], 'increasing', by='region'")
+  agrees(
+    table(y ~ x, "convex", region = c(2, 7), knots = c("auto", 2)),
+    "'x', 'convex', region=(2, 7), knots=['auto', 2]"
+  )
+})
+
+test_that("a table keeps R's own warnings", {
+  table <- doubted(quick_table(y ~ x | age / w, d), "ratio")
+  expect_match(table$note, "A ratio is")
+  expect_output(print(table), "Warning: In a formula")
+  expect_match(toLatex(table), "A ratio is", all = FALSE)
 })

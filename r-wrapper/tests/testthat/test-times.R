@@ -59,7 +59,7 @@ test_that("months and quarters are evenly spaced, as in lm(), and come back as t
     expect_equal(as.data.frame(result)$period, structure(expected$grid, class = class(d$period)))
 
     d$period <- convert(1990 + d$age / 4)
-    for (controls in c("period", "period:region")) {
+    for (controls in c("z + period", "period:region")) {
       expect_as_lm(
         quick(paste("y ~ x |", controls), d, knots = 0),
         lm(paste("y ~ poly(x, 3, raw = TRUE) +", controls), d)
