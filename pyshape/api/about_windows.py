@@ -1,6 +1,5 @@
 """What a multiscale test, of a curve or of a density, says of its windows."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -46,9 +45,9 @@ def failing_windows(outcome: MultiscaleOutcome) -> dict[str, Any]:
 
 
 def multiscale_evidence(
-    request: Request, cells: Unsmoothed, outcome: MultiscaleOutcome, smooth: Mapping[str, Any]
+    request: Request, cells: Unsmoothed, outcome: MultiscaleOutcome, settings: dict[str, Any]
 ) -> dict[str, Any]:
-    """What replaces the ``smooth`` fit's fields where the multiscale test decides `shape_test`."""
+    """What replaces the smooth fit's fields where the multiscale test decides `shape_test`."""
     fitted, means, member = cells.fitted, cells.drawn.estimate, cells.multiscale.member
     lower, upper = cell_band(fitted, means, request.alpha)
     imposed = Geometry(Null(member), means.grid).impose(means.values[None])[0]
@@ -57,14 +56,11 @@ def multiscale_evidence(
     tables = {"cells": table}
     if not request.shape.union:
         tables["intervals"] = failing_windows(outcome)
-    ends = [*fitted.span, *smooth["region"][0]]
     fields = {
-        "region": [(min(ends), max(ends))],
-        "trimmed": False,
         "kappa": outcome.kappa,
         "violation": worst_window(outcome, member.axis_names[0]),
         "tables": tables,
-        "settings": smooth["settings"] | {"cells": len(means.values)},
+        "settings": settings | {"cells": len(means.values)},
     }
     if outcome.decision.reject:  # The smooth fit's bound is sharper, but may miss what was found.
         fields["bound"] = violation_bound(request.shape, means, request.alpha)

@@ -102,7 +102,6 @@ def fit_fields(request: Request, fitted: Fitted, **own: Any) -> dict[str, Any]:
         about_sample(sample)
         | own
         | {
-            "region": region,
             "hypothesis": f"The {estimand} of {sample.y.name}, as a function of {names}, is "
             f"{shape.in_words}{held}.",
             "trimmed": any(

@@ -182,14 +182,10 @@ def _outcome(
 
 def _range_tested(drawn: Drawn, verdict: Verdict) -> str:
     """The ``region`` of `shape_test`, in the words of its summary."""
-    region = [(axis[0], axis[-1]) for axis in drawn.fitted.grid]
-    if verdict.multiscale:
-        ends = [*verdict.multiscale[0].fitted.span, *region[0]]
-        region = [(min(ends), max(ends))]
     axes = (Axis(x.name, x.kind, tuple(map(str, x.levels))) for x in drawn.fitted.sample.x)
     return and_list(
         f"{axis.name} from {axis.show(low, high - low)} to {axis.show(high, high - low)}"
-        for axis, (low, high) in zip(axes, region, strict=True)
+        for axis, (low, high) in zip(axes, verdict.region, strict=True)
     )
 
 

@@ -187,7 +187,8 @@ def shape_test(
     fields |= {"decided_by": verdict.decided_by, "grounds": verdict.grounds}
     fields["band"] = smooth_band(drawn, request.alpha)
     if verdict.multiscale:
-        fields |= multiscale_evidence(request, *verdict.multiscale, fields)
+        fields |= multiscale_evidence(request, *verdict.multiscale, fields["settings"])
+        fields |= {"region": verdict.region, "trimmed": False}
     if request.sample.instruments:  # The curve may fail the shape where a small spline cannot.
         fields["bound"] = None
     return make_result(

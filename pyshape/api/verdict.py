@@ -52,6 +52,15 @@ class Verdict(NamedTuple):
     """In words, if there was a choice of tests."""
     multiscale: tuple[Unsmoothed, MultiscaleOutcome] | None = None
 
+    @property
+    def region(self) -> list[tuple[float, float]]:
+        """The range judged on each regressor."""
+        ranges = [(axis[0], axis[-1]) for axis in self.test.estimate.grid]
+        if not self.multiscale:
+            return ranges
+        ends = [*self.multiscale[0].fitted.span, *ranges[0]]
+        return [(min(ends), max(ends))]
+
 
 def judge(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> Verdict:
     verdict = _choose_test(request, drawn, null, tuning)

@@ -31,10 +31,9 @@
 #' `cbind(successes, failures)`, and a Poisson formula may hold `offset(log(t))`, which is
 #' `exposure = t`.
 #'
-#' The standard errors allow for overdispersion, so `quasipoisson` is `poisson`. The one exception
-#' is grouped binomial data: `binomial` takes the trials as independent, and warns if the rows vary
-#' too much for that, while `quasibinomial` makes each row a cluster unless you give `cluster` or
-#' `time`.
+#' The standard errors allow for overdispersion, so `quasipoisson` is `poisson`. For grouped data,
+#' `binomial` estimates how much more the rows vary than independent trials would, and says so in a
+#' note. `quasibinomial` makes each row a cluster instead, unless you give `cluster` or `time`.
 #'
 #' What follows the bar is always controls, never instruments. So ivreg's `y ~ x + w | z + w` and
 #' fixest's `y ~ w | x ~ z` are here `y ~ x | w, instruments = ~z`.
