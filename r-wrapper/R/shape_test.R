@@ -14,7 +14,10 @@
 #' unless you cluster them.
 #'
 #' A third part lists fixed effects, of any class: `y ~ x | z | firm + industry:year`. With no
-#' controls, write `y ~ x | 1 | firm`.
+#' controls, write `y ~ x | 1 | firm`. Unlike in fixest, a number in the second part is a straight
+#' line, so a year or an id there draws a warning; `I(year)` keeps the line without one. Terms of
+#' fixest, mgcv, lme4 and rms that cannot work here, such as `firm[year]`, `s(age)` and `(1 | g)`,
+#' are refused with what to write instead.
 #'
 #' `weights`, `counts`, `cluster`, `time`, `exposure`, `trials`, `instruments`, `by` and `subset`
 #' are evaluated in `data`, then where you wrote them, and last in the formula's environment. Each
@@ -28,10 +31,9 @@
 #' `cbind(successes, failures)`, and a Poisson formula may hold `offset(log(t))`, which is
 #' `exposure = t`.
 #'
-#' The standard errors allow for overdispersion, so `quasipoisson` is `poisson`. The one exception
-#' is grouped binomial data: `binomial` takes the trials as independent, and warns if the rows vary
-#' too much for that, while `quasibinomial` makes each row a cluster unless you give `cluster` or
-#' `time`.
+#' The standard errors allow for overdispersion, so `quasipoisson` is `poisson`. For grouped data,
+#' `binomial` estimates how much more the rows vary than independent trials would, and says so in a
+#' note. `quasibinomial` makes each row a cluster instead, unless you give `cluster` or `time`.
 #'
 #' What follows the bar is always controls, never instruments. So ivreg's `y ~ x + w | z + w` and
 #' fixest's `y ~ w | x ~ z` are here `y ~ x | w, instruments = ~z`.
