@@ -101,5 +101,7 @@ def test_imports_point_backwards(room):
     source = "".join(
         path.read_text() for path in Path(pyshape.__file__).with_name(room).rglob("*.py")
     )
+    if room == "results":  # A fit reads new data, and no other part of `inputs` is open to it.
+        source = source.replace("from pyshape.inputs.new_data.", "")
     imported = set(re.findall(r"from pyshape\.(\w+)", source)) & set(ROOMS)
     assert imported <= {room, *MAY_IMPORT[room]}

@@ -9,8 +9,8 @@ import numpy as np
 from pyshape.arrays import Array
 from pyshape.errors import InputError, listing
 from pyshape.inputs.new_data.factors import read_new_factors
+from pyshape.inputs.new_data.labels import find_cells
 from pyshape.inputs.new_data.rows import NewRows
-from pyshape.inputs.terms import cells_of
 
 _MEANS = "Leave out such rows, or set `controls` to 'means'."
 
@@ -34,7 +34,7 @@ def own_effects(effects: Mapping[str, Any], rows: NewRows, wanted: Array) -> Arr
     involved: list[int] = []
     for block in effects["blocks"]:
         codes = [factors[factor][0][known].astype(int) for factor in block["groups"]]
-        cells = _find_cells(block["cells"], codes, len(positions))
+        cells = find_cells(block["cells"], codes, len(positions))
         if (cells < 0).any():
             raise InputError(
                 f"The fitted rows lack the combination of {_names(effects, block['groups'])} in "
@@ -56,15 +56,6 @@ def own_effects(effects: Mapping[str, Any], rows: NewRows, wanted: Array) -> Arr
     added = np.full(len(wanted), np.nan)
     added[known] = total
     return added
-
-
-def _find_cells(seen: Sequence[Sequence[int]], codes: Sequence[Array], length: int) -> Array:
-    """Each row's place among the cells that were ``seen``, or -1."""
-    count = len(seen[0]) if seen else 1
-    stacked = [np.concatenate([old, new]) for old, new in zip(seen, codes, strict=True)]
-    cells, first_rows = cells_of(stacked, count + length)
-    places = first_rows[cells[count:]]
-    return np.where(places < count, places, -1)
 
 
 def _names(effects: Mapping[str, Any], factors: Sequence[int]) -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 from pyshape.arrays import Array
 from pyshape.errors import InputError, suggestion
 from pyshape.inputs.columns import Column, show_label
+from pyshape.inputs.terms import cells_of
 from pyshape.inputs.times import days_of_labels, iso_date
 
 _TEXT = "'"
@@ -48,6 +49,15 @@ def codes_among(column: Column, keys: Sequence[str], rows: Array) -> Array:
             raise _unseen(column.name, label, keys)
         codes[code] = place
     return np.where(rows, codes[column.values], np.nan)
+
+
+def find_cells(seen: Sequence[Sequence[int]], codes: Sequence[Array], length: int) -> Array:
+    """Each row's place among the cells that were ``seen``, or -1."""
+    count = len(seen[0]) if seen else 1
+    stacked = [np.concatenate([old, new]) for old, new in zip(seen, codes, strict=True)]
+    cells, first_rows = cells_of(stacked, count + length)
+    places = first_rows[cells[count:]]
+    return np.where(places < count, places, -1)
 
 
 def _unseen(name: str, label: Any, keys: Sequence[str]) -> InputError:
