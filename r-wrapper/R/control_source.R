@@ -101,14 +101,17 @@ refuse_level <- function(name, label) {
   )
 }
 
+is_like <- function(new, sample) {
+  if (!is.null(time_kind(sample))) {
+    return(identical(class(time_prototype(new))[1], class(time_prototype(sample))[1]))
+  }
+  is_number <- is.null(time_kind(new)) && (is.numeric(new) || is.logical(new))
+  is_number && (!is.logical(sample) || all(new %in% 0:1))
+}
+
 stack_numbers <- function(sample, new, name) {
   kind <- time_kind(sample)
-  is_like <- if (is.null(kind)) {
-    is.null(time_kind(new)) && (is.logical(new) || (is.numeric(new) && !is.logical(sample)))
-  } else {
-    identical(class(time_prototype(new))[1], class(time_prototype(sample))[1])
-  }
-  if (!is_like && !(is.logical(sample) && is.numeric(new) && all(new %in% 0:1))) {
+  if (!is_like(new, sample)) {
     wanted <- if (is.null(kind) && !is.logical(sample)) "numbers" else class(sample)[1]
     fail("The values of '", name, "' in `newdata` must be ", wanted, ", as in the fit.")
   }

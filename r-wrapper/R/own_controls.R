@@ -1,3 +1,12 @@
+check_controls <- function(controls, fit, newdata) {
+  if (!is.null(controls) && !identical(controls, "means") && !identical(controls, "own")) {
+    fail("`controls` must be \"means\" or \"own\". Their values go in `newdata`.")
+  }
+  if (is.null(newdata) && identical(controls, "means") && has_controls(fit)) {
+    fail("Predictions at the means of the controls need `newdata`.")
+  }
+}
+
 # What the `controls` that predict() was asked for add to the curve, in the `wanted` rows.
 added_by_controls <- function(fit, newdata, controls, wanted) {
   if (is.null(controls) && is_list(newdata)) {

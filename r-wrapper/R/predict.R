@@ -32,13 +32,8 @@ predict.pyshape_fit <- function(object, newdata = NULL, type = c("response", "sl
                                 outside = c("error", "na", "nearest"), ..., controls = NULL) {
   chkDots(...)
   type <- match.arg(type)
-  if (!is.null(controls) && !identical(controls, "means") && !identical(controls, "own")) {
-    fail("`controls` must be \"means\" or \"own\". Their values go in `newdata`.")
-  }
+  check_controls(controls, object, newdata)
   if (is.null(newdata)) {
-    if (identical(controls, "means") && has_controls(object)) {
-      fail("Predictions at the means of the controls need `newdata`.")
-    }
     return(if (type == "response") fitted(object) else fail("Slopes need `newdata`."))
   }
   newdata <- by_its_labels(newdata, object)
