@@ -59,7 +59,7 @@ with_family <- function(arguments) {
   }
   family <- read_family(arguments$family)
   arguments$family <- family$word
-  # The engine takes trials as independent, which a quasi family denies. Clusters and periods
+  # A quasi family assumes nothing of how the trials of a row vary. Clusters and periods
   # already hold whole rows.
   is_grouped <- length(c(arguments$cluster, arguments$time)) > 0
   if (family$is_quasi && length(arguments$trials) && !is_grouped) {

@@ -10,8 +10,8 @@
 #' Controls are written as in [lm()]. A term that would be lost, such as `z^2` without `I()`, is
 #' refused, and so is an interaction with a regressor; any other control that is computed from a
 #' regressor draws a warning. The outcome may be a factor with two levels ("yes", or else the
-#' second, counts as 1), or `cbind(successes, failures)`, whose trials count as independent rows
-#' unless you cluster them.
+#' second, counts as 1), or `cbind(successes, failures)`. Without a `family`, its trials count as
+#' independent rows unless you cluster them.
 #'
 #' A third part lists fixed effects, of any class: `y ~ x | z | firm + industry:year`. With no
 #' controls, write `y ~ x | 1 | firm`. Unlike in fixest, a number in the second part is a straight

@@ -168,8 +168,8 @@ overrules it on strong evidence; see \code{decided_by} in the result.
 Controls are written as in \code{\link[=lm]{lm()}}. A term that would be lost, such as \code{z^2} without \code{I()}, is
 refused, and so is an interaction with a regressor; any other control that is computed from a
 regressor draws a warning. The outcome may be a factor with two levels ("yes", or else the
-second, counts as 1), or \code{cbind(successes, failures)}, whose trials count as independent rows
-unless you cluster them.
+second, counts as 1), or \code{cbind(successes, failures)}. Without a \code{family}, its trials count as
+independent rows unless you cluster them.
 
 A third part lists fixed effects, of any class: \code{y ~ x | z | firm + industry:year}. With no
 controls, write \code{y ~ x | 1 | firm}. Unlike in fixest, a number in the second part is a straight
@@ -191,10 +191,9 @@ mean. The probability or the mean rises and falls with it, but may bend differen
 \code{cbind(successes, failures)}, and a Poisson formula may hold \code{offset(log(t))}, which is
 \code{exposure = t}.
 
-The standard errors allow for overdispersion, so \code{quasipoisson} is \code{poisson}. The one exception
-is grouped binomial data: \code{binomial} takes the trials as independent, and warns if the rows vary
-too much for that, while \code{quasibinomial} makes each row a cluster unless you give \code{cluster} or
-\code{time}.
+The standard errors allow for overdispersion, so \code{quasipoisson} is \code{poisson}. For grouped data,
+\code{binomial} estimates how much more the rows vary than independent trials would, and says so in a
+note. \code{quasibinomial} makes each row a cluster instead, unless you give \code{cluster} or \code{time}.
 
 What follows the bar is always controls, never instruments. So ivreg's \code{y ~ x + w | z + w} and
 fixest's \code{y ~ w | x ~ z} are here \verb{y ~ x | w, instruments = ~z}.
