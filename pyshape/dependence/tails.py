@@ -22,7 +22,7 @@ LOPSIDED = 2
 _NORMALITY_LEVEL = 0.001  # Guards cost power, and normal noise needs none.
 _FEW_UNITS = 12  # A variance that rests on fewer may be off severalfold.
 _HIGH_KURTOSIS = 10  # That of normal noise is 3, so a small sample alone draws no warning.
-_NO_TOTAL = 1e-3  # Of a residual. An iterative fit leaves more than rounding does.
+_DESIGN_EFFECT = 2  # From here on, what a cluster's rows share is most of its total's variance.
 _MOST_NAMED = 3
 _ROWS_BESIDE = 3
 
@@ -67,12 +67,12 @@ def tails_of_rows(influences: Influences) -> Tails:
 
 
 def _tails_of_clusters(influences: Influences, cluster: Column) -> Tails | None:
-    """None where each cluster's own fixed effect leaves it a total of zero."""
+    """None where the rows of a cluster share little, so that its total says nothing new."""
     totals = np.zeros(count := len(cluster.levels))
     for rows, errors in influences.weighted_errors():
         np.add.at(totals, cluster.values[rows], errors)
     residuals = totals / np.sqrt(influences.sample.totals(cluster)) / influences.residual_spread
-    if np.abs(residuals).max() < _NO_TOTAL:
+    if np.mean(residuals**2) < _DESIGN_EFFECT:
         return None
     return _tails([(0, residuals, np.ones(count))], count)
 
