@@ -28,6 +28,8 @@ CODES = {
             ("MMDDYYYY", DAYS, "%m%d%Y"),
             ("YYMMDD", DAYS, "%y%m%d"),
             ("YYYYMMDDHH", HOURS, "%Y%m%d%H"),
+            ("YYYYMMDDHHmm", HOURS, "%Y%m%d%H%M"),
+            ("YYYYMMDDHHmmss", HOURS + pd.Timedelta("61s"), "%Y%m%d%H%M%S"),
         ]
     },
 }
@@ -53,6 +55,11 @@ def test_a_code_is_named_with_a_conversion_that_works(layout, role):
         assert list(converted) == list(times)
     else:
         assert list(converted) == pytest.approx(times.year + (times.month - 1) / 12)
+
+
+@pytest.mark.parametrize(("layout", "form"), [("MMDDYYYY", "%m%d%Y"), ("DDMMYYYY", "%d%m%Y")])
+def test_the_first_of_each_month_is_not_read_as_days_of_january(layout, form):
+    assert f"({layout})" in warning_about(x=MONTHS.strftime(form).astype(int))
 
 
 def test_the_conversions_work_in_r():

@@ -153,3 +153,13 @@ def test_a_lag_of_y_beside_effects_of_the_units_is_warned_of(role, rounded):
         pyshape.shape_test("y", **options | {role: "lag"}, fixed_effects="unit", cluster="unit")
     pyshape.shape_test("y", **options, fixed_effects="unit", cluster="unit")
     pyshape.shape_test("y", **options | {role: "lag", "shape": "increasing"}, cluster="unit")
+
+
+@pytest.mark.filterwarnings("ignore::pyshape.SkewedNoiseWarning")
+@pytest.mark.parametrize("periods", [1, 2])
+def test_a_lag_of_a_rounded_outcome_is_found_in_shuffled_rows(periods):
+    men = pyshape.datasets.load_labor_supply()
+    men = men.assign(lag=men.groupby("id").lnhr.shift(periods)).sample(frac=1, random_state=1)
+    options = {"data": men, "fixed_effects": "id", "cluster": "id", "knots": 0, "n_boot": 19}
+    with pytest.warns(pyshape.PyshapeWarning, match="'lag' holds 'lnhr'"):
+        pyshape.shape_test("lnhr", "lnwg", "increasing", controls="lag", **options, rng=1)

@@ -281,3 +281,15 @@ def test_mistakes_are_named(frame, change, message):
 def test_an_outcome_without_noise_is_refused(xy, test, exact):
     with pytest.raises(InputError, match="reproduces it exactly"):
         test(*exact(xy[0]), "increasing")
+
+
+def test_periods_that_went_through_arrow_are_still_periods():
+    import pyarrow as pa
+
+    months = pd.DataFrame({"x": pd.period_range("2020-01", periods=40, freq="M")})
+    months["y"] = np.random.default_rng(0).normal(size=40)
+    first, second = (
+        pyshape.shape_test("y", "x", "increasing", data=data, n_boot=19, rng=1)
+        for data in (months, pa.Table.from_pandas(months))
+    )
+    assert first.region == second.region

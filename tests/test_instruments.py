@@ -193,5 +193,7 @@ def test_more_instruments_than_clusters_are_named_as_the_cause(degree, outcome):
 @pytest.mark.parametrize("made", [lambda x: x, lambda x: -np.exp(x), lambda x: x > 0])
 def test_a_function_of_x_is_no_instrument(made):
     data = endogenous().assign(own=lambda rows: made(rows.x))
-    with pytest.warns(pyshape.PyshapeWarning, match="'own' is 'x' itself or a function of it"):
+    with pytest.warns(
+        pyshape.PyshapeWarning, match="'own' is the regressor itself or a function of it"
+    ):
         pyshape.shape_test("error", "x", "decreasing", data=data, instruments="own", **QUICK)

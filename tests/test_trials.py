@@ -64,3 +64,13 @@ def test_too_few_rows_state_the_assumption_and_clusters_need_none():
     assert "assumed to be independent" in " ".join(pyshape.describe_shape(**data, **QUICK).notes)
     data = batches(np.random.default_rng(0), 100, 0.5)
     assert len(pyshape.describe_shape(**data, cluster=range(100), **QUICK).notes) == 1
+
+
+def test_the_level_holds_when_only_some_rows_vary_more():
+    def rejects(rng):
+        x = np.linspace(0, 1, 100)
+        y = rng.binomial(200, expit(-1 + np.where(x > 0.75, 0.7, 0.05) * rng.normal(size=100)))
+        options = QUICK | {"trials": np.full(100, 200), "rng": rng}
+        return pyshape.shape_test(y, x, "increasing", **options).reject
+
+    assert_chance(rejects, 0.07, at_least=0, margin=2.5)

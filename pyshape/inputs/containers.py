@@ -72,6 +72,8 @@ def _from_other_library(raw: Any, name: str) -> pd.Series | None:
         return None
     if series.dtype in (nw.Categorical, nw.Enum):
         return pd.Series(_categories(series))
+    if getattr(getattr(series.to_native(), "type", None), "extension_name", "") == "pandas.period":
+        return pd.Series(series.to_native().to_pandas())  # Its storage is a bare count of periods.
     if series.dtype == nw.Struct:
         raise InputTypeError(f"{name!r} holds records, and not values. Unnest it into columns.")
     if series.dtype in (nw.Int128, nw.UInt128):  # NumPy has no such integers, but Python has.

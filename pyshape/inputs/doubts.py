@@ -216,9 +216,9 @@ def instruments_made_of_x(instruments: Sequence[Column], x: Column) -> list[Pysh
         if steps.any() and not steps[is_tie].any() and (steps.min() >= 0 or steps.max() <= 0):
             return [
                 PyshapeWarning(
-                    f"The instrument {z.name!r} is {x.name!r} itself or a function of it, so it is "
-                    "as endogenous as that is, and the fit is no better than least squares. List "
-                    "only columns that are unrelated to the noise."
+                    f"The instrument {z.name!r} is the regressor itself or a function of it, so "
+                    "the fit is as biased as least squares. List only columns that are unrelated "
+                    "to the noise."
                 )
             ]
     return []

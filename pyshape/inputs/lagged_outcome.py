@@ -10,6 +10,7 @@ from pyshape.errors import PyshapeWarning
 from pyshape.inputs.columns import Column
 
 _ROWS_CHECKED = 2_000
+_BEYOND_CHANCE = 0.4
 _NEARLY_ALL = 0.8  # Gaps in a panel spoil some of the matches.
 
 
@@ -37,10 +38,17 @@ def lagged_outcome(y: Column, candidates: list[Column], sets: list[Column]) -> l
 def _is_lag(values: Array, y: Array, units: Array) -> bool:
     """The rows are sorted by unit."""
     (moved,) = (values != y).nonzero()
-    if 2 * len(np.unique(y)) > len(y):  # Such values do not recur by chance, so any order will do.
-        known = set(zip(units.tolist(), y.tolist(), strict=True))
-        pairs = zip(units[moved].tolist(), values[moved].tolist(), strict=True)
-        return 3 * sum(pair in known for pair in pairs) > len(y)
+    known = set(zip(units.tolist(), y.tolist(), strict=True))
+
+    def share_found(among: Array) -> float:
+        pairs = zip(among.tolist(), values[moved].tolist(), strict=True)
+        return sum(pair in known for pair in pairs) / max(len(moved), 1)
+
+    # In any order of the rows, a unit's lags are its own outcomes, but for its first periods.
+    own, by_chance = share_found(units[moved]), share_found(units[moved] + 1)
+    if own > _NEARLY_ALL * (1 - (units[-1] + 1) / len(y)) and own - by_chance > _BEYOND_CHANCE:
+        return 2 * len(moved) > len(y)
+    # Outcomes with few values recur by chance, so only their order can tell.
     for step in (1, -1):
         others = (moved - step) % len(y)
         beside = units[others] == units[moved]

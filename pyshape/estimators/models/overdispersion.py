@@ -3,6 +3,7 @@
 In the model of Williams (1982), any two trials of a row have the correlation ρ, so the variance of
 a row of n trials is 1 + (n - 1) ρ times the binomial one. ρ brings Pearson's statistic down to its
 degrees of freedom. It is judged once, on a small spline: added knots would take it for the curve.
+Where neighbouring rows vary even more than that, their own variance counts.
 """
 
 from contextlib import suppress
@@ -21,10 +22,11 @@ from pyshape.inputs.sample import Sample
 
 _ROWS_PER_FUNCTION = 3
 _FEWEST_DEGREES = 4
+_LOCAL_PARTS, _FEWEST_LOCAL = 8, 16  # An eighth of the rows, if that is enough for a variance.
 _CRITICAL_VALUE = 3.0  # That of the tests, at which Student's t is matched to the normal.
 _ASSUMED = (
-    "The trials are assumed to be independent: the rows are too few to tell more variation than "
-    "that from the curve. If they vary more, the p-value is too small."
+    "The trials are assumed to be independent, because so few rows cannot show otherwise. If the "
+    "rows vary more than independent trials would, the p-value is too small."
 )
 
 
@@ -57,12 +59,28 @@ def dispersion_of_trials(sample: Sample) -> Dispersion:
     if squares.sum() <= degrees:  # A test would miss mild cases, which still spoil the p-value.
         return Dispersion(None, [])
     factors = 1 + (trials - 1) * _correlation(squares, trials, degrees)
+    excess = squares / factors * len(squares) / degrees
+    places = np.empty((len(sample.x), len(trials)))
+    places[:, rows] = [x.values for x in sample.x]
+    factors *= np.max([np.maximum(_local_mean(excess, along), 1) for along in places], axis=0)
     note = (
         f"The rows vary {squares.sum() / degrees:.3g} times as much as independent `trials` would. "
         "The errors allow for that."
     )
     student = float(student_quantile(_CRITICAL_VALUE, degrees)) / _CRITICAL_VALUE
     return Dispersion(factors[rows] * student**2, [note])
+
+
+def _local_mean(values: Array, x: Array) -> Array:
+    """Over the nearest rows in the order of x. Ties stay together."""
+    order, count = np.argsort(x), len(x)
+    width, ordered = min(max(count // _LOCAL_PARTS, _FEWEST_LOCAL), count), x[order]
+    middles = (ordered.searchsorted(x) + ordered.searchsorted(x, "right")) // 2
+    firsts = np.clip(middles - width // 2, 0, count - width)
+    starts = ordered.searchsorted(ordered[firsts])
+    stops = ordered.searchsorted(ordered[firsts + width - 1], "right")
+    totals = np.append(0, values[order].cumsum())
+    return (totals[stops] - totals[starts]) / (stops - starts)
 
 
 def _pearson(sample: Sample, rows: Array) -> _Pearson | None:
