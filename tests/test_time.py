@@ -230,3 +230,8 @@ def test_only_bursts_are_joined_into_periods(times, periods):
 def test_too_few_bursts_to_count_as_periods_are_warned_of():
     with pytest.warns(pyshape.FewClustersWarning, match="only 6 bursts"):
         readings(np.add.outer(np.arange(6), np.arange(50) / 1440).ravel())
+
+
+@pytest.mark.parametrize(("days", "periods"), [(60, 60), (30, 180)])
+def test_readings_round_the_clock_count_by_their_dates_if_those_are_enough(days, periods):
+    assert readings(pd.date_range("2024-01-01", periods=6 * days, freq="4h")).periods[1] == periods

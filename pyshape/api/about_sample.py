@@ -46,8 +46,8 @@ def _burst_notes(sample: Sample) -> list[str]:
     if not (time := sample.time) or time.n_stamps <= len(time.levels):
         return []
     return [
-        f"The {time.n_stamps:,} values of {time.name} come in {len(time.levels):,} bursts, each of "
-        "which counts as one period."
+        f"The {time.n_stamps:,} values of {time.name} fall in {len(time.levels):,} bursts or days, "
+        "each of which counts as one period."
     ]
 
 

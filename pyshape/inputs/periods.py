@@ -7,6 +7,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.clock import show_date
+from pyshape.constants import FEW_PERIODS
 from pyshape.errors import FewClustersWarning, InputError, PyshapeWarning
 from pyshape.inputs.calendar_codes import calendar_codes
 from pyshape.inputs.columns import Column, read_column, refuse_non_finite, show_label
@@ -26,7 +27,7 @@ class Periods(Column):
     """Each period's place on an even scale, on which neighbours with no gap are 1 apart."""
     is_dated: bool = False
     n_stamps: int = 0
-    """The distinct times given, which are more than the periods if they came in bursts."""
+    """The distinct times given, which are more than the periods if some were joined."""
     warnings: tuple[PyshapeWarning, ...] = ()
 
     def show(self, period: int) -> str:
@@ -56,6 +57,8 @@ def take_periods(column: Column, keep: Array | None) -> Periods:
         )
     doubts = calendar_codes(replace(column, values=stamps), "`time`")
     is_first = np.ones(len(stamps), bool) if doubts else _starts_a_period(stamps)
+    if column.kind == "date":
+        is_first[is_first] = _starts_a_day(stamps[is_first])
     times, codes = stamps[is_first], (np.cumsum(is_first) - 1)[codes]
     # Rounding makes months and quarters even; the lower quartile ignores the gaps.
     gaps = np.diff(times)
@@ -81,6 +84,12 @@ def _starts_a_period(stamps: Array) -> Array:
     typical = usual[usual.cumsum().searchsorted(usual.sum() / 2)] if len(usual) else 0.0
     has_bursts = _FAR_APART * np.quantile(gaps, 0.25, method="lower") < typical
     return np.append(True, gaps > (typical / 4 if has_bursts else 0))
+
+
+def _starts_a_day(times: Array) -> Array:
+    """Given days enough, each is one period: between readings, a day's shock is too persistent."""
+    is_first = np.append(True, np.diff(np.floor(times)) > 0)
+    return is_first if FEW_PERIODS <= is_first.sum() <= len(times) / 2 else np.ones_like(is_first)
 
 
 def _few_bursts(times: Array) -> list[PyshapeWarning]:

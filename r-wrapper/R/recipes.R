@@ -55,8 +55,10 @@ is_rowwise <- function(make, inputs, whole) {
   }
   all_agree <- function() {
     alone <- unique(c(round(seq(1, count, length.out = 7)), unlist(lapply(inputs, telling))))
+    # A basis such as ns() fails on a missing value alone, so that row is tried only with others.
+    known <- alone[stats::complete.cases(take_rows(whole, alone))]
     halves <- list(seq(count, 1, by = -2), seq_len(count %/% 2))
-    all(vapply(c(as.list(alone), list(alone), halves), agrees, TRUE))
+    all(vapply(c(as.list(known), list(alone), halves), agrees, TRUE))
   }
   length(inputs) > 0 && tryCatch(all_agree(), error = function(error) FALSE)
 }

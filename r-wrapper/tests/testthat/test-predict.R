@@ -110,3 +110,10 @@ test_that("points are read by their labels, and times in the zone of the fit", {
   expect_equal(predict(fit, structure(d$time, tzone = "UTC")), fitted(fit))
   refused(predict(fit, 2024), "must be dates")
 })
+
+test_that("a spline of a control with missing values serves new rows", {
+  fit <- suppressWarnings(shape_fit(
+    Ozone ~ Temp | splines::ns(Solar.R, 3), airquality, "increasing", n_boot = 99, seed = 1
+  ))
+  expect_equal(unname(predict(fit, airquality[1:2, ], controls = "own")), unname(fitted(fit)[1:2]))
+})
