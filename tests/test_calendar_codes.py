@@ -83,7 +83,7 @@ def test_the_conversions_work_in_r():
         190_006 + 100 * np.arange(120),
         np.random.default_rng(0).integers(190_000, 210_000, 120),
         np.random.default_rng(0).normal(2000, 20, 120).round(1),
-        np.resize([20_001, 20_012, 20_104], 120),
+        np.resize([200_001, 200_012, 200_104], 120),
     ],
 )
 def test_other_numbers_are_left_alone(x):
