@@ -76,7 +76,7 @@ def speed() -> pd.DataFrame:
     rows, rng = [], np.random.default_rng(SEED)
     curves = {
         "a rising line": lambda x: x,
-        "a dip, so it is checked": CURVES["a dip"][1],
+        "a dip": CURVES["a dip"][1],
         "a step, so knots are added too": lambda x: 0.5 * (x > 0.4),
     }
     for model, (ours, theirs) in MODELS.items():

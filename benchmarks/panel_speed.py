@@ -20,7 +20,7 @@ import pyshape
 
 ROWS, FIRMS, PERIODS = 1_000_000, 50_000, 500
 SETS = ["firm", "period"]
-# The second bends enough for the knots to be refined, and falls, so the smoothing is checked.
+# The second bends enough for the knots to be refined, and falls.
 CURVES = {"a rising line": lambda x: 0.2 * x, "a kinked hump": lambda x: -0.2 * np.abs(x)}
 
 

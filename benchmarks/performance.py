@@ -17,7 +17,6 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
-from unittest.mock import patch
 
 import numba
 import numpy as np
@@ -31,7 +30,6 @@ from solver_speed import beside_simpler_tests
 import pyshape
 from pyshape.arrays import Array
 from pyshape.estimators.splines.basis import Spline, TensorBasis
-from pyshape.inference import smoothing_check
 from pyshape.inference.estimate import Estimate
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.shapes.geometry import Geometry
@@ -94,10 +92,9 @@ def small_samples() -> Iterator[Row]:
             times = beside_binstest(test, y, x, shape, None)
             yield Row(f"`{test.__name__}`, {shape}", BINSTEST, *times, target)
     for name, broken in (("a wave", y + np.sin(4 * x)), ("a kink", y - 3 * np.maximum(x, 0))):
-        with patch.object(smoothing_check, "Drawn", wraps=smoothing_check.Drawn) as check:
-            assert pyshape.shape_test(broken, x, "increasing", rng=1).reject and check.called
+        assert pyshape.shape_test(broken, x, "increasing", rng=1).decided_by == "multiscale"
         times = beside_binstest(pyshape.shape_test, broken, x, "increasing", None)
-        yield Row(f"`shape_test`, rejected and checked: {name}", BINSTEST, *times, 1.5)
+        yield Row(f"`shape_test`, where the fit may ripple: {name}", BINSTEST, *times, 1.5)
 
 
 def large_samples() -> Iterator[Row]:

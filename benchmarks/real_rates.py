@@ -145,15 +145,15 @@ def rate_tables(results: pd.DataFrame) -> dict[str, str]:
         own = results[(results.curve == curve) & (results.skewed == skewed)].set_index("test")
         return own[event] / own.answered
 
-    findings = {
-        "up to 3: flat": rates("false", "flat", False),
-        "rising": rates("false", "rising", False),
-        "warned": rates("warned", "flat", False),
-        "beyond 3: flat": rates("false", "flat", True),
-        "flat, silently": rates("silent", "flat", True),
-        "rising ": rates("false", "rising", True),
-        "warned ": rates("warned", "flat", True),
-    }
+    def findings(skewed: bool) -> dict[str, pd.Series]:
+        return {
+            "flat": rates("false", "flat", skewed),
+            "flat, silently": rates("silent", "flat", skewed),
+            "rising": rates("false", "rising", skewed),
+            "rising, silently": rates("silent", "rising", skewed),
+            "warned": rates("warned", "flat", skewed),
+        }
+
     bands = {
         "up to 3": rates("band missed", "flat", False),
         "beyond 3": rates("band missed", "flat", True),
@@ -161,7 +161,8 @@ def rate_tables(results: pd.DataFrame) -> dict[str, str]:
     order = list(results.test.unique())
     alike = ("u_shape_test", "multiscale_test", "linear", "norm=1", "density_test", "clr_test")
     with_band = [row for row in order if not row.endswith((*alike, "chetverikov_test"))]
-    tables = {"findings": (findings, order), "bands": (bands, with_band)}
+    tables = {"mild": (findings(False), order), "skewed": (findings(True), order)}
+    tables["bands"] = bands, with_band
     return {
         name: markdown(pd.DataFrame(columns).reindex(rows).reset_index(names="function"))
         for name, (columns, rows) in tables.items()

@@ -116,7 +116,7 @@ def test_counts_are_repeated_rows_or_are_refused(case):
 @pytest.mark.parametrize("case", [case for case in CASES if case[2] == "time"], ids=" ".join)
 def test_readings_minutes_apart_are_readings_of_one_day(case):
     assert_same(answer(case, data(), time="day"), usual_answer(case))
-    assert any("70 bursts" in note for note in usual_answer(case).notes)
+    assert any("into 70 periods" in note for note in usual_answer(case).notes)
 
 
 @pytest.mark.parametrize("kind", [*MODELS, *DEPENDENCES])

@@ -6,6 +6,7 @@ import naive
 import numpy as np
 import pandas as pd
 import pytest
+from chances import assert_chance
 from scipy.signal import lfilter
 
 import pyshape
@@ -219,12 +220,25 @@ def readings(times, **options):
         (np.add.outer(24 * np.arange(60), np.arange(8)).ravel(), 60),
         (np.add.outer(np.r_[0:40, 140:180], [0, 1e-4, 0.02]).ravel(), 80),
         (np.add.outer(7 * np.arange(60), np.arange(5)).ravel(), 300),
-        (np.random.default_rng(0).uniform(size=300), 300),
+        (np.random.default_rng(0).uniform(size=60), 60),
     ],
-    ids=["office hours", "bursts and a long break", "weekdays", "random times"],
+    ids=["office hours", "bursts and a long break", "weekdays", "few random times"],
 )
 def test_only_bursts_are_joined_into_periods(times, periods):
     assert readings(times).periods[1] == periods
+
+
+@pytest.mark.filterwarnings("ignore::pyshape.SerialCorrelationWarning")
+def test_the_level_holds_with_random_times_and_a_faint_lasting_shock():
+    def rejects(rng):
+        times = rng.uniform(0, 250, 700)
+        shocks = np.convolve(rng.normal(size=279), 0.5 ** np.arange(30), "valid")
+        y = 0.45 * shocks[times.astype(int)] + rng.normal(size=700)
+        result = pyshape.multiscale_test(y, times, "concave", time=times, n_boot=49, rng=rng)
+        assert 250 < result.periods[1] < 350
+        return result.reject
+
+    assert_chance(rejects, 0.05, at_least=0, margin=3)
 
 
 def test_too_few_bursts_to_count_as_periods_are_warned_of():

@@ -39,15 +39,15 @@ def _table_rows(sample: Sample) -> int | None:
 
 
 def model_notes(sample: Sample) -> list[str]:
-    return [*_index_notes(sample), *_burst_notes(sample)]
+    return [*_index_notes(sample), *_period_notes(sample)]
 
 
-def _burst_notes(sample: Sample) -> list[str]:
+def _period_notes(sample: Sample) -> list[str]:
     if not (time := sample.time) or time.n_stamps <= len(time.levels):
         return []
     return [
-        f"The {time.n_stamps:,} values of {time.name} fall in {len(time.levels):,} bursts or days, "
-        "each of which counts as one period."
+        f"The {time.n_stamps:,} values of {time.name} are uneven or close together, and were "
+        f"joined into {len(time.levels):,} periods."
     ]
 
 

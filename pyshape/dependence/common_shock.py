@@ -26,8 +26,7 @@ class CommonShock:
         """``fitted`` has a column for each series that the fit took out of the ``residuals``."""
         from pyshape.dependence.kernels import whiten
 
-        spacing = float(np.median(np.diff(steps)))
-        self.steps, span = steps, len(steps) * spacing
+        self.steps, span = steps, len(steps) * float(np.median(np.diff(steps)))
         series = np.column_stack([fitted, residuals])
         left = len(residuals) - fitted.shape[1]
         ar, ma = np.array(list(product(_autoregressions(span), _MOVING_AVERAGES))).T
@@ -38,9 +37,7 @@ class CommonShock:
         roots = np.linalg.cholesky(grams).diagonal(axis1=1, axis2=2)
         likelihood = -determinants / 2 - np.log(roots) @ np.append(np.ones(fitted.shape[1]), left)
         evidence = likelihood + np.log([_MOVING_AVERAGES[value] for value in ma])
-        # With irregular times, neighbouring periods are typically several steps apart.
-        persistence = np.maximum(np.maximum(ar, 0) ** spacing, LONG_SHOCK)
-        chances = softmax(evidence + LONG_SHOCK_DISCOUNT * np.log(1 - persistence))
+        chances = softmax(evidence + LONG_SHOCK_DISCOUNT * np.log(1 - np.maximum(ar, LONG_SHOCK)))
 
         state = (ar + ma) ** 2 / (1 - ar**2)
         variances, first_lags = 1 + state, ar * state + ar + ma

@@ -17,6 +17,8 @@ from pyshape.limits import MIN_PERIODS
 
 _LONGEST_GAP = 10**6
 _FAR_APART = 10  # Gaps that differ by this factor are on different scales of time.
+_IRREGULAR = 3  # The upper quartile of the gaps over the lower. Random times have nearly 5.
+_GAPS_PER_PERIOD = 3  # Few such periods of random times are empty.
 
 
 @dataclass(frozen=True)
@@ -56,17 +58,16 @@ def take_periods(column: Column, keep: Array | None) -> Periods:
             "the common shocks."
         )
     doubts = calendar_codes(replace(column, values=stamps), "`time`")
-    is_first = np.ones(len(stamps), bool) if doubts else _starts_a_period(stamps)
-    if column.kind == "date":
-        is_first[is_first] = _starts_a_day(stamps[is_first])
-    times, codes = stamps[is_first], (np.cumsum(is_first) - 1)[codes]
+    places = stamps if doubts else _period_of_each(stamps, column.kind == "date")
+    times, firsts, periods = np.unique(places, return_index=True, return_inverse=True)
     # Rounding makes months and quarters even; the lower quartile ignores the gaps.
     gaps = np.diff(times)
     steps = np.clip(np.round(gaps / np.quantile(gaps, 0.25, method="lower")), 1, _LONGEST_GAP)
-    labels = [column.levels[int(t) - 1] for t in times] if column.is_coded else times.tolist()
+    shown = stamps[firsts]
+    labels = [column.levels[int(t) - 1] for t in shown] if column.is_coded else shown.tolist()
     return Periods(
         column.name,
-        codes,
+        periods[codes],
         "category",
         tuple(labels),
         steps=np.append(0, np.cumsum(steps)).astype(np.int64),
@@ -76,20 +77,32 @@ def take_periods(column: Column, keep: Array | None) -> Periods:
     )
 
 
-def _starts_a_period(stamps: Array) -> Array:
-    """Readings that come in bursts form one period each, or no lag would reach the next burst."""
+def _period_of_each(stamps: Array, are_dates: bool) -> Array:
+    """The time at which each stamp's period begins.
+
+    Between readings that lie close together a shock seems to last for many periods, which is what
+    the covariance handles worst. Longer periods allow for more dependence, never for less.
+    """
+    times = _by_bursts(stamps)
+    distinct = np.unique(times)
+    if are_dates and FEW_PERIODS <= len(np.unique(np.floor(distinct))) <= len(distinct) / 2:
+        return np.floor(times)
+    short, typical, long = np.quantile(np.diff(distinct), [0.25, 0.5, 0.75])
+    width = _GAPS_PER_PERIOD * typical
+    even = times[0] + width * np.floor((times - times[0]) / width + 1e-9)
+    return even if long > _IRREGULAR * short and len(np.unique(even)) >= FEW_PERIODS else times
+
+
+def _by_bursts(stamps: Array) -> Array:
+    """Each stamp, or the first of its burst if they come in bursts."""
     gaps = np.diff(stamps)
     # The gap in which a typical moment lies. The few longest are breaks in the record.
     usual = np.sort(gaps)[: 1 - MIN_PERIODS]
     typical = usual[usual.cumsum().searchsorted(usual.sum() / 2)] if len(usual) else 0.0
-    has_bursts = _FAR_APART * np.quantile(gaps, 0.25, method="lower") < typical
-    return np.append(True, gaps > (typical / 4 if has_bursts else 0))
-
-
-def _starts_a_day(times: Array) -> Array:
-    """Given days enough, each is one period: between readings, a day's shock is too persistent."""
-    is_first = np.append(True, np.diff(np.floor(times)) > 0)
-    return is_first if FEW_PERIODS <= is_first.sum() <= len(times) / 2 else np.ones_like(is_first)
+    if _FAR_APART * np.quantile(gaps, 0.25, method="lower") >= typical:
+        return stamps
+    is_first = np.append(True, gaps > typical / 4)
+    return stamps[is_first][is_first.cumsum() - 1]
 
 
 def _few_bursts(times: Array) -> list[PyshapeWarning]:

@@ -100,7 +100,7 @@ class QuantileRegression(Regression):
 
     def _allow_for_gap(self, caps: Array) -> None:
         """Lower each group's density to its cap. Mere heaps make small gaps, and no warning."""
-        kept = np.minimum(caps / [self._mean_density(rows) for rows in self._groups], 1)
+        kept = caps / np.maximum(caps, [self._mean_density(rows) for rows in self._groups])
         if self.hc >= 2:
             for rows, share in zip(self._groups, kept, strict=True):
                 self._densities[rows] *= share
@@ -122,7 +122,8 @@ class QuantileRegression(Regression):
             groups = np.split(np.argsort(cell), np.bincount(cell).cumsum()[:-1])
         for rows in groups:
             cap = greatest_density(self._residuals[rows], self._weights[rows], self.quantile)
-            self._densities[rows] *= min(cap / self._mean_density(rows), 1)
+            if (density := self._mean_density(rows)) > cap:
+                self._densities[rows] *= cap / density
 
     @property
     def influences(self) -> Influences:
