@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 from mixed_designs import MixedDesign, mixed_design
 from pages import fill, markdown
-from random_rates import N_BOOT, SEED, measure
+from random_rates import N_BOOT, measure
 
 import pyshape
 
 RESULTS = Path(__file__).with_name("mixed-designs.csv")
-DESIGNS, SAMPLES = 360, 30
+DESIGNS, SAMPLES, SEED = 360, 30, 5
+"""The methods were developed on the designs of seeds 1 and 3."""
 
 
 @dataclass(frozen=True)
