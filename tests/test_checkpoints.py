@@ -110,5 +110,5 @@ def test_warnings_are_counted_and_filters_left_alone_under_threads():
         pyshape.shape_test(shape="increasing", **simulate(np.random.default_rng(0)))
     filters = list(warnings.filters)
     with joblib.parallel_config("threading"):
-        assert study(simulate, tests=test, samples=40, workers=2).warned.item() == 40
+        assert study(simulate, tests=test, samples=40, workers=2, rng=1).warned.item() == 40
     assert seen[0] == warnings.filters == filters

@@ -102,6 +102,13 @@ def test_a_fall_in_the_trimmed_end_is_found_however_few_the_draws(draws):
     assert "multiplied by 10" in words(result)
 
 
+@pytest.mark.parametrize("draws", [{"n_boot": 9}, {"n_boot": 199, "alpha": 0.001}])
+def test_too_few_draws_to_reject_are_warned_of_whichever_test_decides(draws):
+    with pytest.warns(pyshape.PyshapeWarning, match=f"With {draws['n_boot']} draws.*never reject"):
+        result = shape_test(*fall_at_the_end(), "increasing", rng=1, **draws)
+    assert not result.reject
+
+
 @pytest.mark.parametrize("given", [{"region": (0, 0.9)}, {"grid": np.linspace(0.1, 0.9, 20)}])
 def test_a_drop_beyond_the_users_range_does_not_decide(given):
     def rejects(rng):

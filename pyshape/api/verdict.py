@@ -106,6 +106,8 @@ def _enough_draws(bootstrap: Bootstrap, alpha: float) -> Bootstrap:
     """To overrule, a test needs a p-value ten times smaller, which few draws cannot give."""
     if most_exceedances(bootstrap.n_boot, alpha / _OVERRULING_FACTOR) >= 0:
         return bootstrap
+    if most_exceedances(bootstrap.n_boot, alpha) < 0:
+        return bootstrap  # Ten times as many could not reject either, and would hide the warning.
     count = min(_OVERRULING_FACTOR * (bootstrap.n_boot + 1) - 1, MAX_DRAWS)
     return Bootstrap(count, bootstrap.side_seed)
 
