@@ -22,6 +22,6 @@ def student_quantile(z: Array | float, degrees: Array | float) -> Array:
     return t
 
 
-def student_factor(degrees: Array | float) -> Array:
-    """By how much to widen a standard error, so that normal draws stand in for Student's t."""
-    return student_quantile(TYPICAL_CRITICAL_VALUE, degrees) / TYPICAL_CRITICAL_VALUE
+def student_factor(degrees: Array | float, z: Array | float = TYPICAL_CRITICAL_VALUE) -> Array:
+    """By how much to widen a standard error, so that the normal matches Student's t at ``z``."""
+    return student_quantile(z, degrees) / z

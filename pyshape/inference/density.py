@@ -7,7 +7,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.constants import BUMP_PENALTY, OWN_VARIANCE_SHARE, TYPICAL_CRITICAL_VALUE
-from pyshape.dependence.student import student_quantile
+from pyshape.dependence.student import student_factor
 from pyshape.estimators.density import Histogram
 from pyshape.inference.decision import Decision, critical_value
 from pyshape.inference.estimate import Estimate, require_noise
@@ -82,7 +82,7 @@ def _ratios(fitted: Histogram, heights: Estimate, windows: Windows) -> Ratios:
     require_noise(noisy.any())
     scales = windows.sign / np.where(noisy, errors * handicaps, math.inf)
     derivatives, z = windows.contrasts @ heights.values, TYPICAL_CRITICAL_VALUE * handicaps
-    student = student_quantile(z, np.full(len(z), fitted.degrees_of_freedom)) / z
+    student = student_factor(np.full(len(z), fitted.degrees_of_freedom), z)
     widening = student * _toward_the_null(fitted, heights.values, windows)
     bounds = np.array([fitted.cells.lows[windows.first], fitted.cells.highs[windows.last]]).T
     values = scales * derivatives / widening

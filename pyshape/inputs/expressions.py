@@ -177,7 +177,7 @@ class Expression:
             ) from error
         names = [self.text] if np.ndim(value) == 1 else [f"{self.text}[{key}]" for key in table]
         pairs = zip(names, table.items(), strict=True)
-        return [in_all_rows(read_column(series, name), rows) for name, (_, series) in pairs]
+        return [_in_all_rows(read_column(series, name), rows) for name, (_, series) in pairs]
 
 
 class _Names(ast.NodeTransformer):
@@ -270,7 +270,7 @@ def _missing_in(columns: list[Column], label: str) -> list[tuple[str, Array]]:
     return [(label, column.missing) for column in columns if column.missing is not None]
 
 
-def in_all_rows(column: Column, rows: Array) -> Column:
+def _in_all_rows(column: Column, rows: Array) -> Column:
     """Put a column of some rows back among all of them."""
     if rows.all():
         return column

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyshape.arrays import Array
-from pyshape.dependence.student import student_quantile
+from pyshape.dependence.student import student_factor
 from pyshape.errors import InputError
 from pyshape.estimators.models.scoring import Scoring
 from pyshape.estimators.regression.fit import Regression
@@ -67,7 +67,7 @@ def dispersion_of_trials(sample: Sample) -> Dispersion:
         f"The rows vary {squares.sum() / degrees:.3g} times as much as independent `trials` would. "
         "The errors allow for that."
     )
-    student = float(student_quantile(_CRITICAL_VALUE, degrees)) / _CRITICAL_VALUE
+    student = float(student_factor(degrees, _CRITICAL_VALUE))
     return Dispersion(factors[rows] * student**2, [note])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.constants import LEAST_SHARE_LEFT, TYPICAL_CRITICAL_VALUE
-from pyshape.dependence.student import student_quantile
+from pyshape.dependence.student import student_factor
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.multiscale.windows import Windows
 
@@ -27,7 +27,7 @@ def widening(fitted: CellMeans, windows: Windows, variances: Array, handicaps: A
     degrees = np.minimum(degrees, masses**2 / overlaps)
     # Student's t against the normal of the draws, matched near the critical value.
     z = TYPICAL_CRITICAL_VALUE * handicaps
-    student = student_quantile(z, left * degrees) / z
+    student = student_factor(left * degrees, z)
     # In skewed data a cell that is low by chance looks quiet too, so a window is never taken
     # to be quieter than it would be with one variance for all its cells.
     floor = np.sqrt(np.divide(pooled / count * even, own, out=np.ones_like(own), where=own > 0))
