@@ -12,6 +12,7 @@ Grid: TypeAlias = tuple[Array, ...]
 Rows: TypeAlias = slice | Array
 
 _BLOCK_CELLS = 1 << 17
+_MOST_EDGES_COMPARED = 128
 
 
 def blocks(length: int, width: int = 1, cells: int = _BLOCK_CELLS) -> Iterator[slice]:
@@ -40,9 +41,29 @@ def for_kernel(values: Array) -> Array:
     return values if values.flags.c_contiguous and values.flags.writeable else values.copy()
 
 
-def is_mostly_zero(matrix: Array) -> bool:
-    """Whether a loop over the other entries would beat a dense product."""
-    return 12 * int(np.count_nonzero(matrix)) < matrix.size
+def locate(x: Array, edges: Array) -> Array:
+    """How many of the sorted ``edges`` are at or below each x."""
+    if len(edges) > _MOST_EDGES_COMPARED:
+        return edges.searchsorted(x, "right")
+    # A search mispredicts its branches, and so takes several times as long as comparing with all.
+    found = np.empty(len(x), np.intp)
+    for part in blocks(len(x), len(edges) // 4):
+        found[part] = (x[part] >= edges[:, None]).view(np.uint8).sum(axis=0, dtype=np.uint8)
+    return found
+
+
+def scatter(values: Array, columns: Array, width: int) -> Array:
+    """Sparse rows made dense, and turned: each of the three is entries or columns by rows."""
+    dense, rows = np.zeros((width, values.shape[1])), np.arange(values.shape[1])
+    for entry, column in zip(values, columns, strict=True):
+        dense[column, rows] = entry
+    return dense
+
+
+def add_by_level(totals: Array, codes: Array, block: Array) -> None:
+    """Add a block of columns by rows to ``totals``, levels by columns, in place."""
+    for total, column in zip(totals.T, block, strict=True):
+        np.add.at(total, codes, column)
 
 
 def between(values: Array, bounds: tuple[float, float]) -> Array:

@@ -5,11 +5,9 @@ import pandas as pd
 import pytest
 from chances import assert_chance
 from scipy import stats
-from scipy.linalg import null_space
 
 import pyshape
 from pyshape import multiscale_test, shape_test
-from pyshape.estimators.splines.kernels import orthogonal_complement
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyshape.LeverageWarning")
 ESTIMATORS = ["series", "kernel"]
@@ -154,10 +152,3 @@ def test_the_band_of_small_cells_covers():
         return (low > 0).any() or (high < 0).any()
 
     assert_chance(misses, 0.1, at_least=0)
-
-
-@pytest.mark.parametrize("shape", [(1, 2), (4, 7), (19, 35)])
-def test_the_orthogonal_complement_is_scipys_null_space(shape):
-    rows = np.random.default_rng(7).normal(size=shape) * np.geomspace(1, 1e-6, shape[0])[:, None]
-    ours, theirs = orthogonal_complement(rows.copy()), null_space(rows)
-    np.testing.assert_allclose(ours.T @ ours, theirs @ theirs.T, atol=1e-8)

@@ -44,17 +44,3 @@ def add_decayed(series: Array, steps: Array, ar: float, weight: float, out: Arra
             for j in range(width):
                 carried[j] = decay * (series[t - direction, j] + ar * carried[j])
                 out[t, j] += weight * carried[j]
-
-
-@compiled
-def add_by_cluster(
-    effects: Array, residuals: Array, hat: Array, slots: Array, scores: Array, leverage: Array
-) -> None:
-    """Add each row's score, and its leverage on each coordinate, to its slot if it has one."""
-    for i in range(len(slots)):
-        if slots[i] >= 0:
-            score, parts = scores[slots[i]], leverage[slots[i]]
-            for j in range(len(score)):
-                score[j] += effects[j, i] * residuals[i]
-            for j in range(len(parts)):
-                parts[j] += hat[j, i] ** 2

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyshape.arrays import Array, blocks
+from pyshape.arrays import Array, add_by_level, blocks
 from pyshape.constants import HIGH_LEVERAGE, LARGE_SAMPLE
 from pyshape.dependence.independent import crossing_sets, gain, slack_left
 from pyshape.dependence.influences import Block, Influences
@@ -45,15 +45,17 @@ class _Totals:
         self.of_lone_rows, self.largest = np.zeros((len(effects),) * 2), 0.0
 
     def add(self, block: Block, rows: slice) -> None:
-        from pyshape.dependence.kernels import add_by_cluster
-
         slots, residuals = self.slots[self.codes[rows]], block.residuals
         if self.power and self.crossing:
             weights, total = self.influences.weights_of(rows), self.influences.sample.size
             slack = slack_left(self.crossing, weights, rows, total)
             residuals = residuals * (1 + gain(1 - slack, self.power))
-        add_by_cluster(block.effects, residuals, block.hat, slots, self.scores, self.leverage)
-        if (alone := slots < 0).any():
+        alone = slots < 0
+        shared = np.flatnonzero(~alone) if alone.any() else slice(None)
+        add_by_level(self.scores, slots[shared], block.effects[:, shared] * residuals[shared])
+        squares = np.square(block.hat[:, shared]).astype(self.leverage.dtype)
+        add_by_level(self.leverage, slots[shared], squares)
+        if alone.any():
             leverage = np.einsum("km,km->m", block.hat, block.hat) * alone
             scores = block.effects * (alone * residuals * (1 + gain(leverage, self.power)))
             self.of_lone_rows += scores @ scores.T

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyshape.arrays import Array, blocks, for_kernel, is_mostly_zero
+from pyshape.arrays import Array, blocks
 from pyshape.inputs.options import Bootstrap
 from pyshape.tolerances import NULL_VARIANCE
 
-_WORTH_COMPILED_NORMALS = 40_000  # Handing the generator to numba costs as much as half of these.
 _WORTH_SEEKING_PAIRS = 16
 _ROOT_FIVE = math.sqrt(5)
 # The chance of the low value, the low value and the high value.
@@ -29,17 +28,13 @@ class Draws(NamedTuple):
     def of(self, rows: Array | None = None) -> Array:
         """The draws of these combinations of the values, or of the values themselves."""
         loading = self.loading if rows is None else rows @ self.loading
-        if not is_mostly_zero(loading):
-            return self.sources @ loading.T
-        from pyshape.dependence.multiplier_kernels import sparse_combinations
-
-        places = loading.nonzero()
-        return sparse_combinations(for_kernel(self.sources), *places, loading[places], len(loading))
+        # NumPy is quickest along the axis that is last in memory, and that of the draws is long.
+        return (loading @ self.sources.T).T
 
 
 def multipliers(law: str, generator: np.random.Generator, shape: tuple[int, int]) -> Array:
     if law == "gaussian":
-        return _normals(generator, shape)
+        return generator.standard_normal(shape)
     chance, low, high = _TWO_POINT_LAWS[law]
     draws = (generator.random(shape, dtype=np.float32) < chance).astype(float)
     draws *= low - high
@@ -47,22 +42,12 @@ def multipliers(law: str, generator: np.random.Generator, shape: tuple[int, int]
     return draws
 
 
-def _normals(generator: np.random.Generator, shape: tuple[int, int]) -> Array:
-    if math.prod(shape) < _WORTH_COMPILED_NORMALS:
-        return generator.standard_normal(shape)
-    from pyshape.dependence.multiplier_kernels import fill_with_normals
-
-    normals = np.empty(shape)
-    fill_with_normals(generator, normals.ravel())
-    return normals
-
-
 def gaussian_draws(covariance: Array, bootstrap: Bootstrap) -> Draws:
     """Normal draws. The symmetric root is continuous in the covariance."""
     variances, vectors = _eigensystem(covariance)
     variances[variances < NULL_VARIANCE * variances[-1]] = 0
     root = (vectors * np.sqrt(variances)) @ vectors.T
-    normals = _normals(bootstrap.generator(), (bootstrap.n_boot, len(root)))
+    normals = bootstrap.generator().standard_normal((bootstrap.n_boot, len(root)))
     return Draws(normals, root)
 
 

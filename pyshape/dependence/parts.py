@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, blocks, distinct
+from pyshape.arrays import Array, blocks, distinct, locate
 from pyshape.constants import MOST_CELLS, ROWS_PER_CELL
 from pyshape.inputs.sample import Sample
 
@@ -29,7 +29,7 @@ class Parts:
         labels = np.empty(self.sample.nobs, np.int16)
         for rows in blocks(len(labels), 8):
             axes = zip(self._lows, self.sample.x, strict=True)
-            places = [lows[1:].searchsorted(x.values[rows], "right") for lows, x in axes]
+            places = [locate(x.values[rows], lows[1:]) for lows, x in axes]
             labels[rows] = np.ravel_multi_index(places, self._shape)
         return labels
 

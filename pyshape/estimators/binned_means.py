@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyshape.arrays import Array, between, blocks, distinct, for_kernel
+from pyshape.arrays import Array, between, blocks, distinct, locate
 from pyshape.estimators.fitted import Fitted
 
 _MOST_BINS = 30
@@ -16,8 +16,6 @@ def binned_means(fitted: Fitted, low: float, high: float) -> Array:
 
     Beside the curve of a quantile, y gets that quantile.
     """
-    from pyshape.estimators.splines.kernels import locate
-
     (x,) = fitted.sample.x
     start, stop = x.rank(low), x.rank(high, "right")
     if start == stop:
@@ -29,13 +27,13 @@ def binned_means(fitted: Fitted, low: float, high: float) -> Array:
     edges = np.concatenate([distinct(starts), [math.nextafter(high, math.inf)]])
     sums = np.zeros((3, len(edges) + 1))
     for rows in blocks(len(x.values), 8 + len(fitted.sample.controls)):
-        position, weights = for_kernel(x.values[rows]), fitted.noise.influences.weights_of(rows)
+        position, weights = x.values[rows], fitted.noise.influences.weights_of(rows)
         terms = weights, weights * position, weights * fitted.net_outcome(rows)
         where = locate(position, edges)
         sums += [np.bincount(where, term, len(edges) + 1) for term in terms]
     bins = sums[1:, 1:-1] / sums[0, 1:-1]
     if (quantile := fitted.sample.model.quantile) is not None:
-        net, where = fitted.net_outcome(slice(None)), locate(for_kernel(x.values), edges) - 1
+        net, where = fitted.net_outcome(slice(None)), locate(x.values, edges) - 1
         weights = fitted.sample.weights_of(slice(None))
         for j in range(bins.shape[1]):
             order = np.flatnonzero(where == j)[np.argsort(net[where == j])]

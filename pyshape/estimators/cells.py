@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pyshape.arrays import Array, blocks, for_kernel
+from pyshape.arrays import Array, blocks, locate
 from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, PERIODS_PER_CELL, ROWS_PER_CELL
 from pyshape.errors import InputError, and_list
 from pyshape.estimators.fitted import Fitted
@@ -178,9 +178,7 @@ def _count_clusters(x: Regressor, start: int, stop: int, codes: Array) -> int:
 
 
 def cell_of(x: Array, lows: Array) -> Array:
-    from pyshape.estimators.splines.kernels import locate
-
-    return locate(for_kernel(x), lows[1:])
+    return locate(x, lows[1:])
 
 
 def _centres_and_masses(sample: Sample, lows: Array) -> tuple[Array, Array]:

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, blocks, grid_shape
+from pyshape.arrays import Array, Grid, blocks, grid_shape, locate
 from pyshape.inputs.sample import Sample
 
 
 def data_shares(sample: Sample, grid: Grid) -> Array:
     """The share of the weight nearest to each point, but not from half a step beyond the grid."""
-    from pyshape.estimators.splines.kernels import locate
-
     edges = []
     for axis in grid:
         padded = np.pad(axis, 1, mode="reflect", reflect_type="odd")
@@ -17,7 +15,7 @@ def data_shares(sample: Sample, grid: Grid) -> Array:
     shape = tuple(count + 2 for count in grid_shape(grid))
     totals = np.zeros(shape)
     for rows in blocks(sample.nobs, 8):
-        places = [locate(x.values[rows].copy(), e) for x, e in zip(sample.x, edges, strict=True)]
+        places = [locate(x.values[rows], e) for x, e in zip(sample.x, edges, strict=True)]
         boxes = np.ravel_multi_index(places, shape)
         totals += np.bincount(boxes, sample.weights_of(rows), totals.size).reshape(shape)
     return totals[(slice(1, -1),) * len(grid)] / totals.sum()

@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
-from pyshape.arrays import Array, for_kernel, grid_shape
+from pyshape.arrays import Array, grid_shape
 from pyshape.dependence.skewness import widened
 from pyshape.dependence.student import student_quantile
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.estimators.fitted import Fitted
 from pyshape.inference.decision import upper_quantile
 from pyshape.inference.estimate import Drawn, Estimate
+
+_NOISELESS = 1e-9  # Of the largest standard error. Such a value has no noise to scale.
 
 
 def uniform_band(
@@ -21,10 +23,10 @@ def uniform_band(
     Where the standard errors rest on few ``degrees`` of freedom, Student's t replaces the normal.
     None of them is taken to be under ``least``.
     """
-    from pyshape.inference.band_kernels import studentised_maxima
-
     flat = estimate.deviations.reshape(len(estimate.deviations), -1)
-    errors, largest = studentised_maxima(for_kernel(flat))
+    errors = np.sqrt(np.einsum("dj,dj->j", flat, flat) / len(flat))
+    units = np.where(errors > _NOISELESS * errors.max(), errors, math.inf)
+    largest = (np.abs(flat) / units).max(axis=1)
     z = upper_quantile(largest, 1 - alpha)
     critical = z if degrees is None else student_quantile(z, degrees)
     errors = np.maximum(errors.reshape(estimate.values.shape), least)

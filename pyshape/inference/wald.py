@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, Rows, blocks, for_kernel
+from pyshape.arrays import Array, Rows, blocks
 from pyshape.errors import InputError
 from pyshape.inference.decision import Decision, decide, most_exceedances, upper_quantile
 from pyshape.inference.estimate import Estimate, require_noise
@@ -50,7 +50,7 @@ class WaldTest:
         )
         self.centred = estimate.values[None] - self.level
         self._kappas: dict[Tuning, float] = {}
-        flat = self.deviations.ravel()
+        flat = self.deviations.ravel("K")
         self.s = self.rate * math.sqrt(flat @ flat / len(flat))
         rounding = ROUNDING * self.rate * float(np.abs(estimate.values).max())
         require_noise(self.s > rounding)
@@ -112,11 +112,7 @@ class WaldTest:
 
     def _shifted(self, chosen: Rows, tuning: Tuning) -> Array:
         """G + κ Γ(estimate), over the rate, for the chosen draws."""
-        from pyshape.shapes.line_kernels import shifted
-
-        draws, shift = self.deviations[chosen], self.kappa(tuning) / self.rate * self._imposed
-        rows = for_kernel(draws.reshape(-1, shift.size))
-        return shifted(rows, shift.ravel()).reshape(draws.shape)
+        return self.deviations[chosen] + self.kappa(tuning) / self.rate * self._imposed
 
     @cached_property
     def _imposed(self) -> Array:
@@ -124,8 +120,6 @@ class WaldTest:
 
     @cached_property
     def _sizes(self) -> Array:
-        if self.geometry.norm.p == math.inf:  # It makes no temporary arrays.
-            return self.rate * self.geometry.norm(self.deviations)
         batches = blocks(len(self.deviations), self.centred.size)
         return self.rate * np.concatenate([self.geometry.norm(self.deviations[b]) for b in batches])
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from pyshape.arrays import Array
+from pyshape.estimators.regression.cholesky import factor_scaled
 from pyshape.estimators.regression.design import Design
 from pyshape.estimators.regression.least_squares import symmetric
 from pyshape.tolerances import ILL_CONDITIONED
@@ -52,8 +53,6 @@ class HeldDesign:
 
     def least_squares(self, y: Array, weights: Array) -> Array | None:
         """The fitted values, or None if the normal equations would cost accuracy."""
-        from pyshape.estimators.regression.kernels import factor_scaled
-
         gram = np.pad(self.cross_products(weights), (0, 1))
         gram[:-1, -1] = gram[-1, :-1] = self.matrix.T @ (weights * y)
         gram[-1, -1] = weights @ y**2

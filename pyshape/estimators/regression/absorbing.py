@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from pyshape.arrays import Array, Rows, blocks
+from pyshape.arrays import Array, Rows, add_by_level, blocks
 from pyshape.constants import LARGE_SAMPLE
 from pyshape.errors import SolverError, listing
 from pyshape.inputs.columns import Column
@@ -35,10 +35,8 @@ class Effects:
 
     def remove(self, block: Array, rows: Rows) -> Array:
         """Subtract them from a block of columns by rows, in place."""
-        from pyshape.estimators.regression.kernels import subtract_by_level
-
         for column, values in zip(self.sets, self.values, strict=True):
-            subtract_by_level(block, column.values[rows].astype(np.int64), values)
+            block -= values[column.values[rows]].T
         return block
 
     def of_combination(self, coefficients: Array, rows: Rows) -> Array:
@@ -71,8 +69,6 @@ class Absorber:
 
     def fit(self, columns: Callable[[Rows], Array], width: int) -> Effects:
         """``columns`` gives ``width`` unweighted columns by rows."""
-        from pyshape.estimators.regression.kernels import add_by_level
-
         sums = [np.zeros((len(weights), width)) for weights in self.level_weights]
         squares = np.zeros(width)
         for rows in blocks(self.nobs, min(width, 64)):
@@ -80,7 +76,7 @@ class Absorber:
             weighted = block if self.weights is None else block * self.weights[rows]
             squares += np.einsum("km,km->k", block, weighted)
             for column, total in zip(self.sets, sums, strict=True):
-                add_by_level(weighted, column.values[rows].astype(np.int64), total)
+                add_by_level(total, column.values[rows], weighted)
         weights = self.level_weights[0]
         means, overall = sums[0], sums[0].sum(axis=0) / weights.sum()
         means /= weights[:, None]

@@ -6,9 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from pyshape.arrays import Array, Rows, blocks
+from pyshape.arrays import Array, Rows, blocks, scatter
 from pyshape.errors import InputError
 from pyshape.estimators.regression.absorbing import Absorber, Effects, absorber_of
+from pyshape.estimators.regression.tiles import Tiles
 from pyshape.inputs.columns import Column
 from pyshape.inputs.groups import is_nested
 from pyshape.inputs.sample import Sample
@@ -61,7 +62,7 @@ class Design:
 
     @property
     def is_sparse(self) -> bool:
-        """Whether loops over the non-zero entries beat dense matrix products."""
+        """Whether products of the non-zero entries alone beat dense ones."""
         large = self.sample.nobs * self.basis.size**2 > _DENSE_WORK
         return large and self.absorber is None and self._per_row <= min(0.8 * self.full_width, 80)
 
@@ -84,14 +85,14 @@ class Design:
     def row_blocks(self) -> Iterator[slice]:
         return blocks(self.sample.nobs, min(self.full_width, 64))
 
-    def cell_blocks(self) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """Blocks of `_by_cell`. Do not write to them."""
-        for rows in blocks(self.sample.nobs, min(2 * self._per_row, 24)):
-            yield self._whole_by_cell if self.is_whole(rows) else self._by_cell(rows)
+    def tiles(self) -> Iterator[tuple[slice, Tiles]]:
+        """The non-zero part of `dense`, some rows at a time. Do not write to it."""
+        for rows in blocks(self.sample.nobs, min(self._per_row, 12)):
+            yield rows, self._whole_tiles if self.is_whole(rows) else self._tiles(rows)
 
     @cached_property
-    def _whole_by_cell(self) -> tuple[Array, Array, Array, Array]:
-        return self._by_cell(slice(None))
+    def _whole_tiles(self) -> Tiles:
+        return self._tiles(slice(None))
 
     def dense(self, rows: Rows) -> Array:
         """The block, times the square roots of the weights. Do not write to it."""
@@ -113,22 +114,11 @@ class Design:
             block *= np.sqrt(self.sample.weights[rows])
         return block
 
-    def _by_cell(self, rows: Rows) -> tuple[Array, Array, Array, Array]:
-        """The non-zero part of `dense`, its rows grouped by the knots that they lie between.
-
-        Returns the values, where each cell's rows start, each cell's columns, and each row's place.
-        """
-        from pyshape.estimators.regression.kernels import group_by_cell
-
-        rest = self.controls_and_outcome(rows)
-        values, position, starts, columns = group_by_cell(
-            *self._basis_entries(rows), rest, self.basis.size
-        )
+    def _tiles(self, rows: Rows) -> Tiles:
+        tiles = Tiles(*self._basis_entries(rows), self.controls_and_outcome(rows), self.basis.size)
         if self.sample.weights is not None:
-            roots = np.empty(len(position))
-            roots[position] = np.sqrt(self.sample.weights[rows])
-            values *= roots
-        return values, starts, columns, position
+            tiles.values *= np.sqrt(self.sample.weights[rows])[tiles.rows][:, None]
+        return tiles
 
     def controls_and_outcome(self, rows: Rows, out: Array | None = None) -> Array:
         outcome = self.sample.y.values[rows]
@@ -154,8 +144,6 @@ class Design:
 
     def plain(self, rows: Rows) -> Array:
         """The block before absorbing and weighting."""
-        from pyshape.estimators.regression.kernels import scatter
-
         block = scatter(*self._basis_entries(rows), self.full_width)
         self.controls_and_outcome(rows, out=block[self.basis.size :])
         return block

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, Rows, is_mostly_zero
+from pyshape.arrays import Array, Rows
 from pyshape.constants import HIGH_LEVERAGE
 from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Absorbed, Block, Influences, Levels
 from pyshape.dependence.noise import Noise
 from pyshape.errors import InputError, PyshapeWarning, and_list
 from pyshape.estimators.regression.design import Basis, Design, choose_absorber
-from pyshape.estimators.regression.least_squares import solve, symmetric
+from pyshape.estimators.regression.least_squares import solve
 from pyshape.inputs.sample import Sample
 
 
@@ -138,13 +138,8 @@ class Regression:
         return self._new_block(slice(0, self.sample.nobs))
 
     def _new_block(self, rows: Rows) -> Block:
-        from pyshape.estimators.regression.kernels import combine_rows
-
         columns, solution = self.design.dense(rows), self.solution
-        if is_mostly_zero(solution.whitener):  # As when each cell has a fit of its own.
-            hat = combine_rows(solution.whitener, columns[:-1])
-        else:
-            hat = solution.whitener.T @ columns[:-1]
+        hat = solution.whitener.T @ columns[:-1]
         residuals = columns[-1] - solution.coordinates[:, -1] @ hat
         if self._further_in_hat and self.design.absorber:
             hat = np.vstack([hat, self.design.absorber.further_hat(rows)])
@@ -152,16 +147,15 @@ class Regression:
 
     def _sparse_covariance(self, power: float) -> tuple[Array, Array]:
         """The sums from the non-zero entries alone, and the rows too heavy to be among them."""
-        from pyshape.estimators.regression.kernels import add_cross_products, quadratic_and_linear
-
-        whitener, width = self.solution.whitener, self.design.width
-        inverse, meat = np.zeros((width + 1, width + 1)), np.zeros((width, width))
-        inverse[:-1, :-1], heavy = whitener @ whitener.T, []
-        for values, *places, position in self.design.cell_blocks():
-            leverage, residuals = quadratic_and_linear(values, *places, inverse, self._to_residual)
+        whitener = np.vstack([self.solution.whitener, np.zeros(self.design.width)])
+        inverse, heavy = whitener @ whitener.T, []
+        meat = np.zeros_like(inverse)
+        for rows, tiles in self.design.tiles():
+            leverage = tiles.quadratic_forms(inverse)
+            residuals = tiles.linear_forms(self._to_residual)
             is_heavy = leverage > HIGH_LEVERAGE
             leverage[is_heavy] = residuals[is_heavy] = 0
-            heavy.append(is_heavy[position] if is_heavy.any() else is_heavy)
-            add_cross_products(values[:-1] * (residuals / (1 - leverage) ** power), *places, meat)
+            heavy.append(rows.start + np.sort(tiles.rows[is_heavy]))
+            tiles.add_cross_products(meat, residuals**2 / (1 - leverage) ** (2 * power))
         curve = whitener[:, : self.design.basis.size]
-        return curve.T @ symmetric(meat) @ curve, np.concatenate(heavy).nonzero()[0]
+        return curve.T @ meat @ curve, np.concatenate(heavy)

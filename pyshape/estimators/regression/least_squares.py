@@ -9,6 +9,7 @@ import numpy as np
 from pyshape.arrays import Array
 from pyshape.errors import PyshapeWarning
 from pyshape.estimators.regression import collinearity
+from pyshape.estimators.regression.cholesky import factor_scaled
 from pyshape.estimators.regression.design import Design
 from pyshape.tolerances import ILL_CONDITIONED
 
@@ -91,13 +92,11 @@ def symmetric(upper: Array) -> Array:
 
 
 def _cross_products(design: Design) -> Array:
-    from pyshape.estimators.regression.kernels import add_cross_products
-
     gram = np.zeros((design.full_width, design.full_width))
     if design.is_sparse:
-        for *cells, _ in design.cell_blocks():
-            add_cross_products(*cells, gram)
-        return symmetric(gram)
+        for _, tiles in design.tiles():
+            tiles.add_cross_products(gram)
+        return gram
     for rows in design.row_blocks():
         block = design.dense(rows)
         gram += block @ block.T
@@ -114,8 +113,6 @@ def _column_norms(design: Design, gram: Array) -> Array:
 
 def _cholesky(gram: Array, norms: Array, backwards: bool) -> _Factors | None:
     """Factor the normal equations, unless that would cost accuracy."""
-    from pyshape.estimators.regression.kernels import factor_scaled
-
     width = len(gram) - 1
     coordinates, whitener, condition, unexplained = factor_scaled(gram, norms, backwards)
     if not (condition <= ILL_CONDITIONED and unexplained >= 1 / ILL_CONDITIONED):

@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, distinct, divided_differences, for_kernel
+from pyshape.arrays import Array, Grid, distinct, divided_differences, locate, scatter
 from pyshape.errors import InputError
 from pyshape.inputs.regressor import Regressor
 
@@ -44,14 +44,26 @@ class Spline:
         return self.breaks.take(np.arange(-self.degree, self.size + 1), mode="clip")
 
     def entries(self, x: Array) -> tuple[Array, Array]:
-        from pyshape.estimators.splines.kernels import spline_entries
+        """The degree + 1 B-splines that are not zero at each x, and their columns.
 
-        return spline_entries(for_kernel(x), self.knot_vector, self.degree)
+        This is de Boor's (1978) recursion, BSPLVB. SciPy's is several times slower on many rows.
+        """
+        degree, knots = self.degree, self.knot_vector
+        interval = locate(x, self.breaks[1:-1])
+        right = [knots[degree + 1 + j :].take(interval) - x for j in range(degree)]
+        left = [x - knots[degree - j :].take(interval) for j in range(degree)]
+        values = np.ones((degree + 1, len(x)))
+        for order in range(1, degree + 1):
+            carried = 0.0
+            for j in range(order):
+                share = values[j] / (right[j] + left[order - 1 - j])
+                values[j] = carried + right[j] * share
+                carried = left[order - 1 - j] * share
+            values[order] = carried
+        return values, interval + np.arange(degree + 1)[:, None]
 
     def at(self, points: Array) -> Array:
         """The basis, points by functions."""
-        from pyshape.estimators.regression.kernels import scatter
-
         return scatter(*self.entries(points), self.size).T
 
     def derivative_at(self, points: Array, order: int) -> Array:

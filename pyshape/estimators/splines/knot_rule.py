@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from pyshape.arrays import Array, Grid
 from pyshape.constants import MISFIT_LEVEL, MISFIT_LEVEL_ONCE_ROUGH, NO_POLYNOMIAL_LEVEL
 from pyshape.errors import InputError
@@ -81,13 +83,12 @@ class SplineFit:
 
     def _excess_over(self, coarser: TensorBasis) -> Misfit | None:
         """A robust F test of the functions that this basis has beyond one nested in it."""
-        from pyshape.estimators.splines.kernels import orthogonal_complement
-
         size, fit = self.basis.size, self.regression
         # Orthonormal coordinates keep the contrasts that vanish on the coarser basis well scaled.
         to_coordinates = fit.solution.coordinates[:size, :size]
-        nested = self.basis.coefficients_of(coarser).T @ to_coordinates.T
-        contrasts = orthogonal_complement(nested) @ to_coordinates
+        nested = to_coordinates @ self.basis.coefficients_of(coarser)
+        beyond = np.linalg.qr(nested, mode="complete").Q[:, coarser.size :]
+        contrasts = beyond.T @ to_coordinates
         if fit.noise.n_units <= len(contrasts):
             return None
         excess = contrasts @ (fit.coefficients - fit.coefficients.sum() / size)
