@@ -1,61 +1,46 @@
-"""Compile the hot kernels. Importing this loads numba, so kernels are imported on first use."""
+"""Compile the solvers of heavy work. This loads numba, so kernels are imported on first use."""
 
-import hashlib
-import pickle
+import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
 import numba
-from numba.core import caching, serialize
 
 from pyshape.arrays import blocks
+from pyshape.compile_cache import CodeCache
 
-
-class _CheckedCode(caching.CompileResultCacheImpl):
-    """Store machine code with a checksum: loading damaged code can crash, or compute wrongly."""
-
-    def get_filename_base(self, fullname: str, abiflags: str) -> str:
-        return "checked-" + super().get_filename_base(fullname, abiflags)
-
-    def reduce(self, cres: Any) -> tuple[bytes, bytes]:
-        code = serialize.dumps(super().reduce(cres))
-        return code, hashlib.sha256(code).digest()
-
-    def rebuild(self, target_context: Any, payload: tuple[bytes, bytes]) -> Any:
-        code, checksum = payload
-        if hashlib.sha256(code).digest() != checksum:
-            raise ValueError("The cached code is damaged.")
-        return super().rebuild(target_context, pickle.loads(code))
-
-
-class _ForgivingCache(caching.FunctionCache):
-    """A compile cache whose failures cost a compilation, and nothing else."""
-
-    _impl_class = _CheckedCode
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # A damaged pickle can raise anything.
-            try:
-                self.flush()
-            except OSError:
-                self.disable()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(sig, data)
+_NOTICE = "pyshape is compiling a solver. This takes some seconds, but only the first time."
+_SECONDS_BETWEEN_LOOKS = 0.1  # On Windows, a wait with no end cannot be interrupted.
+_compiling = False  # numba holds a lock while it compiles, so threads do not race for this.
 
 
 def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     kernel: Any = numba.njit(function, nogil=True, error_model="numpy", **options)
+    if kernel is function:  # NUMBA_DISABLE_JIT is set.
+        return function
     with suppress(RuntimeError):  # Neither the install nor the home folder is writable.
         # This is all that `cache=True` does; numba has no option for the class of the cache.
-        kernel._cache = _ForgivingCache(function)
+        kernel._cache = CodeCache(kernel)
+    kernel._compiler.compile = _announced(kernel._compiler.compile)
     return kernel
+
+
+def _announced(compile_: Callable[..., Any]) -> Callable[..., Any]:
+    def compile_aloud(*signature: Any) -> Any:
+        global _compiling
+        if _compiling:  # Another kernel calls this one, and has given the notice.
+            return compile_(*signature)
+        if sys.stderr:
+            print(_NOTICE, file=sys.stderr, flush=True)
+        _compiling = True
+        try:
+            return compile_(*signature)
+        finally:
+            _compiling = False
+
+    return compile_aloud
 
 
 def vectorised(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -63,16 +48,25 @@ def vectorised(function: Callable[..., Any]) -> Callable[..., Any]:
     return compiled(function, fastmath=True)
 
 
-def on_all_cores(work: Callable[[slice], object], length: int, chunk: int) -> None:
+def on_all_cores(
+    work: Callable[[slice], object],
+    length: int,
+    chunk: int,
+    abandon: Callable[[], object] = lambda: None,
+) -> None:
     """Call ``work`` on independent slices of ``range(length)``.
 
-    Plain threads, unlike numba's own, survive a fork and calls from several threads.
+    Plain threads, unlike numba's own, survive a fork and calls from several threads. Compiled code
+    never looks for Ctrl-C, so this thread does, and calls ``abandon`` to end the work under way.
     """
-    parts = list(blocks(length, cells=chunk))
-    threads = min(getattr(numba.config, "NUMBA_NUM_THREADS", 1), len(parts))
-    if threads <= 1:
-        for part in parts:
-            work(part)
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, parts))
+    work(slice(0, 0))  # Compile in this thread, which can be interrupted, and may print to R.
+    with ThreadPoolExecutor(getattr(numba.config, "NUMBA_NUM_THREADS", 1)) as pool:
+        try:
+            for part in [pool.submit(work, part) for part in blocks(length, cells=chunk)]:
+                while not wait([part], _SECONDS_BETWEEN_LOOKS).done:
+                    continue
+                part.result()
+        except BaseException:
+            abandon()
+            pool.shutdown(cancel_futures=True)
+            raise

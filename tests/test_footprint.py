@@ -33,7 +33,7 @@ def test_importing_loads_nothing_heavy():
 def test_it_runs_where_no_compile_cache_can_be_written():
     # Numba then looks for a cache folder only where a notebook would keep one.
     environment = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
-    code = "import pyshape; print(pyshape.operators.distance([2, 0], 'increasing'))"
+    code = "import pyshape; print(pyshape.operators.distance([[2, 0]] * 2, 'increasing', norm=1))"
     assert subprocess.check_output([sys.executable, "-c", code], env=environment) == b"1.0\n"
 
 
@@ -42,7 +42,7 @@ def large():
     rng = np.random.default_rng(1)
     x = rng.uniform(size=1_000_000)
     y = x + rng.normal(size=1_000_000)
-    pyshape.shape_test(y[:100_000], x[:100_000], "increasing", rng=1)  # Compile first.
+    pyshape.shape_test(y[:100_000], x[:100_000], "increasing", rng=1)  # Imports take memory too.
     return y, x
 
 
@@ -74,7 +74,7 @@ def test_no_matrix_of_draws_by_rows_is_built(large, cluster):
 )
 def test_no_matrix_of_draws_by_windows_is_built(large, test):
     y, x = (column[:1000] for column in large)
-    test(y, x, n_boot=99, rng=1)  # Compile first.
+    test(y, x, n_boot=99, rng=1)  # Imports take memory too.
     windows = 32 * 31 // 2
     assert peak_bytes(lambda: test(y, x, n_boot=9999, rng=1)) < 8 * 9999 * windows
 

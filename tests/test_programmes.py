@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 import pyshape
 from pyshape import operators
-from pyshape.shapes import programme, solvers
+from pyshape.shapes import isotonic, programme, solvers
 from pyshape.shapes.nearest import nearest_with_shape
 from pyshape.shapes.norms import read_norm
 from pyshape.shapes.shape import read_shape
@@ -76,12 +76,25 @@ def problem(case, even):
 
 @pytest.fixture
 def no_library(monkeypatch):
-    monkeypatch.delattr(solvers, "nearest")
+    monkeypatch.delattr(programme.Programme, "_by_library")
+    for module in (programme, isotonic):
+        monkeypatch.setattr(module, "SHORT_LINE", 0)
 
 
 @pytest.mark.parametrize("even", [True, False])
 @pytest.mark.parametrize("case", CASES)
 def test_the_compiled_methods_find_the_nearest_function(case, even, no_library):
+    check_nearest_functions(case, even)
+
+
+@pytest.mark.parametrize("even", [True, False])
+@pytest.mark.parametrize("case", ["a line", "a bend"])
+def test_the_methods_for_short_lines_find_it_too(case, even, monkeypatch):
+    monkeypatch.setattr(solvers, "_VALUES_AT_ONCE", 30)
+    check_nearest_functions(case, even)
+
+
+def check_nearest_functions(case, even):
     spec, grid, batch, rows, weights = problem(case, even)
     flat = batch.reshape(len(batch), -1)
     for norm in (1, "sup"):

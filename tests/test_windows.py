@@ -1,4 +1,4 @@
-"""The fused windows against plain least squares, and the shortcuts that they rest on."""
+"""The windows against plain least squares, and the shortcuts that they rest on."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -10,10 +10,11 @@ from scipy import linalg, stats
 
 from pyshape.api.findings import cell_means
 from pyshape.api.request import Request
-from pyshape.dependence.multipliers import gaussian_draws, multipliers
+from pyshape.dependence.multipliers import gaussian_draws
 from pyshape.dependence.student import student_quantile
 from pyshape.inference.estimate import Estimate
 from pyshape.inference.multiscale.one_turn import OneTurn
+from pyshape.inference.multiscale.ratios import Ratios
 from pyshape.inference.multiscale.test import MultiscaleTest
 from pyshape.inference.multiscale.windows import Windows
 from pyshape.inference.wald import WaldTest
@@ -64,20 +65,21 @@ def test_contrasts_are_those_of_least_squares(layout):
 
 @pytest.mark.parametrize("layout", CENTRES)
 @pytest.mark.parametrize("kinds", [[(0, 1)], [(1, -1)], [(2, 1)], [(1, 1), (1, -1), (2, -1)]])
-@pytest.mark.parametrize(("count", "n_draws"), [(3, 1), (14, 300)])
-def test_a_scan_finds_what_the_whole_array_holds(layout, kinds, count, n_draws):
+@pytest.mark.parametrize(("count", "n_draws"), [(3, 1), (14, 3000)])
+def test_working_in_parts_finds_what_the_whole_array_holds(layout, kinds, count, n_draws):
     rng = np.random.default_rng(2)
     windows = some_windows(rng, layout, count, kinds)
     draws, shifts = rng.normal(size=(n_draws, count)), rng.normal(size=len(windows.first))
     scales = windows.sign / np.linalg.norm(windows.contrasts, axis=1)
-    whole = draws @ windows.contrasts.T * scales + shifts
-    flipped = windows.mirrored(), draws[:, ::-1], scales * (-1) ** windows.order
-    for each, values, signed in ((windows, draws, scales), flipped):
-        found = each.scan(values, signed, shifts, starts=count + 1)
-        for cell in range(count + 1):
-            part = whole[:, each.first >= cell]
-            expected = part.min(axis=1, initial=0), part.max(axis=1, initial=0), (part**2).sum(1)
-            np.testing.assert_allclose(np.array(found)[:, cell], expected, rtol=1e-7, atol=1e-7)
+    means = Estimate((windows.centres,), draws[0], draws, 1.0, 100)
+    ratios = Ratios(windows, *[shifts] * 4, scales, means)
+    whole = draws @ windows.contrasts.T * scales
+    expected = -whole.min(axis=1, initial=0), whole.max(axis=1, initial=0)
+    np.testing.assert_allclose(ratios.extremes(), expected, atol=1e-12)
+    assert ratios.spread == pytest.approx(np.sqrt(np.mean(whole**2)))
+    some = np.arange(0, n_draws, 2)
+    expected = -(whole + shifts)[some].min(axis=1, initial=0)
+    np.testing.assert_allclose(ratios.shifted_falls(shifts, some), expected, atol=1e-12)
 
 
 def fit_with_a_dip(shape, dip):
@@ -128,14 +130,6 @@ def test_students_quantiles_are_scipys():
     tails = stats.t.sf(student_quantile(z[many], degrees[many]), degrees[many])
     np.testing.assert_allclose(tails, stats.norm.sf(z[many]), rtol=1e-8)
     assert student_quantile(stats.norm.isf(0.025), 10) == pytest.approx(2.228139)
-
-
-@pytest.mark.parametrize("shape", [(7, 3), (2000, 64)])
-def test_normals_are_numpys_however_many(shape):
-    ours, theirs = np.random.default_rng(4), np.random.default_rng(4)
-    for _ in range(2):
-        expected = theirs.standard_normal(shape)
-        np.testing.assert_allclose(multipliers("gaussian", ours, shape), expected, rtol=1e-14)
 
 
 @pytest.mark.parametrize("link", [None, (1, 2), (0, 30)])

@@ -16,7 +16,7 @@ from pyshape.inference.estimate import Drawn
 from pyshape.inference.moment_check import moment_test, refuse_if_weak
 from pyshape.inference.multiscale.test import MultiscaleOutcome
 from pyshape.inference.smoothing_check import ripple_warnings
-from pyshape.inference.union import least_rejected
+from pyshape.inference.union import least_rejected, nearest_first
 from pyshape.inference.unsmoothed import Unsmoothed, has_unsmoothed_test, unsmoothed_test
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.options import Bootstrap
@@ -75,8 +75,7 @@ def _choose_test(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> 
     has_choice = options.automatic and has_unsmoothed_test(request.sample, null.shape)
     grounds = _why_multiscale(drawn, null) if has_choice else ""
     if grounds and (cells := on_cells(drawn.bootstrap)):
-        nearest = min(tests, key=lambda test: test.statistic)
-        return _by_multiscale(nearest, drawn, cells, alpha, grounds)
+        return _by_multiscale(nearest_first(tests)[0], drawn, cells, alpha, grounds)
 
     test, decision = least_rejected(tests, tuning, alpha)
     if has_choice and not grounds and (cells := on_cells(_enough_draws(drawn.bootstrap, alpha))):

@@ -34,7 +34,7 @@ def multiscale_on_bins(
     """A union of cones is rejected only if every member is, so its p-value is their largest."""
     windows = _windows(fitted, [(1, 1), (1, -1)] if shape.union else signs_of(shape))
     ratios = _ratios(fitted, heights, windows)
-    values, worst = ratios.values, -ratios.scan().least[0]
+    values, worst = ratios.values, ratios.extremes()[0]
 
     best: tuple[Decision, float, Array] | None = None
     members = _members(shape, windows, len(heights.values))

@@ -38,6 +38,7 @@ class ActiveSet:
             first_checked=size if norm.p == math.inf else 0,
             first_of_cone=len(own),
             first_cut=len(listed),
+            abandoned=np.zeros(1, bool),
         )
         others = (0, len(listed) + len(cuts) - len(lows))
         self.lows, self.highs = np.pad(lows, others), np.pad(highs, others, constant_values=np.inf)
@@ -48,10 +49,12 @@ class ActiveSet:
         size, starts = batch.shape[1], batch / self.units
         points, pulls = np.zeros((2, len(batch), self.width))
         points[:, :size] = starts
+        self.rows.abandoned.fill(False)
         on_all_cores(
             lambda part: self._solve(points[part], pulls[part]),
             len(batch),
             _CELLS_PER_THREAD // size**2,
+            abandon=lambda: self.rows.abandoned.fill(True),
         )
         found = batch + (points[:, :size] - starts) * self.units
         found[~self._is_nearest(batch, found, pulls[:, :size] / self.units)] = np.nan

@@ -8,6 +8,7 @@ import numpy as np
 
 from pyshape.arrays import Array, Grid, for_kernel, grid_shape
 from pyshape.errors import SolverError
+from pyshape.shapes.lines import convex_minorant
 from pyshape.shapes.restrictions.curvature import AxisCurvature
 from pyshape.shapes.shape import Shape
 
@@ -30,13 +31,9 @@ class Hull:
         return points
 
     def minorant(self, batch: Array) -> Array:
-        flat = self._flat(batch)
         if len(self.axes) == 1:
-            from pyshape.shapes.line_kernels import convex_minorant
-
-            minorant = flat.copy()
-            convex_minorant(flat, self.axes[0], flat, minorant)
-            return minorant.reshape(batch.shape)
+            return convex_minorant(batch.reshape(-1, self.size), self.axes[0]).reshape(batch.shape)
+        flat = self._flat(batch)
         gaps = np.empty_like(flat)
         self._in_parallel(lambda part: self._solve_all(flat[part], gaps[part]), len(flat))
         return batch - _solved(gaps).reshape(batch.shape)
@@ -46,14 +43,13 @@ class Hull:
 
         A gap under ``floor`` may be returned as ``floor``, which saves work.
         """
-        flat = self._flat(batch)
-        tops = flat if above is None else self._flat(above)
         if len(self.axes) == 1:
-            from pyshape.shapes.line_kernels import convex_minorant
-
-            return convex_minorant(flat, self.axes[0], tops, np.empty((0, 0)))
+            gaps = (batch if above is None else above) - self.minorant(batch)
+            return gaps.reshape(-1, self.size).max(axis=1)
         from pyshape.shapes.hull_kernels import largest_gaps
 
+        flat = self._flat(batch)
+        tops = flat if above is None else self._flat(above)
         gaps = np.empty(len(flat))
 
         def solve(part: slice) -> None:

@@ -45,10 +45,7 @@ def nearest_with_shape(shape: Shape, grid: Grid, values: Array, imposed: Array) 
 
 
 def _convex_fit(points: Array, values: Array, way: int) -> Array:
-    """A constant and a positive sum of hinges. Few enter, whereas most inequalities would bind.
-
-    This needs nothing compiled, so a first test is not kept waiting for its plot.
-    """
+    """A constant and a positive sum of hinges. Few enter, whereas most inequalities would bind."""
     from pyshape.shapes.solvers import nearest
 
     weights = Norm(2, (points,)).weights

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, for_kernel
+from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError
 
 
@@ -23,9 +23,7 @@ def read_norm(norm: Any) -> float:
 
 
 def sup_norm(batch: Array) -> Array:
-    from pyshape.shapes.line_kernels import largest_magnitudes
-
-    return largest_magnitudes(for_kernel(batch.reshape(len(batch), -1)))
+    return np.abs(batch).max(axis=tuple(range(1, batch.ndim)))
 
 
 def _trapezoid(axis: Array) -> Array:

@@ -10,6 +10,7 @@ from pyshape.arrays import Array
 from pyshape.errors import SolverError
 from pyshape.limits import MAX_SOLVER_POINTS, refuse_above
 from pyshape.shapes.convex import Hull
+from pyshape.shapes.lines import SHORT_LINE
 from pyshape.shapes.norms import Norm
 from pyshape.shapes.restrictions.curvature import Curvature
 from pyshape.shapes.shape import Shape
@@ -24,7 +25,10 @@ _MOST_POINTS_COMPILED = {1: 700, 2: MAX_SOLVER_POINTS, math.inf: 700}
 
 
 class Programme:
-    """The compiled methods go first, and the libraries' solvers take whatever is left."""
+    """The compiled methods go first, and the libraries' solvers take whatever is left.
+
+    On a short line the libraries take all: they are done before the compiler would be.
+    """
 
     def __init__(self, shape: Shape, norm: Norm) -> None:
         what = "grid points for a shape that needs a solver"
@@ -39,9 +43,12 @@ class Programme:
         centred = flat - flat.mean(axis=1, keepdims=True) if self.shape.holds_constants else flat
         scales = np.abs(centred).max(axis=1, keepdims=True)
         scaled = centred / np.where(scales > 0, scales, 1)
-        compiled = flat.shape[1] <= _MOST_POINTS_COMPILED[self.norm.p]
+        size, is_line = flat.shape[1], len(self.norm.grid) == 1
+        compiled = size <= _MOST_POINTS_COMPILED[self.norm.p] and not (
+            is_line and size <= SHORT_LINE
+        )
         found = self._active_set(scaled) if compiled else np.full(flat.shape, np.nan)
-        for left in np.flatnonzero(np.isnan(found[:, 0])):
+        if (left := np.isnan(found[:, 0])).any():
             found[left] = self._by_library(scaled[left])
         return (flat + (found - scaled) * scales).reshape(batch.shape)
 
@@ -51,15 +58,21 @@ class Programme:
 
         return ActiveSet(self.matrix, self.norm, self.hull, self.sign)
 
-    def _by_library(self, values: Array) -> Array:
+    def _by_library(self, batch: Array) -> Array:
+        from pyshape.shapes.solvers import nearest_to_each
+
+        if self.hull:
+            return np.array([self._by_cuts(values, self.hull) for values in batch])
+        return nearest_to_each(batch, self.matrix, self.norm.weights, self.norm.p)
+
+    def _by_cuts(self, values: Array, hull: Hull) -> Array:
+        """Add the inequalities of joint convexity as they are found to be broken."""
         from pyshape.shapes.solvers import nearest
 
         matrix = self.matrix
-        # Add the inequalities of joint convexity as they are found to be broken.
         for _ in range(_MOST_ROUNDS):
             found = nearest(values, matrix, self.norm.weights, self.norm.p)
-            cuts = self.hull.cuts(self.sign * found, 10 * FEASIBLE) if self.hull else np.empty(0)
-            if not len(cuts):
+            if not len(cuts := hull.cuts(self.sign * found, 10 * FEASIBLE)):
                 return found
             matrix = np.vstack([matrix, self.sign * cuts])
         raise SolverError("The nearest convex function was not found. Use a coarser `grid`.")

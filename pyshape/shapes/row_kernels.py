@@ -29,6 +29,8 @@ class Rows(NamedTuple):
     """Earlier rows describe the norm."""
     first_cut: int
     """Later rows are room for cuts, two for each point: one that binds, and one that is new."""
+    abandoned: Array
+    """One flag, which another thread sets to end the work."""
 
 
 class Bend(NamedTuple):
@@ -81,6 +83,8 @@ def add_pull(rows: Rows, row: int, multiplier: float, pull: Array) -> None:
 @compiled
 def next_row(rows: Rows, limits: Array, ways: Array, point: Array, bend: Bend | None) -> int:
     """The row to mend, or SOLVED or FAILED. Without a ``bend``, numba compiles no hull."""
+    if rows.abandoned[0]:
+        return FAILED
     row = _most_broken(rows, limits, ways, point)
     if bend is None or row != SOLVED:
         return row

@@ -6,18 +6,20 @@ from itertools import product
 import numpy as np
 from scipy import optimize, sparse
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, blocks
 from pyshape.errors import SolverError
 from pyshape.tolerances import FEASIBLE
 
 _LEAST_SCALE = 1e-4
+_WITHIN = 1e-13
+_VALUES_AT_ONCE = 800  # HiGHS takes longer to set up than to solve a programme with fewer.
 
 
 def nearest(values: Array, matrix: Array, weights: Array, p: float) -> Array:
-    if (matrix @ values >= -1e-13).all():
+    if (matrix @ values >= -_WITHIN).all():
         return values
     if p != 2:
-        return _linear_programme(values, matrix, weights, p)
+        return _linear_programmes(values[None], matrix, weights, p)[0]
     roots = np.sqrt(weights * (len(weights) / weights.sum()))
     scaled = matrix / roots
     scaled /= np.sqrt(np.einsum("ij,ij->i", scaled, scaled))[:, None]
@@ -26,6 +28,15 @@ def nearest(values: Array, matrix: Array, weights: Array, p: float) -> Array:
         if projection is not None:
             return projection / roots
     raise SolverError("The projection on the shape was not solved. Use a coarser `grid`.")
+
+
+def nearest_to_each(batch: Array, matrix: Array, weights: Array, p: float) -> Array:
+    if p == 2:
+        return np.array([nearest(values, matrix, weights, p) for values in batch])
+    found, outside = batch.copy(), np.flatnonzero((batch @ matrix.T < -_WITHIN).any(axis=1))
+    for part in blocks(len(outside), len(weights), _VALUES_AT_ONCE):
+        found[outside[part]] = _linear_programmes(batch[outside[part]], matrix, weights, p)
+    return found
 
 
 def _nonnegative_least_squares(values: Array, matrix: Array) -> Array | None:
@@ -81,21 +92,23 @@ def _quadratic_programme(values: Array, matrix: Array) -> Array | None:
     return None
 
 
-def _linear_programme(values: Array, matrix: Array, weights: Array, p: float) -> Array:
-    size, cone, slack = len(values), sparse.csc_array(matrix), matrix @ values
+def _linear_programmes(batch: Array, matrix: Array, weights: Array, p: float) -> Array:
+    size, cone, slack = len(weights), sparse.csc_array(matrix), batch @ matrix.T
     # Magnify a slight violation, but not so far that rounding sets dependent rows at odds.
-    scale = max(-slack.min(), _LEAST_SCALE)
+    scales = np.maximum(-slack.min(axis=1, keepdims=True), _LEAST_SCALE)
+    limits = slack / scales
     if p == math.inf:  # Lower every value by t, and then raise each by at most 2t.
         lowered = matrix.sum(axis=1, keepdims=True)
         rows = sparse.block_array(
             [[-cone, lowered], [sparse.eye_array(size), np.full((size, 1), -2)]]
         )
-        costs, limits = np.append(np.zeros(size), 1), np.append(slack / scale, np.zeros(size))
-        rises, falls = np.split(_highs(costs, rows, limits), [size])
+        costs, limits = np.append(np.zeros(size), 1), np.pad(limits, [(0, 0), (0, size)])
     else:
-        costs = np.tile(weights / weights.mean(), 2)
-        rises, falls = np.split(_highs(costs, sparse.hstack([-cone, cone]), slack / scale), 2)
-    return values + (rises - falls) * scale
+        costs, rows = np.tile(weights / weights.mean(), 2), sparse.hstack([-cone, cone])
+    # The programmes share no variable, so the least sum of their costs solves each.
+    joint = sparse.kron(sparse.eye_array(len(batch)), rows, "csc")
+    solved = _highs(np.tile(costs, len(batch)), joint, limits.ravel()).reshape(len(batch), -1)
+    return batch + (solved[:, :size] - solved[:, size:]) * scales
 
 
 def _highs(costs: Array, rows: sparse.sparray, limits: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, for_kernel
+from pyshape.arrays import Array, Grid
 from pyshape.errors import SolverError
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.norms import Norm, sup_norm
@@ -41,13 +41,8 @@ class Studentized(Geometry):
 
     def _sup_distance(self, batch: Array, floor: float) -> Array:
         """The root of a convex, falling, piecewise linear gap; secants reach it from the left."""
-        from pyshape.shapes.line_kernels import widened
-
-        signed, errors = -batch if self.shape.curvature < 0 else batch, self.errors.ravel()
-        flat, negligible = (
-            for_kernel(signed.reshape(len(batch), -1)),
-            STUDENTIZED_ROOT * sup_norm(batch),
-        )
+        signed, errors = -batch if self.shape.curvature < 0 else batch, self.errors
+        negligible = STUDENTIZED_ROOT * sup_norm(batch)
         distances, gaps = np.zeros(len(batch)), self._gap_above(signed, signed)
         slopes = np.full(len(batch), 2 * errors.max())
         open_ = np.flatnonzero(gaps > 0)
@@ -56,8 +51,8 @@ class Studentized(Geometry):
                 break
             steps = gaps[open_] / slopes[open_]
             distances[open_] += steps
-            upper, lower = widened(flat, open_, distances, errors).reshape(2, -1, *batch.shape[1:])
-            left = self._gap_above(upper, lower)
+            reach = np.multiply.outer(distances[open_], errors)
+            left = self._gap_above(signed[open_] + reach, signed[open_] - reach)
             slopes[open_] = np.clip((gaps[open_] - left) / steps, errors.min(), slopes[open_])
             gaps[open_] = left
             open_ = open_[left > negligible[open_]]

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
-from tqdm import tqdm
 
 from pyshape.errors import InputError, PyshapeError
 from pyshape.inputs.options import whole_number
+from pyshape.progress import progress_bar
 from pyshape.study.checkpoint import Checkpoint, Counts
 
 # Tasks are named by their first sample, so this is part of the checkpoint's format.
@@ -67,7 +67,9 @@ def count_events(
     sizes = {task.name: len(task.samples) for task in tasks}
     total, left = sum(sizes.values()), sum(sizes[task.name] for task in waiting)
     results = _here(waiting, jobs) if scheduler is None else _on_cluster(waiting, scheduler)
-    bar = tqdm(total=total, initial=total - left, unit="sample", disable=not progress, smoothing=0)
+    bar = progress_bar(
+        total=total, initial=total - left, unit="sample", disable=not progress, smoothing=0
+    )
     with bar, closing(results):
         for name, counts in results:
             checkpoint.record(name, counts)

@@ -10,6 +10,7 @@ from pyshape.arrays import Array, blocks
 from pyshape.constants import CAPPED_CENTRES, MOST_POINTS_AS_CENTRES
 
 _WEIGHT_CELLS = 4_000_000
+_AT_THE_EDGE = 1e-6
 
 
 class PairWindows:
@@ -42,8 +43,6 @@ class PairWindows:
 
     def ratios(self, columns: Array, variances: Array) -> Array:
         """Σ a y / √(Σ a² σ²), windows by columns; -inf where a window holds no pair."""
-        from pyshape.inference.chetverikov.kernels import pair_weights
-
         ratios, done = np.empty((self.count, columns.shape[1])), 0
         step = min(max(_WEIGHT_CELLS // self.nobs, 1), 160)
         for axis, centres in zip(self.axes, self.centres, strict=True):
@@ -74,8 +73,6 @@ class PairWindows:
         return np.concatenate(counts)
 
     def describe(self, window: int, y: Array) -> "WorstWindow":
-        from pyshape.inference.chetverikov.kernels import pair_weights
-
         sizes = np.cumsum([0] + [len(self.widths) * len(centres) for centres in self.centres])
         block = int(np.searchsorted(sizes, window, "right")) - 1
         axis, centres = self.axes[block], self.centres[block]
@@ -88,6 +85,23 @@ class PairWindows:
         return WorstWindow(
             axis, self.low + self.span * middle, (self.low + self.span * ends).T, slope
         )
+
+
+def pair_weights(x: Array, other: Array, centres: Array, width: float) -> Array:
+    """a_i = K_i (sum of K above x_i - sum of K below it), for each centre; x is sorted."""
+    kernel = _epanechnikov(x, centres[:, 0], width)
+    if other.any() or centres[:, 1].any():
+        kernel *= _epanechnikov(other, centres[:, 1], width)
+    # A value that touches the window's edge only by rounding is not in it.
+    kernel[~((kernel > _AT_THE_EDGE) & (x != centres[:, :1])).any(axis=1)] = 0
+    sums = np.zeros((len(centres), len(x) + 1))
+    np.cumsum(kernel, axis=1, out=sums[:, 1:])
+    below, not_above = (sums.take(x.searchsorted(x, side), axis=1) for side in ("left", "right"))
+    return kernel * (sums[:, -1:] - not_above - below)
+
+
+def _epanechnikov(x: Array, centres: Array, width: float) -> Array:
+    return np.maximum(1 - np.square((x - centres[:, None]) / width), 0)
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ class Description:
 def describe(fitted: CellMeans, means: Estimate, alpha: float) -> Description:
     signs = [(order, 1) for order in (1, 2) if order < len(means.values)]
     ratios = window_ratios(fitted, means, all_windows(fitted, signs))
-    draws = ratios.scan().sizes
+    draws = np.maximum(*ratios.extremes())
     bar = critical_value(draws, alpha) + TIE
     evidence = {
         feature: np.where(ratios.windows.order == order, sign * ratios.values, 0.0)

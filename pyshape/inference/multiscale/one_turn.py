@@ -5,8 +5,8 @@ import numpy as np
 from pyshape.arrays import Array
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.estimate import Estimate
-from pyshape.inference.multiscale.ratios import window_ratios
-from pyshape.inference.multiscale.windows import Scan, Windows, all_windows
+from pyshape.inference.multiscale.ratios import Ratios, window_ratios
+from pyshape.inference.multiscale.windows import all_windows
 from pyshape.limits import check_drawn_values
 from pyshape.tolerances import TIE
 
@@ -18,9 +18,8 @@ class OneTurn:
         cells = fitted.cells
         self.edges = np.column_stack([cells.lows, cells.highs])[cells.tested].ravel()
         ratios = window_ratios(fitted, means, all_windows(fitted, [(1, 1)]))
-        windows, values, draws = ratios.windows, ratios.values, means.deviations
-        self._before = _steepest(windows.mirrored(), values, draws[:, ::-1], -ratios.scales)
-        self._after = _steepest(windows, values, draws, ratios.scales)
+        self._before = _steepest(ratios, len(means.values) - 1 - ratios.windows.last)
+        self._after = _steepest(ratios, ratios.windows.first)
 
     def pvalues(self, sign: int) -> Array:
         """For a peak, no window wholly before the place may fall, and none after it may rise."""
@@ -39,13 +38,20 @@ class OneTurn:
         return (float(self.edges[kept[0]]), float(self.edges[kept[-1] + 1])) if len(kept) else None
 
 
-def _steepest(
-    windows: Windows, values: Array, draws: Array, scales: Array
-) -> dict[int, tuple[Array, Array]]:
-    """For each sign, the largest such ratio in the windows from each cell on, and its draws."""
-    starts = len(windows.centres) + 1
-    check_drawn_values(len(draws), 2 * len(Scan._fields) * starts)  # One scan from each end.
-    counted = values * (windows.first >= np.arange(starts)[:, None])
-    least, greatest, _ = windows.scan(draws, scales, starts=starts)
-    rises, falls = counted.max(axis=1, initial=0), -counted.min(axis=1, initial=0)
-    return {1: (rises, greatest), -1: (falls, -least)}
+def _steepest(ratios: Ratios, margins: Array) -> dict[int, tuple[Array, Array]]:
+    """For each sign, the largest such ratio and its draws, by the margin that windows must leave.
+
+    ``margins`` has the number of cells between each window and one end of the range.
+    """
+    count, n_boot = len(ratios.means.values) + 1, len(ratios.means.deviations)
+    check_drawn_values(n_boot, 4 * count)  # Two signs, from each of two ends.
+    rises, falls = np.zeros((2, count, n_boot))
+    for margin in range(margins.max(), -1, -1):
+        errors = ratios.draws(margins == margin)
+        rises[margin] = np.maximum(rises[margin + 1], errors.max(axis=0))
+        falls[margin] = np.maximum(falls[margin + 1], -errors.min(axis=0))
+    counted = ratios.values * (margins >= np.arange(count)[:, None])
+    return {
+        1: (counted.max(axis=1, initial=0), rises),
+        -1: (-counted.min(axis=1, initial=0), falls),
+    }

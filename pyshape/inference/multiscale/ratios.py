@@ -1,18 +1,21 @@
 """Each window's t ratio, handicapped for its width, and draws of its error."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from pyshape.arrays import Array, Rows
+from pyshape.arrays import Array, Rows, blocks
 from pyshape.constants import NARROWNESS_PENALTY
 from pyshape.dependence.skewness import widened
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.estimate import Estimate, require_noise
 from pyshape.inference.multiscale.widening import widening
-from pyshape.inference.multiscale.windows import Scan, Windows
+from pyshape.inference.multiscale.windows import Windows
 from pyshape.tolerances import NO_NOISE
+
+_DRAWN_AT_ONCE = 70_000  # They stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -34,13 +37,41 @@ class Ratios:
         windows = self.windows.take(chosen)
         return Ratios(windows, bounds, derivatives, handicaps, values, scales, self.means)
 
-    def draws(self, chosen: Rows) -> Array:
-        """Draws of the errors of a few ratios, one window a row."""
-        return self.windows.contrasts[chosen] * self.scales[chosen, None] @ self.means.deviations.T
+    def draws(self, chosen: Rows, among: Rows = slice(None)) -> Array:
+        """The errors of a few ratios, one window a row, in all draws or ``among`` some."""
+        windows = self.windows
+        cells = slice(windows.first[chosen].min(), windows.last[chosen].max() + 1)
+        rows = windows.contrasts[chosen, cells] * self.scales[chosen, None]
+        return rows @ self.means.deviations.T[cells, among]
 
-    def scan(self, shifts: Array | float = 0.0, chosen: Rows = slice(None)) -> Scan:
-        """Go over the error plus shift of every ratio, in the ``chosen`` draws."""
-        return self.windows.scan(self.means.deviations[chosen], self.scales, shifts)
+    def extremes(self) -> tuple[Array, Array]:
+        """In each draw, the largest fall and the largest rise of any ratio, or zero."""
+        least, greatest = np.zeros((2, len(self.means.deviations)))
+        for _, errors in self._in_parts(slice(None)):
+            np.minimum(least, errors.min(axis=0), out=least)
+            np.maximum(greatest, errors.max(axis=0), out=greatest)
+        return -least, greatest
+
+    def shifted_falls(self, shifts: Array, among: Rows) -> Array:
+        """The largest fall, or zero, once each ratio's errors are raised by its shift."""
+        least = np.zeros(len(self.means.deviations))[among]
+        for part, errors in self._in_parts(among):
+            errors += shifts[part, None]
+            np.minimum(least, errors.min(axis=0), out=least)
+        return np.abs(least)
+
+    @property
+    def spread(self) -> float:
+        """The root mean square of the errors, over all windows and draws."""
+        rows, deviations = self.windows.contrasts * self.scales[:, None], self.means.deviations
+        total = np.vdot(rows.T @ rows, deviations.T @ deviations)
+        return math.sqrt(total / (len(rows) * len(deviations)))
+
+    def _in_parts(self, among: Rows) -> Iterator[tuple[slice, Array]]:
+        """All the `draws` would fill megabytes, so they are made for a few windows at a time."""
+        count = len(self.means.deviations[among, 0])
+        for part in blocks(len(self.values), count, _DRAWN_AT_ONCE):
+            yield part, self.draws(part, among)
 
 
 def window_ratios(

@@ -1,6 +1,5 @@
 """The largest wrong-signed t ratio over all windows, against Fang's critical value."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,9 +34,8 @@ class RatioTest:
     """`WaldTest` for "no ratio is negative" in the sup norm, without storing the ratios' draws."""
 
     def __init__(self, ratios: Ratios, tuning: Tuning) -> None:
-        self.ratios, self.tuning, self._errors = ratios, tuning, ratios.scan()
-        self._falls = -self._errors.least[0]
-        self.s = math.sqrt(self._errors.squares.sum() / (len(self._falls) * len(ratios.values)))
+        self.ratios, self.tuning, self.s = ratios, tuning, ratios.spread
+        self._falls, self._rises = ratios.extremes()
         rounding = ROUNDING * float(np.abs(ratios.values).max())
         require_noise(self.s > rounding)
         self.tolerance, worst = TIE * self.s + rounding, -float(ratios.values.min())
@@ -45,7 +43,8 @@ class RatioTest:
 
     @cached_property
     def kappa(self) -> float:
-        return self.tuning.kappa(self._errors.sizes, self.s, self.ratios.means.nobs)
+        sizes = np.maximum(self._falls, self._rises)
+        return self.tuning.kappa(sizes, self.s, self.ratios.means.nobs)
 
     def run(self, alpha: float) -> Decision:
         return decide(self.statistic, self._draws(slice(None)), alpha, self.tolerance)
@@ -64,7 +63,7 @@ class RatioTest:
 
     def _draws(self, chosen: Rows) -> Array:
         shifts = self.kappa * np.maximum(self.ratios.values, 0)
-        return np.abs(self.ratios.scan(shifts, chosen).least[0])
+        return self.ratios.shifted_falls(shifts, chosen)
 
 
 class MultiscaleTest:

@@ -1,13 +1,12 @@
 """Runs of adjacent cells, and the slope or curvature of the cell means on each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from pyshape.arrays import Array, for_kernel
+from pyshape.arrays import Array
 from pyshape.estimators.cells import FittedOnCells
 from pyshape.shapes.restrictions.curvature import Curvature
 from pyshape.shapes.restrictions.flat import Flat
@@ -18,20 +17,6 @@ from pyshape.shapes.shape import Shape
 
 RESTRICTIONS = (Nonnegative, Monotone, Curvature, Flat, Union)
 """Those that fix the sign of a window."""
-
-
-class Scan(NamedTuple):
-    """Row k is for the windows from cell k on, and has an entry for each draw."""
-
-    least: Array
-    """At most zero, as ``greatest`` is at least zero."""
-    greatest: Array
-    squares: Array
-
-    @property
-    def sizes(self) -> Array:
-        """Each draw's largest magnitude over all windows."""
-        return np.maximum(-self.least[0], self.greatest[0])
 
 
 @dataclass(frozen=True)
@@ -55,10 +40,28 @@ class Windows:
 
     @cached_property
     def contrasts(self) -> Array:
-        """Windows by cells: what turns the means into the derivatives."""
-        from pyshape.inference.multiscale.kernels import derivative_rows
+        """Windows by cells: what turns the means into the derivatives.
 
-        return derivative_rows(self._steps, self.first, self.last, self.order)
+        The derivative of order k is k! Σ w p y / Σ w p², where p is the monic polynomial of that
+        degree which is orthogonal, under the window's weights w, to those of lower degree.
+        """
+        weights = self.inside * self.masses
+        rows, found = np.zeros(weights.shape), list[tuple[Array, Array]]()
+        # Products of distances to the window's ends keep their digits where x is clumped.
+        # Plain powers would cancel.
+        start: Array = np.ones(weights.shape)
+        for order in range(self.order.max(initial=0) + 1):
+            if order:
+                end = self.first if order == 1 else self.last
+                start = start * (self.centres - self.centres[end, None]) / order
+            polynomial = start
+            for lower, its_row in found:
+                polynomial = polynomial - lower * _dot(its_row, polynomial)
+            weighted = weights * polynomial
+            squares = _dot(weighted, polynomial)
+            found.append((polynomial, weighted / np.where(squares > 0, squares, np.inf)))
+            np.copyto(rows, found[-1][1], where=self.order[:, None] == order)
+        return rows
 
     @property
     def inside(self) -> Array:
@@ -74,32 +77,9 @@ class Windows:
         folded = pairs * (2 * self._onward - np.eye(len(pairs)))
         return (self._onward @ folded @ self._onward)[self.first, self.last]
 
-    def scan(
-        self, draws: Array, scales: Array, shifts: Array | float = 0.0, starts: int = 1
-    ) -> Scan:
-        """Go over scale × derivative + shift for each draw of the means, without storing it."""
-        from pyshape.inference.multiscale.kernels import DERIVATIVE, scan
-
-        steps, found = self._steps, np.zeros((len(Scan._fields), starts, len(draws)))
-        kinds = 2 * self.order + (self.sign > 0)  # Within one kind, no run comes twice.
-        sizes, places = np.bincount(kinds), (kinds, self.first, self.last)
-        factors, terms = np.zeros((2, len(sizes), *steps.shape[:2]))
-        factors[places] = scales * steps[self.first, self.last, self.order, DERIVATIVE]
-        terms[places] = shifts
-        for kind in sizes.nonzero()[0]:
-            scan(for_kernel(draws), steps, kind // 2, factors[kind], terms[kind], found)
-        return Scan(*found)
-
     def take(self, chosen: Array) -> "Windows":
         columns = self.first, self.last, self.order, self.sign
         return Windows(self.centres, self.masses, *(column[chosen] for column in columns))
-
-    def mirrored(self) -> "Windows":
-        """The same windows along -x, where slopes change their sign."""
-        end, centres, masses = len(self.centres) - 1, -self.centres[::-1], self.masses[::-1]
-        return replace(
-            self, centres=centres, masses=masses, first=end - self.last, last=end - self.first
-        )
 
     @cached_property
     def _onward(self) -> Array:
@@ -107,11 +87,10 @@ class Windows:
         cell = np.arange(len(self.centres))
         return (cell[:, None] <= cell).astype(float)
 
-    @cached_property
-    def _steps(self) -> Array:
-        from pyshape.inference.multiscale.kernels import updates
 
-        return updates(*np.array([self.centres, self.masses], float))
+def _dot(left: Array, right: Array) -> Array:
+    """Row by row, as a column."""
+    return np.einsum("wc,wc->w", left, right)[:, None]
 
 
 def signs_of(shape: Shape) -> list[tuple[int, int]]:

@@ -1,17 +1,17 @@
 """A direction for each axis, 1 (rising), -1 (falling) or 0 (free), and its operators."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, for_kernel
+from pyshape.arrays import Array, Grid
 from pyshape.shapes.restrictions.base import Restriction, differences
 
 DIRECTIONS = {"increasing": 1, "decreasing": -1, "free": 0}
+_WORTH_A_LOOP = 300  # NumPy accumulates one line at a time, which is slow for so many lines.
 
 
 @dataclass(frozen=True)
@@ -46,14 +46,20 @@ def rearrange(batch: Array, directions: Sequence[int]) -> Array:
 
 def monotone_minorant(batch: Array, directions: Sequence[int]) -> Array:
     """The greatest monotone function below each one: a running minimum along each axis."""
-    from pyshape.shapes.line_kernels import running_minimum
-
-    minorant = np.array(batch, order="C")
+    minorant = batch.astype(float)
     for axis, sign in enumerate(directions, start=1):
         if sign:
-            outer, inner = math.prod(batch.shape[:axis]), math.prod(batch.shape[axis + 1 :])
-            running_minimum(minorant.reshape(outer, batch.shape[axis], inner), sign)
+            _running_minimum(minorant.swapaxes(0, axis)[::-sign])
     return minorant
+
+
+def _running_minimum(values: Array) -> None:
+    """In place, down the first axis."""
+    if values[0].size < _WORTH_A_LOOP:
+        np.minimum.accumulate(values, out=values)
+        return
+    for before, row in pairwise(values):
+        np.minimum(before, row, out=row)
 
 
 def monotone_majorant(batch: Array, directions: Sequence[int]) -> Array:
@@ -63,12 +69,5 @@ def monotone_majorant(batch: Array, directions: Sequence[int]) -> Array:
 
 def largest_reversal(upper: Array, lower: Array, directions: Sequence[int]) -> Array:
     """The largest gap from the monotone minorant of ``upper`` up to ``lower``, or zero."""
-    from pyshape.shapes.line_kernels import largest_reversals
-
-    # The pass along the last directed axis is fused with the search.
-    axis = max(j for j, sign in enumerate(directions) if sign)
-    if any(directions[:axis]):
-        upper = monotone_minorant(upper, directions[:axis])
-    lines = (len(upper), -1, upper.shape[axis + 1])
-    upper, lower = (for_kernel(h.swapaxes(axis + 1, -1).reshape(lines)) for h in (upper, lower))
-    return largest_reversals(upper, lower, directions[axis])
+    gaps = lower - monotone_minorant(upper, directions)
+    return gaps.max(axis=tuple(range(1, gaps.ndim)), initial=0)

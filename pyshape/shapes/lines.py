@@ -1,0 +1,59 @@
+"""Convex minorants and isotonic regressions on a line, for a batch with a function in each row."""
+
+import numpy as np
+
+from pyshape.arrays import Array, blocks
+
+SHORT_LINE = 200
+"""Up to so many points, work that grows with their square is quicker than a call for each row."""
+
+
+def convex_minorant(batch: Array, x: Array) -> Array:
+    """The greatest convex function below each one."""
+    if len(x) > SHORT_LINE:
+        return np.minimum([_minorant_by_slopes(values, x) for values in batch], batch)
+    # Jarvis's march: from each point of the minorant, follow the lowest chord to a later value.
+    values = np.ascontiguousarray(batch.T)
+    minorant = values.astype(float)
+    for j in range(len(x) - 2):
+        slopes = values[j + 2 :] - minorant[j]
+        slopes *= 1 / (x[j + 2 :, None] - x[j])
+        chord = minorant[j] + slopes.min(axis=0) * (x[j + 1] - x[j])
+        np.minimum(chord, values[j + 1], out=minorant[j + 1])
+    return minorant.T
+
+
+def _minorant_by_slopes(values: Array, x: Array) -> Array:
+    """Its slopes are the isotonic regression of the function's (Barlow and others, 1972)."""
+    from scipy.optimize import isotonic_regression
+
+    steps = np.diff(x)
+    corners = isotonic_regression(np.diff(values) / steps, weights=steps).blocks
+    return np.interp(x, x[corners], values[corners])
+
+
+def isotonic_means(batch: Array, weights: Array) -> Array:
+    """The nearest increasing functions in least squares."""
+    from scipy.optimize import isotonic_regression
+
+    fits = batch.astype(float)
+    for row in np.flatnonzero((np.diff(batch) < 0).any(axis=1)):
+        fits[row] = isotonic_regression(batch[row], weights=weights).x
+    return fits
+
+
+def isotonic_medians(batch: Array, weights: Array) -> Array:
+    """Nearest increasing functions in least absolute deviations.
+
+    The fit exceeds a level on the final stretch in which the values above it most outweigh the
+    others. It takes only the function's own values, so those are the levels to try.
+    """
+    fits = np.empty(batch.shape)
+    for part in blocks(len(batch), len(weights) ** 2):
+        backwards, levels = batch[part, ::-1], np.sort(batch[part])
+        above = backwards[:, None] > levels[:, :, None]
+        gains = np.cumsum(np.where(above, weights[::-1], -weights[::-1]), axis=2)
+        starts = len(weights) - np.where(gains.max(axis=2) > 0, gains.argmax(axis=2) + 1, 0)
+        exceeded = (starts[:, :, None] <= np.arange(len(weights))).sum(axis=1)
+        fits[part] = np.take_along_axis(levels, exceeded, axis=1)
+    return fits
