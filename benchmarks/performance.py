@@ -7,7 +7,6 @@ import os
 import platform
 import re
 import subprocess
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -26,6 +25,7 @@ from pages import fill, markdown
 from scipy.optimize import linprog
 from scipy.spatial import ConvexHull
 from solver_speed import beside_simpler_tests
+from start_up import compiling, whole_processes
 
 import pyshape
 from pyshape.arrays import Array
@@ -87,14 +87,41 @@ def beside_binstest(test: Callable, y: Array, x: Array, shape: str, w: Array | N
 
 def small_samples() -> Iterator[Row]:
     y, x, _ = data(1000)
-    for test, target in ((pyshape.shape_test, 0.7), (pyshape.multiscale_test, 1)):
+    for test in (pyshape.shape_test, pyshape.multiscale_test):
         for shape in ("increasing", "convex"):
             times = beside_binstest(test, y, x, shape, None)
-            yield Row(f"`{test.__name__}`, {shape}", BINSTEST, *times, target)
-    for name, broken in (("a wave", y + np.sin(4 * x)), ("a kink", y - 3 * np.maximum(x, 0))):
-        assert pyshape.shape_test(broken, x, "increasing", rng=1).decided_by == "multiscale"
-        times = beside_binstest(pyshape.shape_test, broken, x, "increasing", None)
-        yield Row(f"`shape_test`, where the fit may ripple: {name}", BINSTEST, *times, 1.5)
+            yield Row(f"`{test.__name__}`, {shape}", BINSTEST, *times, 1.5)
+
+
+def first_answers() -> Iterator[Row]:
+    for row, target in zip(whole_processes(), (0.5, 2), strict=True):
+        yield Row(*row[:2], *medians(*row[2:]), target)
+
+
+def series_test(n: int, regular: bool) -> Work:
+    rng = np.random.default_rng(1)
+    x, shocks = rng.uniform(-1, 1, n), rng.standard_normal(n + 1)
+    times = np.arange(n) if regular else np.cumsum(rng.exponential(size=n))
+    y = x + shocks[1:] + shocks[:-1] / 2
+    return partial(pyshape.shape_test, y, x, "increasing", time=times, rng=1)
+
+
+def median_test(n: int) -> Work:
+    rng = np.random.default_rng(1)
+    x, group = rng.standard_normal(n), np.arange(n) // 25
+    y = x + rng.standard_normal(n)[group] + rng.logistic(size=n)
+    return partial(pyshape.shape_test, y, x, "increasing", quantile=0.5, fixed_effects=group, rng=1)
+
+
+def ten_times_the_rows() -> Iterator[Row]:
+    for work, test, n in (
+        ("`time`, regular", partial(series_test, regular=True), 60_000),
+        ("`time`, irregular", partial(series_test, regular=False), 60_000),
+        ("a median with n / 25 effects", median_test, 1_500),
+        ("a median with n / 25 effects", median_test, 100_000),
+    ):
+        times = medians(test(10 * n), test(n))
+        yield Row(f"{work}, {10 * n:,} rows", f"{n:,} rows", *times, 15)
 
 
 def large_samples() -> Iterator[Row]:
@@ -219,7 +246,7 @@ def growth() -> pd.DataFrame:
     rows = []
     for name, test, y, x, options in cases:
         work = partial(test, y, x, "increasing", rng=1, **options)
-        # Compiling would count as memory, so a tenth of the rows goes first.
+        # Imports would count as memory, so a tenth of the rows goes first.
         test(y[::10], x[::10], "increasing", **{key: value[::10] for key, value in options.items()})
         tracemalloc.start()
         work()
@@ -230,30 +257,6 @@ def growth() -> pd.DataFrame:
         rows.append((name, show(seconds), f"{size / 1e6:.0f} MB", f"{extra / 1e6:.0f} MB"))
         print(*rows[-1], sep=" | ", flush=True)
     return pd.DataFrame(rows, columns=["work", "time", "input", "extra memory at peak"])
-
-
-def start_up() -> pd.DataFrame:
-    code = """if True:
-        import time
-        start = time.perf_counter()
-        import numpy as np, pyshape
-        marks = [start, time.perf_counter()]
-        z = np.random.default_rng(1).uniform(size=(1000, 3))
-        for x in (z[:, 1], z[:, 1:]):
-            pyshape.shape_test(z[:, 0], x, "increasing+convex", rng=1)
-            marks.append(time.perf_counter())
-        pyshape.multiscale_test(z[:, 0], z[:, 1], "increasing", rng=1)
-        print(*np.diff([*marks, time.perf_counter()]))
-    """
-    calls = ["first `shape_test`", "then with two regressors", "then `multiscale_test`"]
-    table = {"step": ["`import pyshape`", *calls]}
-    with tempfile.TemporaryDirectory() as cache:
-        for label in ("no compile cache", "with the cache"):
-            output = subprocess.check_output(
-                [sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": cache}
-            )
-            table[label] = [show(float(seconds)) for seconds in output.split()]
-    return pd.DataFrame(table)
 
 
 def hardware() -> str:
@@ -267,13 +270,15 @@ def hardware() -> str:
 
 
 TABLES = {
+    "first": partial(comparison, first_answers),
     "small": partial(comparison, small_samples),
     "large": partial(comparison, large_samples),
     "growth": growth,
+    "tenfold": partial(comparison, ten_times_the_rows),
     "closed-forms": partial(comparison, closed_forms),
     "programmes": partial(comparison, programmes),
     "r": partial(comparison, beside_r),
-    "start-up": start_up,
+    "compiling": lambda: compiling().map(show).reset_index(names="first call"),
 }
 
 

@@ -12,7 +12,7 @@ Grid: TypeAlias = tuple[Array, ...]
 Rows: TypeAlias = slice | Array
 
 _BLOCK_CELLS = 1 << 17
-_MOST_EDGES_COMPARED = 128
+_FEWEST_COMPARED, _MOST_EDGES_COMPARED = 500, 128
 
 
 def blocks(length: int, width: int = 1, cells: int = _BLOCK_CELLS) -> Iterator[slice]:
@@ -43,7 +43,7 @@ def for_kernel(values: Array) -> Array:
 
 def locate(x: Array, edges: Array) -> Array:
     """How many of the sorted ``edges`` are at or below each x."""
-    if len(edges) > _MOST_EDGES_COMPARED:
+    if len(x) < _FEWEST_COMPARED or len(edges) > _MOST_EDGES_COMPARED:
         return edges.searchsorted(x, "right")
     # A search mispredicts its branches, and so takes several times as long as comparing with all.
     found = np.empty(len(x), np.intp)

@@ -79,7 +79,7 @@ def _choose_test(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> 
 
     test, decision = least_rejected(tests, tuning, alpha)
     if has_choice and not grounds and (cells := on_cells(_enough_draws(drawn.bootstrap, alpha))):
-        if _OVERRULING_FACTOR * cells.pvalue < decision.pvalue * (1 - TIE):
+        if cells.multiscale.has_pvalue_below(decision.pvalue * (1 - TIE) / _OVERRULING_FACTOR):
             return _by_multiscale(test, drawn, cells, alpha, _OVERRULED, _OVERRULING_FACTOR)
         return Verdict(test, decision, drawn.warnings, grounds=_NOT_OVERRULED)
     if has_choice and (moments := moment_test(drawn, options, null.shape, alpha)):

@@ -16,7 +16,7 @@ from pyshape.shapes.geometry import Geometry
 from pyshape.tolerances import ROUNDING, STUDENTIZED_ROOT, TIE
 
 # With quick functionals, fresh memory for a larger batch would cost more than the work.
-_LIGHT_BATCH = 42_000
+_LIGHT_BATCH = 100_000
 _HEAVY_BATCH = 600_000
 _PROGRAMME_BATCH = 3_000_000  # Against the square of the points, as a step of a programme costs.
 

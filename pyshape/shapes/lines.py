@@ -10,8 +10,9 @@ SHORT_LINE = 200
 
 def convex_minorant(batch: Array, x: Array) -> Array:
     """The greatest convex function below each one."""
-    if len(x) > SHORT_LINE:
-        return np.minimum([_minorant_by_slopes(values, x) for values in batch], batch)
+    if len(x) > min(len(batch), SHORT_LINE):
+        hulls = [_minorant_by_slopes(values, x) for values in batch]
+        return np.minimum(np.reshape(hulls, batch.shape), batch)
     # Jarvis's march: from each point of the minorant, follow the lowest chord to a later value.
     values = np.ascontiguousarray(batch.T)
     minorant = values.astype(float)
@@ -27,6 +28,8 @@ def _minorant_by_slopes(values: Array, x: Array) -> Array:
     """Its slopes are the isotonic regression of the function's (Barlow and others, 1972)."""
     from scipy.optimize import isotonic_regression
 
+    if len(x) < 3:
+        return values
     steps = np.diff(x)
     corners = isotonic_regression(np.diff(values) / steps, weights=steps).blocks
     return np.interp(x, x[corners], values[corners])

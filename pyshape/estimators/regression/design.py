@@ -9,7 +9,7 @@ import numpy as np
 from pyshape.arrays import Array, Rows, blocks, scatter
 from pyshape.errors import InputError
 from pyshape.estimators.regression.absorbing import Absorber, Effects, absorber_of
-from pyshape.estimators.regression.tiles import Tiles
+from pyshape.estimators.regression.banded import BandedRows
 from pyshape.inputs.columns import Column
 from pyshape.inputs.groups import is_nested
 from pyshape.inputs.sample import Sample
@@ -85,14 +85,14 @@ class Design:
     def row_blocks(self) -> Iterator[slice]:
         return blocks(self.sample.nobs, min(self.full_width, 64))
 
-    def tiles(self) -> Iterator[tuple[slice, Tiles]]:
+    def banded_blocks(self) -> Iterator[tuple[slice, BandedRows]]:
         """The non-zero part of `dense`, some rows at a time. Do not write to it."""
         for rows in blocks(self.sample.nobs, min(self._per_row, 12)):
-            yield rows, self._whole_tiles if self.is_whole(rows) else self._tiles(rows)
+            yield rows, self._whole_banded if self.is_whole(rows) else self._banded(rows)
 
     @cached_property
-    def _whole_tiles(self) -> Tiles:
-        return self._tiles(slice(None))
+    def _whole_banded(self) -> BandedRows:
+        return self._banded(slice(None))
 
     def dense(self, rows: Rows) -> Array:
         """The block, times the square roots of the weights. Do not write to it."""
@@ -114,11 +114,12 @@ class Design:
             block *= np.sqrt(self.sample.weights[rows])
         return block
 
-    def _tiles(self, rows: Rows) -> Tiles:
-        tiles = Tiles(*self._basis_entries(rows), self.controls_and_outcome(rows), self.basis.size)
+    def _banded(self, rows: Rows) -> BandedRows:
+        entries, columns = self._basis_entries(rows)
+        banded = BandedRows(entries, columns, self.controls_and_outcome(rows), self.basis.size)
         if self.sample.weights is not None:
-            tiles.values *= np.sqrt(self.sample.weights[rows])[tiles.rows][:, None]
-        return tiles
+            banded.values *= np.sqrt(self.sample.weights[rows])[banded.order]
+        return banded
 
     def controls_and_outcome(self, rows: Rows, out: Array | None = None) -> Array:
         outcome = self.sample.y.values[rows]

@@ -150,12 +150,11 @@ class Regression:
         whitener = np.vstack([self.solution.whitener, np.zeros(self.design.width)])
         inverse, heavy = whitener @ whitener.T, []
         meat = np.zeros_like(inverse)
-        for rows, tiles in self.design.tiles():
-            leverage = tiles.quadratic_forms(inverse)
-            residuals = tiles.linear_forms(self._to_residual)
+        for rows, banded in self.design.banded_blocks():
+            leverage, residuals = banded.forms(inverse, self._to_residual)
             is_heavy = leverage > HIGH_LEVERAGE
             leverage[is_heavy] = residuals[is_heavy] = 0
-            heavy.append(rows.start + np.sort(tiles.rows[is_heavy]))
-            tiles.add_cross_products(meat, residuals**2 / (1 - leverage) ** (2 * power))
+            heavy.append(rows.start + banded.order[is_heavy])
+            banded.add_cross_products(meat, residuals / (1 - leverage) ** power)
         curve = whitener[:, : self.design.basis.size]
-        return curve.T @ meat @ curve, np.concatenate(heavy)
+        return curve.T @ meat @ curve, np.sort(np.concatenate(heavy))

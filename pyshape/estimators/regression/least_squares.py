@@ -94,8 +94,8 @@ def symmetric(upper: Array) -> Array:
 def _cross_products(design: Design) -> Array:
     gram = np.zeros((design.full_width, design.full_width))
     if design.is_sparse:
-        for _, tiles in design.tiles():
-            tiles.add_cross_products(gram)
+        for _, banded in design.banded_blocks():
+            banded.add_cross_products(gram)
         return gram
     for rows in design.row_blocks():
         block = design.dense(rows)

@@ -15,6 +15,8 @@ from pyshape.inference.wald import Tuning
 from pyshape.shapes.shape import Shape
 from pyshape.tolerances import ROUNDING, TIE
 
+_WINDOWS_FOR_A_BOUND = 40
+
 
 @dataclass(frozen=True)
 class MultiscaleOutcome:
@@ -35,16 +37,22 @@ class RatioTest:
 
     def __init__(self, ratios: Ratios, tuning: Tuning) -> None:
         self.ratios, self.tuning, self.s = ratios, tuning, ratios.spread
-        self._falls, self._rises = ratios.extremes()
         rounding = ROUNDING * float(np.abs(ratios.values).max())
         require_noise(self.s > rounding)
         self.tolerance, worst = TIE * self.s + rounding, -float(ratios.values.min())
         self.statistic = worst if worst > self.tolerance else 0.0
 
     @cached_property
+    def _extremes(self) -> tuple[Array, Array]:
+        return self.ratios.extremes()
+
+    @property
+    def _falls(self) -> Array:
+        return self._extremes[0]
+
+    @cached_property
     def kappa(self) -> float:
-        sizes = np.maximum(self._falls, self._rises)
-        return self.tuning.kappa(sizes, self.s, self.ratios.means.nobs)
+        return self.tuning.kappa(np.maximum(*self._extremes), self.s, self.ratios.means.nobs)
 
     def run(self, alpha: float) -> Decision:
         return decide(self.statistic, self._draws(slice(None)), alpha, self.tolerance)
@@ -56,6 +64,16 @@ class RatioTest:
         (rivals,) = (self._falls >= bar).nonzero()
         reached = np.count_nonzero(self._draws(rivals) >= bar) if len(rivals) else 0
         return (1 + int(reached)) / (1 + len(self._falls))
+
+    @property
+    def least_pvalue(self) -> float:
+        """A quick lower bound, from the few windows that fall most. These get no shift."""
+        if not self.statistic:
+            return 1.0
+        steepest = np.argsort(self.ratios.values)[:_WINDOWS_FOR_A_BOUND]
+        errors = self.ratios.draws(steepest[self.ratios.values[steepest] < 0])
+        reached = np.count_nonzero(-errors.min(axis=0) >= self.statistic)
+        return (1 + int(reached)) / (1 + errors.shape[1])
 
     def failing(self, alpha: float) -> Array:
         """Whether each window fails, with the family-wise error controlled."""
@@ -72,13 +90,24 @@ class MultiscaleTest:
     def __init__(self, fitted: CellMeans, means: Estimate, shape: Shape, tuning: Tuning) -> None:
         shape.check_points(means.values.shape)
         self._is_union = bool(shape.union)
-        tests = [
-            (member, RatioTest(window_ratios(fitted, means, windows_of(fitted, member)), tuning))
+        self._tests = {
+            RatioTest(window_ratios(fitted, means, windows_of(fitted, member)), tuning): member
             for member in shape.members(fitted.grid)
-        ]
-        if self._is_union:
-            tests.sort(key=lambda pair: (-pair[1].pvalue, pair[1].statistic))
-        self.member, self.test = tests[0]
+        }
+
+    @cached_property
+    def test(self) -> RatioTest:
+        if not self._is_union:
+            return next(iter(self._tests))
+        return min(self._tests, key=lambda test: (-test.pvalue, test.statistic))
+
+    @property
+    def member(self) -> Shape:
+        return self._tests[self.test]
+
+    def has_pvalue_below(self, level: float) -> bool:
+        """Mostly the quick bound settles it."""
+        return all(test.least_pvalue < level for test in self._tests) and self.test.pvalue < level
 
     def run(self, alpha: float) -> MultiscaleOutcome:
         test, found = self.test, self.test.ratios
