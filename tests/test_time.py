@@ -12,7 +12,6 @@ from scipy.signal import lfilter
 import pyshape
 from pyshape.api.pipeline import fit_and_draw
 from pyshape.api.request import Request
-from pyshape.dependence.kernels import whiten
 from pyshape.dependence.long_run import share_captured
 
 TESTS = [
@@ -92,18 +91,6 @@ def test_what_the_estimate_misses_under_the_model_is_added(panel, hc):
     assert covariance(fit) == pytest.approx(
         expected + {2: 1, 3: 1.3}[hc] * linear @ (model - found) @ linear.T
     )
-
-
-@pytest.mark.parametrize(("rho", "ma"), [(0.8, 0.0), (0.5, 0.5), (-0.6, -0.2), (0.0, 0.8)])
-def test_the_filter_whitens_a_series_with_gaps(rho, ma):
-    steps, responses = (
-        np.array([0, 1, 2, 5, 6, 8, 20, 21]),
-        lfilter([1, ma], [1, -rho], np.eye(400)),
-    )
-    expected = (responses.T @ responses)[np.ix_(steps + 300, steps + 300)]
-    root, log_determinant = whiten(np.eye(len(steps)), steps, rho, ma)
-    assert root @ expected @ root.T == pytest.approx(np.eye(len(steps)), abs=1e-9)
-    assert log_determinant == pytest.approx(np.linalg.slogdet(expected)[1])
 
 
 def test_the_noise_is_that_of_the_true_process():

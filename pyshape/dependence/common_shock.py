@@ -6,14 +6,14 @@ movements that the fit has taken out of the residuals.
 """
 
 import math
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.special import softmax
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, blocks
 from pyshape.constants import FEW_LIFETIMES, LONG_SHOCK, LONG_SHOCK_DISCOUNT
+from pyshape.dependence.arma import Decay, TaperedDecay, autocovariances, whiten
 
 # The prior of the moving-average coefficient. A lasting shock under plain noise makes it negative.
 _MOVING_AVERAGES = {-0.7: 2, -0.45: 2, -0.2: 1, 0.0: 2, 0.25: 1, 0.5: 1, 0.8: 1}
@@ -24,23 +24,21 @@ _NEGLIGIBLE = 1e-6
 class CommonShock:
     def __init__(self, residuals: Array, fitted: Array, steps: Array) -> None:
         """``fitted`` has a column for each series that the fit took out of the ``residuals``."""
-        from pyshape.dependence.kernels import whiten
-
         self.steps, span = steps, len(steps) * float(np.median(np.diff(steps)))
-        series = np.column_stack([fitted, residuals])
+        series = np.asfortranarray(np.column_stack([fitted, residuals]))
         left = len(residuals) - fitted.shape[1]
-        ar, ma = np.array(list(product(_autoregressions(span), _MOVING_AVERAGES))).T
+        autoregressions = _autoregressions(span)
+        ar, ma = np.array(list(product(autoregressions, _MOVING_AVERAGES))).T
         grams, determinants = np.empty((len(ar), *[series.shape[1]] * 2)), np.empty(len(ar))
-        for j in range(len(ar)):
-            errors, determinants[j] = whiten(series, steps, ar[j], ma[j])
-            grams[j] = errors.T @ errors
+        models = (whiten(series, steps, value, _MOVING_AVERAGES) for value in autoregressions)
+        for j, (errors, determinant) in enumerate(chain.from_iterable(models)):
+            grams[j], determinants[j] = errors.T @ errors, determinant
         roots = np.linalg.cholesky(grams).diagonal(axis1=1, axis2=2)
         likelihood = -determinants / 2 - np.log(roots) @ np.append(np.ones(fitted.shape[1]), left)
         evidence = likelihood + np.log([_MOVING_AVERAGES[value] for value in ma])
         chances = softmax(evidence + LONG_SHOCK_DISCOUNT * np.log(1 - np.maximum(ar, LONG_SHOCK)))
 
-        state = (ar + ma) ** 2 / (1 - ar**2)
-        variances, first_lags = 1 + state, ar * state + ar + ma
+        variances, first_lags = autocovariances(ar, ma)
         sizes = chances * roots[:, -1] ** 2 / (left - 2)
         self.variance = float(sizes @ variances)
         self.terms = [
@@ -53,27 +51,41 @@ class CommonShock:
         self.is_like_a_random_walk = bool(softmax(evidence)[lasting].sum() > 0.5)
 
         best = int(np.argmax(chances))
-        errors = whiten(series, steps, ar[best], ma[best])[0]
+        errors, _ = next(whiten(series, steps, ar[best], [ma[best]]))
         shocks = errors @ np.linalg.solve(grams[best], np.eye(series.shape[1])[-1])
-        local = uniform_filter1d(shocks**2, max(len(shocks) // 4, _FEWEST_FOR_A_VARIANCE))
-        self.scales = np.sqrt(np.maximum(local, 0) / local.mean())
-
-    def between(self, offset: int, distances: Array) -> Array:
-        """The covariance of each period with the one ``offset`` places later."""
-        distinct, places = np.unique(distances, return_inverse=True)
-        ar, first_lags = np.array(self.terms).T
-        stationary = ar ** (distinct[:, None] - 1) @ first_lags
-        return stationary[places] * self.scales[offset:] * self.scales[:-offset]
+        local = _moving_average(shocks**2, max(len(shocks) // 4, _FEWEST_FOR_A_VARIANCE))
+        self.scales = np.sqrt(local / local.mean())
 
     def times(self, columns: Array) -> Array:
         """The covariance matrix of the periods times ``columns``."""
-        from pyshape.dependence.kernels import add_decayed
+        decays = [(Decay(self.steps, ar), first_lag) for ar, first_lag in self.terms]
+        total, scales = np.empty(columns.shape, order="F"), self.scales[:, None]
+        for part in blocks(columns.shape[1], len(columns)):
+            scaled = columns[:, part] * scales
+            others = sum(c * (d.of_earlier(scaled) + d.of_later(scaled)) for d, c in decays)
+            total[:, part] = (self.variance * scaled + others) * scales
+        return total
 
-        scaled = np.ascontiguousarray(columns * self.scales[:, None])
-        total = self.variance * scaled
-        for ar, first_lag in self.terms:
-            add_decayed(scaled, self.steps, ar, first_lag, total)
-        return total * self.scales[:, None]
+    def tapered_away(self, effects: Array, lags: int, scratch: Array) -> Array:
+        """What Bartlett's weights w leave out of the covariance of the ``effects`` of the shock.
+
+        That is the sum over all periods t and s of (1 - w) cov(t, s) effects[t] effects[s]'.
+        ``scratch`` has the shape of the ``effects``, and is overwritten.
+        """
+        decays = [(TaperedDecay(self.steps, ar, lags + 1), c) for ar, c in self.terms]
+        later, scales = scratch, self.scales[:, None]
+        for part in blocks(effects.shape[1], len(effects)):
+            scaled = effects[:, part] * scales
+            later[:, part] = sum(c * decay.tapered(scaled) for decay, c in decays) * scales
+        half = effects.T @ later
+        return half + half.T
+
+
+def _moving_average(values: Array, width: int) -> Array:
+    """Centred, with the series mirrored at its ends."""
+    padded = np.pad(values, (width // 2, (width - 1) // 2), mode="symmetric")
+    totals = np.append(0, padded.cumsum())
+    return (totals[width:] - totals[:-width]) / width
 
 
 def _autoregressions(span: float) -> list[float]:

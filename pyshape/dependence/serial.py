@@ -9,24 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, blocks
 from pyshape.constants import FEW_PERIODS, MODEL_MARGIN
 from pyshape.dependence.clustered import Clustered
 from pyshape.dependence.common_shock import CommonShock
 from pyshape.dependence.influences import Influences
 from pyshape.dependence.long_run import (
+    bartlett_sum,
     choose_lags,
     long_run_covariance,
-    neighbours,
     share_captured,
 )
 from pyshape.dependence.noise import Noise, positive_part
 from pyshape.errors import FewClustersWarning, InputError, PyshapeWarning, SerialCorrelationWarning
 from pyshape.inputs.sample import Sample
+from pyshape.limits import MAX_PERIOD_SUMS, refuse_above
 from pyshape.tolerances import NO_NOISE
 
 _FEWEST_PERIODS_LEFT = 4
 _MANY_PERIODS = 5_000
+_ALWAYS_ALLOWED = 200  # Columns: room for the cells on which `shape_test` checks its spline.
 
 
 class _Sums(NamedTuple):
@@ -111,42 +113,63 @@ class Serial(Clustered):
             missed = 1 / share_captured(own, self._lags_in_periods) - 1
             covariance += missed * long_run_covariance(own, steps, self.lags)
         if self.shock:
-            modelled = sums.effects.T @ self.shock.times(sums.effects)
-            modelled -= _expected_estimate(self.shock, sums, self.lags)
-            covariance += modelled * (MODEL_MARGIN if self.hc == 3 else 1)
+            margin = MODEL_MARGIN if self.hc == 3 else 1
+            covariance += margin * _missed_of_shock(self.shock, sums, self.lags)
         return positive_part(covariance)
 
     def _sum_by_period(self) -> _Sums:
-        parts, periods = [], []
+        weights = np.bincount(self.periods.values, self.influences.weights_of(slice(None)))
+        sums: list[Array] = []
         for ids, rows in self._groups():
             block, leverage = self._split(ids, rows)
             self._note_heavy_units(ids, block, leverage)
             residuals = self._corrected(block, rows, leverage) if self.power else block.residuals
             roots = np.sqrt(self.influences.weights_of(rows)).reshape(len(ids), -1)
-            periods.append(ids)
-            parts.append(
-                (
-                    np.einsum("kum,um->uk", block.effects, residuals * self.hc1_factor),
-                    np.einsum("kum,um->uk", block.effects, roots),
-                    np.einsum("kum,um->uk", block.hat, roots),
-                    np.einsum("um,um->u", block.residuals, roots),
-                )
+            parts = (
+                np.einsum("kum,um->ku", block.effects, residuals * self.hc1_factor),
+                np.einsum("kum,um->ku", block.effects, roots),
+                np.einsum("kum,um->ku", block.hat, roots),
+                np.einsum("um,um->u", block.residuals, roots),
             )
-        order = np.argsort(np.concatenate(periods))
-        weights = np.bincount(self.periods.values, self.influences.weights_of(slice(None)))
-        scores, effects, hat, totals = (np.concatenate(p)[order] for p in zip(*parts, strict=True))
-        return _Sums(scores, effects, hat, totals / weights, weights)
+            if not sums:
+                self._check_room(len(block.hat))
+                sums = [np.empty((*part.shape[:-1], len(weights))) for part in parts]
+            for whole, part in zip(sums, parts, strict=True):
+                whole[..., ids] = part
+        scores, effects, hat, totals = sums
+        return _Sums(scores.T, effects.T, hat.T, totals / weights, weights)
+
+    def _check_room(self, columns: int) -> None:
+        """Four numbers are held for each period and each of the fit's ``columns``."""
+        periods, functions = len(self.periods.steps), len(self.influences.loading)
+        limit = max(MAX_PERIOD_SUMS // periods, _ALWAYS_ALLOWED)
+        where = f"with {periods:,} periods of `time`"
+        coarser = "or round `time` to longer periods, such as days."
+        refuse_above(
+            limit,
+            functions,
+            f"coefficients of the curve {where}",
+            f"Use fewer `knots` (for the kernel, a smaller `grid`), {coarser}",
+        )
+        refuse_above(
+            limit,
+            columns - functions,
+            f"columns of controls {where}",
+            f"Use fewer `controls`, give categories as `fixed_effects`, {coarser}",
+        )
 
 
 def _common_shock(sums: _Sums, steps: Array, spread: float) -> CommonShock | None:
     """None where the fit leaves nothing of it, as with an effect for each period."""
     if np.abs(sums.residuals).max() < NO_NOISE * spread / np.sqrt(sums.weights.max()):
         return None
-    means = sums.hat / sums.weights[:, None]
     # A direction of the fit takes a series out of the residuals if it varies mostly over time.
     # Among many periods, those few make no difference.
-    between_periods, directions = np.linalg.eigh(sums.hat.T @ means)
-    fitted = means @ directions[:, (between_periods > 0.5) & (len(steps) <= _MANY_PERIODS)]
+    fitted = np.empty((len(steps), 0))
+    if len(steps) <= _MANY_PERIODS:
+        means = sums.hat / sums.weights[:, None]
+        between_periods, directions = np.linalg.eigh(sums.hat.T @ means)
+        fitted = means @ directions[:, between_periods > 0.5]
     if len(steps) - fitted.shape[1] < _FEWEST_PERIODS_LEFT:
         raise InputError(
             f"The fit leaves too few of the {len(steps)} periods of `time` to show their shocks. "
@@ -155,17 +178,27 @@ def _common_shock(sums: _Sums, steps: Array, spread: float) -> CommonShock | Non
     return CommonShock(sums.residuals, fitted, steps)
 
 
-def _expected_estimate(shock: CommonShock, sums: _Sums, lags: int) -> Array:
-    """The mean of `long_run_covariance` if the errors were that shock alone."""
-    # With S the shock's covariance, that of its residuals is S - means @ lost.T - lost @ means.T.
-    means, with_fit = sums.hat / sums.weights[:, None], shock.times(sums.hat)
-    lost = with_fit - means @ (sums.hat.T @ with_fit) / 2
-    variances = shock.variance * shock.scales**2 - 2 * np.einsum("tk,tk->t", means, lost)
-    later = sums.effects * variances[:, None] / 2
-    for offset, distances, weights in neighbours(shock.steps, lags):
-        covariances = shock.between(offset, distances)
-        covariances -= np.einsum("tk,tk->t", means[:-offset], lost[offset:])
-        covariances -= np.einsum("tk,tk->t", lost[:-offset], means[offset:])
-        later[:-offset] += (weights * covariances)[:, None] * sums.effects[offset:]
-    half = sums.effects.T @ later
-    return half + half.T
+def _missed_of_shock(shock: CommonShock, sums: _Sums, lags: int) -> Array:
+    """The true covariance less the mean of `long_run_covariance`, if the errors were that shock.
+
+    One part is lost to Bartlett's weights. The other is lost to the fit: with S the covariance of
+    the shock, that of its residuals is S - means @ lost.T - lost @ means.T.
+    To spare memory, ``sums.scores`` is overwritten.
+    """
+    to_weights = shock.tapered_away(sums.effects, lags, scratch=sums.scores)
+
+    def means(rows: slice) -> Array:
+        return sums.hat[rows] / sums.weights[rows, None]
+
+    lost = shock.times(sums.hat)
+    fitted_covariance = sums.hat.T @ lost
+    for rows in blocks(*lost.shape):
+        lost[rows] -= means(rows) @ fitted_covariance / 2
+    to_fit = bartlett_sum(
+        sums.effects,
+        shock.steps,
+        lags,
+        left=lambda rows: np.hstack([means(rows), lost[rows]]),
+        right=lambda rows: np.hstack([lost[rows], means(rows)]),
+    )
+    return to_weights + to_fit
