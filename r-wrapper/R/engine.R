@@ -9,7 +9,9 @@ engine <- function(download = TRUE) {
 
 load_engine <- function(download) {
   if (!reticulate::py_available()) {
-    start_python(download)
+    keeping_variables(set_by_reticulate(), start_python(download))
+  } else if (download && runs_managed_python()) {
+    add_to_managed()
   }
   bridge <- tryCatch(reticulate::import("pyshape.bridge"), error = function(error) {
     too_new <- too_new_for_reticulate(reticulate::py_config()$version)
@@ -54,6 +56,9 @@ engine_advice <- function() {
   python <- reticulate::py_config()$python
   if (is_own_python(python)) {
     return(paste0(install, ", and restart R."))
+  }
+  if (runs_managed_python()) {
+    return(paste0(install, ", restart R, and use pyshape before anything else starts Python."))
   }
   paste0(
     "R is using ", python, ". To add the engine to it, run pyshape::install_engine(python = ",

@@ -8,11 +8,13 @@
 #' With reticulate 1.41 or later this is optional, as the first call sets the engine up by itself.
 #' It remains the way to get an engine that works offline, and keeps its versions.
 #'
-#' `engine_available()` says whether the engine loads now. It downloads nothing.
+#' `engine_available()` says whether the engine loads now. It downloads nothing, and adds
+#' nothing to a Python that is running.
 #'
 #' @section Which Python is used:
 #' The first of these:
-#' 1. The Python that is already running in this R session.
+#' 1. The Python that is already running in this R session. If reticulate manages it, the first
+#'    call adds the engine to it.
 #' 2. One that you chose, with `RETICULATE_PYTHON` or [reticulate::use_python()].
 #' 3. The package's own environment, unless you or another package have declared needs with
 #'    `reticulate::py_require()`. Load such packages before the first test.
@@ -96,7 +98,6 @@ install_and_prove <- function(python, source) {
   pip("pip could not install what the engine needs", "install", "--prefer-binary", wheel)
   # pip leaves an engine of the same version alone, even a damaged one.
   pip("pip could not install the engine", "install", "--force-reinstall", "--no-deps", wheel)
-  # A first test proves the install, and compiles what later ones need.
   proof <- "pyshape::shape_test(foodexp ~ income, pyshape::load_engel(), 'increasing+concave')"
   insist(run_r_with(python, sprintf("invisible(%s)", proof)), "The new engine does not work from R")
 }

@@ -29,7 +29,10 @@ generics::augment
 
 .onLoad <- function(libname, pkgname) { # nolint: object_name_linter.
   # Loading reticulate takes a moment, which only a version that can set itself up repays.
-  if (utils::packageVersion("reticulate") >= "1.41") declare_engine()
+  # Once its managed Python runs, reticulate installs what is declared, so that waits for a call.
+  if (utils::packageVersion("reticulate") >= "1.41" && !reticulate::py_available()) {
+    declare_engine()
+  }
 }
 
 fail <- function(..., class = "pyshape_input_error") {

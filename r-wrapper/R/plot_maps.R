@@ -6,8 +6,10 @@ plot_maps <- function(result, style) {
     panel <- maps$panels[[1]]
     return(draw_map(result, maps, panel, paste0(maps$title, ": ", panel$label), style, style))
   }
-  old <- graphics::par(mfrow = c(1, length(maps$panels)), oma = c(0, 0, 2, 0), mar = c(4, 4, 3, 4))
+  # Setting mfrow resets cex and mex, so they are put back after it.
+  old <- graphics::par(c("mfrow", "cex", "mex", "oma", "mar"))
   on.exit(graphics::par(old))
+  graphics::par(mfrow = c(1, length(maps$panels)), oma = c(0, 0, 2, 0), mar = c(4, 4, 3, 4))
   for (panel in maps$panels) {
     draw_map(result, maps, panel, panel$label, style, list(cex.main = 0.85))
   }

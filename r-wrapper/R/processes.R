@@ -1,13 +1,21 @@
-# Evaluate `code` with these environment variables; NA unsets one.
-with_variables <- function(variables, code) {
-  set <- function(values) {
-    Sys.unsetenv(names(values)[is.na(values)])
-    for (name in names(values)[!is.na(values)]) do.call(Sys.setenv, as.list(values[name]))
-  }
-  before <- Sys.getenv(names(variables), unset = NA, names = TRUE)
-  on.exit(set(before))
-  set(variables)
+# NA unsets a variable.
+set_variables <- function(values) {
+  Sys.unsetenv(names(values)[is.na(values)])
+  for (name in names(values)[!is.na(values)]) do.call(Sys.setenv, as.list(values[name]))
+}
+
+# Evaluate `code`, and put these environment variables back as they were.
+keeping_variables <- function(names, code) {
+  before <- Sys.getenv(names, unset = NA, names = TRUE)
+  on.exit(set_variables(before))
   code
+}
+
+with_variables <- function(variables, code) {
+  keeping_variables(names(variables), {
+    set_variables(variables)
+    code
+  })
 }
 
 # Run a program in an empty folder, and without the settings that tie this process to its R and

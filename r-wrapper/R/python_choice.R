@@ -39,6 +39,17 @@ declare_engine <- function() {
   }
 }
 
+runs_managed_python <- function() {
+  reticulate::py_available() && isTRUE(reticulate::py_config()$ephemeral)
+}
+
+add_to_managed <- function() {
+  if (!any(grepl("^pyshape[-_]inference", newer_reticulate("py_require")()$packages))) {
+    message("Adding the pyshape engine to the running Python. The first time, this takes a while.")
+    declare_engine()
+  }
+}
+
 others_have_requirements <- function() {
   if (is.null(state$declared)) {
     return(FALSE)
@@ -67,6 +78,15 @@ chosen_python <- function() {
   Find(nzchar, choices)
 }
 
+# Starting Python activates its environment for every program that R runs later. Python keeps its
+# own copy of these variables, so R can have them back; but Windows finds libraries by the PATH.
+set_by_reticulate <- function() {
+  c(
+    if (.Platform$OS.type != "windows") "PATH", "LD_LIBRARY_PATH", "PYTHONIOENCODING",
+    "PYTHONPATH", "R_SESSION_INITIALIZED", "VIRTUAL_ENV", "VIRTUAL_ENV_PROMPT"
+  )
+}
+
 start_python <- function(download) {
   chosen <- chosen_python()
   has_own <- file.exists(own_python())
@@ -76,13 +96,13 @@ start_python <- function(download) {
   } else if (!is.null(chosen)) {
     start_chosen(chosen)
   } else if (has_own && !(may_manage && others_have_requirements())) {
-    start_own()
+    start_at(own_python())
   } else if (!is.null(found <- discovered_engine())) {
     start_at(found)
   } else if (may_manage) {
     tryCatch(start_managed(download), pyshape_engine_error = function(error) {
       # Without a download, starting ours would shut the other packages out for no good reason.
-      if (has_own && download) start_own() else stop(error)
+      if (has_own && download) start_at(own_python()) else stop(error)
     })
   } else {
     fail_engine("The pyshape engine is not installed.")
@@ -90,7 +110,7 @@ start_python <- function(download) {
 }
 
 start_chosen <- function(chosen) {
-  tryCatch(reticulate::py_config(), error = function(error) {
+  tryCatch(start_unchecked(), error = function(error) {
     fail_setup(
       "The Python that you chose, ", chosen, ", did not start (", why_not(chosen, error), "). ",
       "Choose another, or remove the choice and run pyshape::install_engine()."
@@ -98,14 +118,15 @@ start_chosen <- function(chosen) {
   })
 }
 
-start_own <- function() {
-  # reticulate's check of the declared packages would go online at every start.
-  start_at(own_python(), c(RETICULATE_CHECK_REQUIRED_PACKAGES = "false"))
+# reticulate's check of the declared packages would go online at every start.
+start_unchecked <- function(variables = character()) {
+  variables <- c(variables, RETICULATE_CHECK_REQUIRED_PACKAGES = "false")
+  with_variables(variables, reticulate::py_config())
 }
 
 start_at <- function(python, variables = character()) {
   tryCatch(
-    with_variables(c(RETICULATE_PYTHON = python, variables), reticulate::py_config()),
+    start_unchecked(c(RETICULATE_PYTHON = python, variables)),
     error = function(error) {
       if (python == "managed") {
         fail_engine(

@@ -101,7 +101,8 @@ decode <- function(value) {
   dim <- unlist(value$dim)
   numbers <- readBin(value$bytes, "double", prod(dim))
   if (kind == "category") {
-    return(factor(numbers, seq_along(value$levels), unlist(value$levels)))
+    # factor() matches by text, which is slow to make from doubles.
+    return(factor(as.integer(numbers), seq_along(value$levels), unlist(value$levels)))
   }
   if (length(dim) > 1) array(numbers, dim) else numbers
 }

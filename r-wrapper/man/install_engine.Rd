@@ -29,13 +29,15 @@ environment unless you name one.
 With reticulate 1.41 or later this is optional, as the first call sets the engine up by itself.
 It remains the way to get an engine that works offline, and keeps its versions.
 
-\code{engine_available()} says whether the engine loads now. It downloads nothing.
+\code{engine_available()} says whether the engine loads now. It downloads nothing, and adds
+nothing to a Python that is running.
 }
 \section{Which Python is used}{
 
 The first of these:
 \enumerate{
-\item The Python that is already running in this R session.
+\item The Python that is already running in this R session. If reticulate manages it, the first
+call adds the engine to it.
 \item One that you chose, with \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_python()}}.
 \item The package's own environment, unless you or another package have declared needs with
 \code{reticulate::py_require()}. Load such packages before the first test.

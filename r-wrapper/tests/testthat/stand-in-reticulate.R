@@ -1,5 +1,6 @@
 # Picks a Python in the order that reticulate documents from version 1.41, and starts none.
-# The managed environment has the engine only if it was declared.
+# The managed environment has the engine only if it was declared. Once it runs, what is declared
+# is installed at once.
 .globals <- new.env()
 .globals$declared <- list(packages = "numpy")
 
@@ -7,6 +8,9 @@ py_require <- function(packages = NULL, python_version = NULL) {
   declared <- .globals$declared
   .globals$declared$packages <- c(declared$packages, packages)
   .globals$declared$python_version <- c(declared$python_version, python_version)
+  if (isTRUE(.globals$config$ephemeral) && !all(packages %in% declared$packages)) {
+    cat("Installing", toString(packages), "\n")
+  }
   invisible(declared)
 }
 
@@ -32,6 +36,9 @@ py_config <- function() {
         if (nzchar(Sys.getenv("STAND_IN_OFFLINE"))) stop("No network.")
       }
       file.create(config$python <- file.path(Sys.getenv("R_USER_CACHE_DIR"), "uv-python"))
+      config$ephemeral <- TRUE
+    } else if (Sys.getenv("RETICULATE_CHECK_REQUIRED_PACKAGES") != "false") {
+      cat("Checking online\n")
     }
     .globals$config <- config
   }

@@ -12,6 +12,22 @@ test_that("the first call sets the engine up, and asking about it downloads noth
   expect_identical(with_stand_in(asked, home = home), "TRUE TRUE ")
 })
 
+test_that("only a call adds the engine to a managed Python that is running", {
+  asked <- c(
+    "invisible(py_config())", "library(pyshape, warn.conflicts = FALSE)",
+    "cat(engine_available(), '')"
+  )
+  added <- "^Downloading numpy \nFALSE Adding .*Installing pyshape-inference @ file:///.*"
+  expect_match(with_stand_in(c(asked, "use()")), paste0(added, managed))
+  declared <- with_stand_in(c("py_require('pyshape-inference @ mine')", asked[1], "use()"))
+  expect_match(declared, paste0("mine \n", managed))
+})
+
+test_that("a Python that has the engine starts without the network", {
+  expect_match(with_stand_in("use()", own = TRUE), "^Runs in")
+  expect_match(with_stand_in("use()", variables = c(RETICULATE_PYTHON = "/mine")), "^Runs in")
+})
+
 test_that("our environment wins over a stray one, and loses to the user's choice", {
   expect_match(with_stand_in("use()", own = TRUE, c(VIRTUAL_ENV = "/stray")), ours)
   expect_match(with_stand_in("use()", own = TRUE, c(RETICULATE_PYTHON = "/mine")), "in /mine")
