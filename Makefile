@@ -5,8 +5,8 @@ R_LIBRARY := $(CURDIR)/build/r-library
 WITH_ENGINE := RETICULATE_PYTHON="$(BIN)/python" R_LIBS="$(R_LIBRARY)$(if $(R_LIBS),:$(R_LIBS))"
 PIP_INSTALL = install --quiet --prefer-binary $(INSTALL_FLAGS)
 
-.PHONY: demo docs test lint lint-python lint-r test-python test-r test-lowest
-.PHONY: r-tools r-package r-tarball install-r benchmark
+.PHONY: demo docs test lint lint-python lint-r test-python test-r test-r-no-engine test-lowest
+.PHONY: r-tools r-package r-tarball r-offline install-r benchmark
 
 demo: .venv/engine
 	"$(BIN)/python" vignettes/demo.py
@@ -18,7 +18,7 @@ docs: .venv/docs
 # A make too old for that (3.81, on macOS) runs them in turn.
 OVERLAPPED := $(if $(filter output-sync,$(.FEATURES)),--jobs --output-sync=target)
 test:
-	@$(MAKE) --no-print-directory --keep-going $(OVERLAPPED) lint test-r test-python \
+	@$(MAKE) --no-print-directory --keep-going $(OVERLAPPED) lint test-r test-r-no-engine test-python \
 		|| { echo 'FAILED. Above, a line with "***" ends the output of each failed part.'; exit 1; }
 
 lint: lint-python lint-r
@@ -50,14 +50,21 @@ build/lowest/installed: pyproject.toml | r-tools
 	"$(LOWEST)/bin/pip" $(PIP_INSTALL) --constraint "$(LOWEST)/pins.txt" --editable ".[test]"
 	touch $@
 
-# An empty package index keeps the check off the network. Building the tarball ran the vignette.
-test-r: .venv/test r-tarball
-	mkdir -p build/index/src/contrib && touch build/index/src/contrib/PACKAGES
-	echo 'options(repos = c(CRAN = "file://$(CURDIR)/build/index"))' > build/offline.R
-	cd build && $(WITH_ENGINE) OMP_NUM_THREADS=1 R_PROFILE_USER="$(CURDIR)/build/offline.R" \
-		R CMD check --no-manual --no-vignettes pyshape_*.tar.gz \
+# Building the tarball ran the vignette, and test-r-no-engine analyses the code.
+test-r: .venv/test r-tarball r-offline
+	cd build && $(WITH_ENGINE) $(OFFLINE) PYSHAPE_REQUIRE_ENGINE=true OMP_NUM_THREADS=1 \
+		_R_CHECK_USE_CODETOOLS_=false R CMD check --no-manual --no-vignettes pyshape_*.tar.gz \
 		|| { cat pyshape.Rcheck/tests/*.fail; exit 1; }
 	! grep -E '^Status:.*(WARNING|ERROR)' build/pyshape.Rcheck/00check.log
+
+test-r-no-engine: r-tarball r-offline
+	$(OFFLINE) bash .ci/check-r-no-engine.sh "$(BIN)/python" build/pyshape_*.tar.gz
+
+# An empty package index keeps the checks off the network.
+OFFLINE := R_PROFILE_USER="$(CURDIR)/build/offline.R"
+r-offline:
+	mkdir -p build/index/src/contrib && touch build/index/src/contrib/PACKAGES
+	echo 'options(repos = c(CRAN = "file://$(CURDIR)/build/index"))' > build/offline.R
 
 benchmark: .venv/benchmark r-package
 	$(WITH_ENGINE) "$(BIN)/python" benchmarks/performance.py

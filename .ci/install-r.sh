@@ -1,14 +1,14 @@
 #!/usr/bin/env bash
 # Install R and the named R packages where they are missing, or say exactly what to install.
-# With --dev first, also the compilers and pandoc that the tests need.
+# With --dev first, also the programs that the tests and R CMD check need.
 set -euo pipefail
 
 tools=(Rscript)
 debian=(r-base-core)
 if [[ ${1-} == --dev ]]; then
   shift
-  tools+=(pandoc gcc git)
-  debian+=(r-base-dev pandoc git)
+  tools+=(pandoc gcc git qpdf checkbashisms)
+  debian+=(r-base-dev pandoc git qpdf devscripts)
 fi
 packages=("$@")
 for package in "${packages[@]}"; do

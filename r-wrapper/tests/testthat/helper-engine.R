@@ -1,3 +1,20 @@
+# Looking for an engine that is not there is slow, so it is done once.
+has_engine <- local({
+  found <- NULL
+  function() {
+    if (is.null(found)) found <<- engine_available()
+    found
+  }
+})
+
+# A machine may have no engine, but the project's own checks must not pass by skipping.
+needs_engine <- function() {
+  if (!has_engine() && Sys.getenv("PYSHAPE_REQUIRE_ENGINE") == "true") {
+    engine(download = FALSE) # For its error, which names the cause.
+  }
+  skip_if_not(has_engine(), "There is no engine.")
+}
+
 # An environment that has only its Python's name, for tests that never run it.
 empty_environment <- function(folder) {
   dir.create(dirname(python_in(folder)), recursive = TRUE)
@@ -13,7 +30,7 @@ shell_script <- function(...) {
 }
 
 working_python <- function() {
-  skip_if_not(engine_available())
+  needs_engine()
   reticulate::py_config()$python
 }
 

@@ -19,7 +19,7 @@ expect_same <- function(result, expected) {
 
 # Numbers from Python itself, which reads the data from a file and so bypasses the bridge.
 from_python <- function(expression, data = example_data()) {
-  engine_available()
+  needs_engine()
   path <- tempfile(fileext = ".csv")
   utils::write.csv(format(data, digits = 17, trim = TRUE), path, row.names = FALSE)
   reticulate::py_run_string(

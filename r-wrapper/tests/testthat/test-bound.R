@@ -1,3 +1,5 @@
+needs_engine()
+
 test_that("the bound and the studentized norm are Python's", {
   result <- quick(y ~ x, example_data(), norm = "studentized")
   call <- "pyshape.shape_test(d.y, d.x, 'increasing', norm='studentized', n_boot=199, rng=1)"

@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 cubic <- y ~ poly(x, 3, raw = TRUE)
 zones <- c(south = 1, north = 2, west = 10)

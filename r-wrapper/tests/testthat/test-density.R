@@ -1,3 +1,5 @@
+needs_engine()
+
 test_that("a density is tested as in Python, however it is written", {
   d <- example_data()
   result <- density_test(~ I(x^2), d, "concave", weights = w, cluster = firm, seed = 1)

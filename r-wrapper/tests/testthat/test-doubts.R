@@ -1,3 +1,5 @@
+needs_engine()
+
 test_that("a labelled code for no answer is warned of where it is used", {
   skip_if_not_installed("haven")
   d <- example_data()

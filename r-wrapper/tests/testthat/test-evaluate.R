@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 model <- y ~ x | age
 clustered <- quick(model, d, cluster = firm)

@@ -1,4 +1,5 @@
-skip_if_not(engine_available())
+needs_engine()
+
 d <- transform(example_data(), y = y / 3 - (x - 4)^2 / 10)
 few <- function(fun, ...) eval.parent(substitute(fun(..., n_boot = 99, seed = 1)))
 python <- function(name, rest, field) {

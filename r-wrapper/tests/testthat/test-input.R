@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 
 test_that("formulas expand as in lm()", {

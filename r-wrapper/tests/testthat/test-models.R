@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 d$won <- as.integer(d$y > 1)
 d$years <- d$w * 2

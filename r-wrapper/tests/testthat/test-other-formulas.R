@@ -1,3 +1,5 @@
+needs_engine()
+
 set.seed(2)
 panel <- expand.grid(year = seq(1972, 2007, 5), country = paste0("c", 1:30))
 panel <- transform(

@@ -1,3 +1,5 @@
+needs_engine()
+
 set.seed(4)
 panel <- expand.grid(year = 1:40, firm = 1:41)
 shock <- function() rnorm(41)[panel$firm] + rnorm(40)[panel$year] + rnorm(nrow(panel))

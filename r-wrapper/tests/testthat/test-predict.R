@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 d <- transform(d,
   y = y + 3 * x + sin(firm), town = rep_len(1:7, 400), sex = rep_len(c("m", "f", "f"), 400),

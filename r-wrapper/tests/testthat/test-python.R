@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 
 test_that("every regression test gives Python's numbers", {
@@ -42,7 +44,6 @@ test_that("options reach the engine", {
 })
 
 test_that("the defaults are Python's", {
-  engine_available()
   reticulate::py_run_string("import inspect, pyshape")
   tests <- paste0(c("shape", "clr", "chetverikov", "multiscale", "wald"), "_test")
   for (name in c(tests, "shape_table")) {

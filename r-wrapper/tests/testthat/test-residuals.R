@@ -1,3 +1,5 @@
+needs_engine()
+
 test_that("a fit's residuals are those of lm() where the shape does not bind", {
   d <- transform(example_data(), y = y + 3 * x)
   d$z[4] <- NA

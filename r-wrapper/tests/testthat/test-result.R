@@ -1,6 +1,7 @@
 d <- example_data()
 
 test_that("a result is an htest with one-row summaries", {
+  needs_engine()
   result <- quick(y ~ x, d)
   expect_s3_class(result, "htest")
   expect_output(print(summary(result)), "seed=1")
@@ -10,6 +11,7 @@ test_that("a result is an htest with one-row summaries", {
 })
 
 test_that("saved results print and plot without Python", {
+  needs_engine()
   d$day <- as.Date("2020-01-01") + 100 * d$x
   d$level <- cut(d$z, 4, ordered_result = TRUE)
   d$y <- d$y - d$x
@@ -50,6 +52,7 @@ test_that("a dated result of format 1 keeps its numbers, and gives a curve in da
 })
 
 test_that("a regressor may share its name with a column of the output", {
+  needs_engine()
   d$lower <- d$x
   d$estimate <- d$z
   result <- clr_test(y ~ lower + estimate, d, "increasing", grid = 4, seed = 1)
@@ -63,6 +66,7 @@ test_that("a regressor may share its name with a column of the output", {
 })
 
 test_that("a curve of matrices has a row for each entry", {
+  needs_engine()
   estimate <- array(-(1:12), c(3, 2, 2))
   result <- wald_test(estimate, "slutsky", grid = list(p = 4:6), cov = diag(12), nobs = 99)
   curve <- as.data.frame(result)
@@ -71,6 +75,7 @@ test_that("a curve of matrices has a row for each entry", {
 })
 
 test_that("a method says so when it has no use for an argument", {
+  needs_engine()
   result <- quick(y ~ x, d, grid = 3)
   for (method in list(print, summary, tidy, glance)) {
     expect_warning(capture.output(method(result, conf.int = TRUE)), "conf.int")
@@ -79,6 +84,7 @@ test_that("a method says so when it has no use for an argument", {
 })
 
 test_that("plots honour graphical parameters", {
+  needs_engine()
   drawn <- function(...) {
     grDevices::pdf(path <- tempfile(), compress = FALSE, useKerning = FALSE)
     plot(...)

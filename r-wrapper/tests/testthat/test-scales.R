@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 d$won <- as.integer(d$y > 1)
 d$claims <- rpois(nrow(d), d$w * exp(0.1 * d$x))

@@ -17,6 +17,7 @@ test_that("a table of format 1 opens, prints and exports whole, without Python",
 })
 
 test_that("any of a table's rows export as in Python", {
+  needs_engine()
   d$kind <- ifelse(d$z > 0, "[a] & b_c", "\\{50%}~^<|>*$#")
   d$kind[1:3] <- "few"
   table <- shape_table(
@@ -34,6 +35,7 @@ test_that("any of a table's rows export as in Python", {
 })
 
 test_that("toLatex() and print() honour their options, or refuse them", {
+  needs_engine()
   table <- quick_table(y ~ x, d, by = region)
   table$p.value <- c(0.126, 0.004, NA, 1)
   lines <- toLatex(table, caption = "50% off", label = "tab:a_b", digits = 2)
@@ -50,6 +52,7 @@ test_that("toLatex() and print() honour their options, or refuse them", {
 })
 
 test_that("ranges and footnotes export as in Python", {
+  needs_engine()
   d$firm <- ifelse(d$region == "west", d$firm %% 5, d$firm %% 7 + 10 * (d$region == "north"))
   agrees <- function(table, arguments) {
     python <- "pyshape.shape_table('y', %s, data=d, n_boot=99, rng=1).to_latex().splitlines()"
@@ -72,6 +75,7 @@ test_that("ranges and footnotes export as in Python", {
 })
 
 test_that("a table keeps R's own warnings", {
+  needs_engine()
   table <- doubted(quick_table(y ~ x | age / w, d), "ratio")
   expect_match(table$note, "A ratio is")
   expect_output(print(table), "Warning: In a formula")

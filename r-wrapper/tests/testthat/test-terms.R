@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 
 test_that("a term that would be lost is refused, with its spelling", {

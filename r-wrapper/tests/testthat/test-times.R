@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 d$y <- d$y - d$x
 d$step <- round(10 * d$x)

@@ -1,3 +1,5 @@
+needs_engine()
+
 d <- example_data()
 few <- function(fun, ...) eval.parent(substitute(fun(..., n_boot = 99, seed = 1)))
 

@@ -1,3 +1,5 @@
+needs_engine()
+
 test_that("the result shows the evidence of the test that decided", {
   set.seed(1)
   d <- data.frame(x = rnorm(300))
