@@ -63,9 +63,15 @@ run_r_with <- function(python, code) {
   script <- tempfile(fileext = ".R")
   on.exit(unlink(script))
   libraries <- c(dirname(getNamespaceInfo("pyshape", "path")), .libPaths())
-  writeLines(c(sprintf(".libPaths(%s)", deparse1(libraries)), code), script)
+  # In place of a Python that does not run, reticulate takes another, or downloads one.
+  check <- "stopifnot(identical(reticulate::py_config()$forced, 'RETICULATE_PYTHON'))"
+  writeLines(c(sprintf(".libPaths(%s)", deparse1(libraries)), check, code), script)
+  variables <- c(
+    RETICULATE_PYTHON = python, RETICULATE_USE_MANAGED_VENV = "no",
+    RETICULATE_CHECK_REQUIRED_PACKAGES = "false"
+  )
   rscript <- file.path(R.home("bin"), "Rscript")
-  run_program(rscript, c("--vanilla", script), c(RETICULATE_PYTHON = python))
+  run_program(rscript, c("--vanilla", script), variables)
 }
 
 last_words <- function(done, lines = 15) {

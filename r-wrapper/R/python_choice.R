@@ -91,12 +91,14 @@ start_python <- function(download) {
   chosen <- chosen_python()
   has_own <- file.exists(own_python())
   may_manage <- !is.null(state$declared) && !managed_setting() %in% c("false", "0", "no")
+  # In place of a Python that does not run, reticulate would download one.
+  variables <- if (!download) c(RETICULATE_USE_MANAGED_VENV = "no")
   if (identical(chosen, "managed")) {
     start_managed(download)
   } else if (!is.null(chosen)) {
-    start_chosen(chosen)
+    start_chosen(chosen, variables)
   } else if (has_own && !(may_manage && others_have_requirements())) {
-    start_at(own_python())
+    start_at(own_python(), variables)
   } else if (!is.null(found <- discovered_engine())) {
     start_at(found)
   } else if (may_manage) {
@@ -109,8 +111,8 @@ start_python <- function(download) {
   }
 }
 
-start_chosen <- function(chosen) {
-  tryCatch(start_unchecked(), error = function(error) {
+start_chosen <- function(chosen, variables) {
+  tryCatch(start_unchecked(variables), error = function(error) {
     fail_setup(
       "The Python that you chose, ", chosen, ", did not start (", why_not(chosen, error), "). ",
       "Choose another, or remove the choice and run pyshape::install_engine()."
@@ -119,7 +121,7 @@ start_chosen <- function(chosen) {
 }
 
 # reticulate's check of the declared packages would go online at every start.
-start_unchecked <- function(variables = character()) {
+start_unchecked <- function(variables) {
   variables <- c(variables, RETICULATE_CHECK_REQUIRED_PACKAGES = "false")
   with_variables(variables, reticulate::py_config())
 }

@@ -30,6 +30,10 @@ py_discover_config <- function(required_module = NULL) {
 py_config <- function() {
   if (is.null(.globals$config)) {
     config <- list(python = py_discover_config()$python, version = "3.12")
+    if (config$python == "/broken") {
+      if (Sys.getenv("RETICULATE_USE_MANAGED_VENV") == "no") stop("Python not found.")
+      config$python <- "managed"
+    }
     if (config$python == "managed") {
       if (Sys.getenv("UV_OFFLINE") != "1") {
         cat("Downloading", toString(.globals$declared$packages), "\n")

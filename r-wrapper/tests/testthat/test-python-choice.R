@@ -28,6 +28,11 @@ test_that("a Python that has the engine starts without the network", {
   expect_match(with_stand_in("use()", variables = c(RETICULATE_PYTHON = "/mine")), "^Runs in")
 })
 
+test_that("asking about a Python that does not run downloads no other", {
+  asked <- "cat(pyshape::engine_available())"
+  expect_identical(with_stand_in(asked, variables = c(RETICULATE_PYTHON = "/broken")), "FALSE")
+})
+
 test_that("our environment wins over a stray one, and loses to the user's choice", {
   expect_match(with_stand_in("use()", own = TRUE, c(VIRTUAL_ENV = "/stray")), ours)
   expect_match(with_stand_in("use()", own = TRUE, c(RETICULATE_PYTHON = "/mine")), "in /mine")
