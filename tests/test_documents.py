@@ -85,17 +85,6 @@ def test_the_reference_names_everything_public():
     assert [name for name in names if name not in text] == []
 
 
-def lend_compiled_kernels(target):
-    """Spare a copy of the package from compiling again. Numba may go by the sources' dates."""
-    for cached in ROOT.glob("pyshape/**/__pycache__/*.nb[ic]"):
-        copy = target / cached.relative_to(ROOT)
-        if copy.parent.parent.exists():
-            copy.parent.mkdir(exist_ok=True)
-            shutil.copy(cached, copy)
-    for source in target.glob("pyshape/**/*.py"):
-        shutil.copystat(ROOT / source.relative_to(target), source)
-
-
 def test_the_readme_example_runs_from_an_install_elsewhere(tmp_path):
     """A wheel and git install the same bytes, so one run serves both."""
     source = tmp_path / "source"
@@ -119,7 +108,6 @@ def test_the_readme_example_runs_from_an_install_elsewhere(tmp_path):
 
     target = tmp_path / "site"
     assert installed(wheel, target) == installed(f"git+{source.as_uri()}", tmp_path / "from-git")
-    lend_compiled_kernels(target)
     code = examples(PAGES[0], "python") + "\nprint(pyshape.__file__)"
     environment = os.environ | {"PYTHONPATH": str(target)}
     output = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
