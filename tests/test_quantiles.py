@@ -35,8 +35,13 @@ def test_the_check_loss_is_that_of_a_linear_programme(seed):
     n, width, q = (4000, 3, 0.8) if seed < 2 else (200, rng.integers(2, 9), rng.uniform(0.05, 0.95))
     x = np.c_[np.ones(n), rng.lognormal(size=(n, width - 2)), rng.random(n) < 0.02]
     y = rng.standard_cauchy(n) * x[:, 1] if seed % 2 else rng.integers(4, size=n)
-    weights, design = rng.uniform(0.5, 2, n), HeldDesign(sparse.csr_array(x) if seed % 3 else x)
-    residuals = y - x @ minimise(design, y, weights, q)
+    weights = rng.uniform(0.5, 2, n)
+    turn = np.linalg.inv(np.linalg.cholesky(x.T * weights @ x)).T
+    entries = x.ravel(), np.tile(range(width), n), np.arange(n + 1) * width
+    compressed = HeldDesign(sparse.csr_array(entries), turn, (width,))
+    residuals = y - x @ turn @ minimise(
+        compressed if seed % 3 else HeldDesign(x, turn), y, weights, q
+    )
     best = linprog(-y, A_eq=x.T, b_eq=np.zeros(width), bounds=np.outer(weights, [q - 1, q]))
     assert (weights * residuals) @ (q - (residuals < 0)) == pytest.approx(-best.fun, rel=1e-8)
 

@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from pyshape.arrays import Array, distinct
 from pyshape.constants import MANY_CONTROLS
-from pyshape.errors import InputError
+from pyshape.errors import InputError, PyshapeWarning
 from pyshape.inputs.columns import Column
 from pyshape.inputs.regressor import Regressor
 
 INDEXES = {"gaussian": "mean", "logit": "log-odds", "probit": "probit index", "poisson": "log mean"}
+
+_MOST_EFFECTS_PER_ERROR = 5  # In simulations, a bias first showed in the test's size at about 7.
+_MOST_WORK_FOR_DUMMIES = 200_000_000_000  # Rows times dummies squared: minutes for one test.
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,7 @@ class Model:
         coded = [column for column in controls if column.is_coded]
         if self.is_mean or self.family == "poisson" or not coded:
             return
-        ranges = (found for each in x for found in _effects_by_range(coded, each))
-        whole = sum(len(column.levels) - 1 for column in coded), x[0].size, ""
-        for effects, size, where in chain([whole], ranges):
+        for effects, size, where in _effects_by_range(coded, x):
             # A range may hold more than its share by chance.
             if effects <= max(MANY_CONTROLS * size, math.sqrt(size)) * (2 if where else 1):
                 continue
@@ -102,18 +102,62 @@ class Model:
                 "`family` 'poisson', or control for the groups' averages and give the groups as "
                 "`cluster`."
             )
+        if self.quantile is not None:
+            _check_dummies(coded, x[0].size)
+
+    def effects_warnings(
+        self, controls: Sequence[Column], x: Sequence[Regressor], weights: Array
+    ) -> list[PyshapeWarning]:
+        """Warn where the bias of a quantile with many effects may rival its standard error.
+
+        In shares of the rows, L effects bias the curve in proportion to L / n, while its standard
+        error is in proportion to √(q (1 - q) / n). So their ratio grows with L / √(n q (1 - q)).
+        """
+        coded = [column for column in controls if column.is_coded]
+        if self.quantile is None or not coded:
+            return []
+        worth = weights.mean() ** 2 / np.mean(weights**2)  # Unequal weights act like fewer rows.
+        for effects, size, where in _effects_by_range(coded, x):
+            error = math.sqrt(worth * size * self.quantile * (1 - self.quantile))
+            if effects > _MOST_EFFECTS_PER_ERROR * error:
+                return [
+                    PyshapeWarning(
+                        f"With {effects:,} fixed effects on {size:,} rows{where}, the "
+                        f"{self.estimand} may be biased by more than its noise. If the spread or "
+                        "the skew of the outcome changes along the curve, or `hc` is 0 or 1, the "
+                        "p-value may be far too small. Confirm a finding on the mean, or control "
+                        "for the groups' averages and give the groups as `cluster`."
+                    )
+                ]
+        return []
 
 
-def _effects_by_range(coded: Sequence[Column], x: Regressor) -> Iterator[tuple[int, int, str]]:
-    """The effects that bear on each half, quarter and so on of x, its rows, and where it lies.
+def _check_dummies(coded: Sequence[Column], rows: int) -> None:
+    """A quantile fit eliminates the largest set of effects, and needs dummies for the others."""
+    first, *further = sorted(coded, key=lambda column: -len(column.levels))
+    dummies = sum(len(column.levels) - 1 for column in further)
+    if dummies > (limit := math.isqrt(_MOST_WORK_FOR_DUMMIES // rows)):
+        raise InputError(
+            f"`quantile` takes one large set of fixed effects, here {first.name!r}. The others, "
+            f"such as {further[0].name!r}, add {dummies:,} effects, and on {rows:,} rows the limit "
+            f"is {limit:,}. Pool their levels, leave out a set, or test the mean."
+        )
+
+
+def _effects_by_range(
+    coded: Sequence[Column], regressors: Sequence[Regressor]
+) -> Iterator[tuple[int, int, str]]:
+    """The effects that bear on all of x, and on each half, quarter and so on; its rows; its place.
 
     Small groups bias the curve where they lie, however large the groups elsewhere are.
     """
-    counts = np.ones(len(x.values)) if x.counts is None else x.counts
-    shares = sum(counts / np.bincount(c.values, counts)[c.values] for c in coded)
-    for parts in (2, 4, 8, 16, 32):
-        lows = distinct(x.equal_count_starts(0, x.size, parts))
-        part = lows[1:].searchsorted(x.values, "right")
-        effects, sizes = np.bincount(part, shares), np.bincount(part, counts)
-        for low, count, size in zip(lows, effects, sizes, strict=True):
-            yield round(count), int(size), f" from {x.name_point(low)} on"
+    yield sum(len(column.levels) - 1 for column in coded), regressors[0].size, ""
+    for x in regressors:
+        counts = np.ones(len(x.values)) if x.counts is None else x.counts
+        shares = sum(counts / np.bincount(c.values, counts)[c.values] for c in coded)
+        for parts in (2, 4, 8, 16, 32):
+            lows = distinct(x.equal_count_starts(0, x.size, parts))
+            part = lows[1:].searchsorted(x.values, "right")
+            effects, sizes = np.bincount(part, shares), np.bincount(part, counts)
+            for low, count, size in zip(lows, effects, sizes, strict=True):
+                yield round(count), int(size), f" from {x.name_point(low)} on"

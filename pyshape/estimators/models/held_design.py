@@ -1,7 +1,9 @@
 """The columns of a regression, held whole for a fit that passes over them many times."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,63 +11,201 @@ from scipy import sparse
 from pyshape.arrays import Array
 from pyshape.estimators.regression.cholesky import factor_scaled
 from pyshape.estimators.regression.design import Design
-from pyshape.estimators.regression.least_squares import symmetric
 from pyshape.tolerances import ILL_CONDITIONED
+
+_DENSE_WORK = 2_000_000  # Rows times columns squared. Below it, a sparse matrix saves nothing.
+RIDGE = 1e-14  # Of the trace. Where a solution is not unique, its equations tend to singular ones.
+
+
+class _Term(NamedTuple):
+    """Some entries of each row whose columns are fixed by the row's cell.
+
+    The cell is the interval between knots, or the level of a categorical control.
+    """
+
+    values: Array
+    """Rows by entries."""
+    columns: Array
+    """Cells by entries."""
+    by_cell: sparse.csr_array
+    """The whole design, interacted with the cells."""
 
 
 @dataclass(frozen=True)
 class HeldDesign:
+    """The unweighted columns ``matrix @ turn``. The product is not formed, as it would be dense."""
+
     matrix: Any
-    """Rows by columns, unweighted: an array, or in compressed form if most entries are zero."""
+    """Rows by columns: an array, or in compressed form if most entries are zero."""
+    turn: Array
+    term_sizes: tuple[int, ...] = ()
+    """In compressed form, how many entries of each row belong to each `_Term`."""
+    full_rows: int = 0
+    """So many rows at the end are exempt from that pattern."""
 
     @classmethod
     def of(cls, design: Design) -> "HeldDesign":
-        """The design must absorb nothing."""
-        if not design.is_sparse or design.sample.nobs * design.width >= 2**31:
-            return cls(design.plain(slice(None))[:-1].T)
-        sample, per_row = design.sample, design.basis.per_row
-        further = np.arange(design.basis.size, design.width)
-        values = np.empty((sample.nobs, per_row + len(further)))
-        columns = np.empty(values.shape, np.int32)
-        for rows in design.row_blocks():
-            own, places = design.basis.entries([x.values[rows] for x in sample.x])
-            values[rows, :per_row], columns[rows, :per_row] = own.T, places.T
-            values[rows, per_row:] = design.controls_and_outcome(rows)[:-1].T
-        columns[:, per_row:] = further
-        starts = np.arange(0, values.size + 1, values.shape[1], dtype=np.int32)
-        entries = values.ravel(), columns.ravel(), starts
-        return cls(sparse.csr_array(entries, (sample.nobs, design.width)))
+        """The basis and the controls, up to a constant in each level that the design absorbs."""
+        nobs, width = design.sample.nobs, design.width
+        per_row = design.basis.per_row + len(design.controls)
+        terms = 1 + sum(control.is_coded for control in design.controls)
+        # An entry takes 12 bytes and 4 more for each term, against 8 for a dense one.
+        if nobs * width**2 > _DENSE_WORK and (12 + 4 * terms) * per_row <= 8 * width:
+            return _compressed(design)
+        return cls(_dense(design), np.eye(width))
 
-    def take(self, rows: Array, further: Array) -> "HeldDesign":
-        """These rows, and then some ``further`` ones."""
-        if sparse.issparse(self.matrix):
-            return HeldDesign(sparse.vstack([self.matrix[rows], sparse.csr_array(further)], "csr"))
-        return HeldDesign(np.vstack([self.matrix[rows], further]))
+    @classmethod
+    def orthonormal(cls, design: Design, whitener: Array) -> "HeldDesign":
+        """The design times its ``whitener``, which is multiplied out if accuracy asks for it."""
+        held = cls.of(design)
+        if held.term_sizes:
+            held = held.turned(whitener)
+            squares = held._plain_products(design.sample.weights_of(slice(None))).diagonal()
+            # The condition number of the scaled cross products, within a factor of the width.
+            if squares @ np.square(held.turn).sum(axis=1) <= ILL_CONDITIONED:
+                return held
+        matrix = _dense(design) if held.term_sizes else held.matrix
+        return cls(matrix @ whitener, np.eye(whitener.shape[1]))
+
+    @property
+    def width(self) -> int:
+        return self.turn.shape[1]
+
+    def turned(self, turn: Array) -> "HeldDesign":
+        return replace(self, turn=self.turn @ turn)
+
+    def take(self, rows: Array, combinations: Array | None = None) -> "HeldDesign":
+        """These rows, and then some ``combinations`` of all rows."""
+        if combinations is None:
+            return replace(self, matrix=self.matrix[rows])
+        combined = combinations @ self.matrix
+        if not self.term_sizes:
+            return replace(self, matrix=np.vstack([self.matrix[rows], combined]))
+        matrix = sparse.vstack([self.matrix[rows], sparse.csr_array(combined)], "csr")
+        return replace(self, matrix=matrix, full_rows=len(combined))
+
+    def times(self, coefficients: Array) -> Array:
+        return self.matrix @ (self.turn @ coefficients)
+
+    def sums(self, values: Array) -> Array:
+        """X'v."""
+        return self._transposed @ values @ self.turn
 
     def cross_products(self, weights: Array) -> Array:
-        from pyshape.estimators.models.kernels import upper_cross_products
+        """X'WX."""
+        return self.turn.T @ self._plain_products(weights) @ self.turn
 
-        matrix = self.matrix
-        if not sparse.issparse(matrix):
-            return (matrix.T * weights) @ matrix
-        compressed = matrix.indptr, matrix.indices, matrix.data
-        return symmetric(upper_cross_products(*compressed, weights, matrix.shape[1]))
+    def _plain_products(self, weights: Array) -> Array:
+        count = len(weights) - self.full_rows if self.term_sizes else 0
+        products = (self._full.T * weights[count:]) @ self._full
+        for values, columns, by_cell in self._terms:
+            sums = by_cell.T @ np.einsum("mk,m->mk", values, weights[:count])
+            of_cells = sums.reshape(len(columns), len(products), -1)
+            np.add.at(products, columns, of_cells.swapaxes(1, 2))
+        return products
+
+    @cached_property
+    def squared_lengths(self) -> Array:
+        """Those of the rows. The design must have no `full_rows`."""
+        if not self.term_sizes:
+            return np.square(self.matrix @ self.turn).sum(axis=1)
+        inner, lengths = self.turn @ self.turn.T, np.zeros(self.matrix.shape[0])
+        for values, columns, by_cell in self._terms:
+            of_cells = inner[columns].swapaxes(1, 2).reshape(-1, columns.shape[1])
+            lengths += np.einsum("mk,mk->m", by_cell @ of_cells, values)
+        return lengths
+
+    def solver(self, weights: Array) -> Callable[[Array], Array]:
+        """The function that takes v to (X'WX)⁻¹ X'v."""
+        system = self.cross_products(weights)
+        system += RIDGE * system.trace() * np.eye(self.width)
+        return lambda values: np.linalg.solve(system, self.sums(values))
 
     def least_squares(self, y: Array, weights: Array) -> Array | None:
         """The fitted values, or None if the normal equations would cost accuracy."""
         gram = np.pad(self.cross_products(weights), (0, 1))
-        gram[:-1, -1] = gram[-1, :-1] = self.matrix.T @ (weights * y)
+        gram[:-1, -1] = gram[-1, :-1] = self.sums(weights * y)
         gram[-1, -1] = weights @ y**2
-        coordinates, whitener, condition, _ = factor_scaled(gram, np.sqrt(gram.diagonal()), False)
+        norms = np.sqrt(np.maximum(gram.diagonal(), 0))
+        coordinates, whitener, condition, _ = factor_scaled(gram, norms, False)
         if not condition <= ILL_CONDITIONED:
             return None
-        return self.matrix @ (whitener @ coordinates[:, -1])
+        return self.times(whitener @ coordinates[:, -1])
 
-    def squared_lengths(self, whitener: Array) -> Array:
-        """Those of the rows of ``matrix @ whitener``."""
-        from pyshape.estimators.models.kernels import quadratic_forms
+    @cached_property
+    def _transposed(self) -> Any:
+        return self.matrix.T
 
-        matrix = self.matrix
-        if not sparse.issparse(matrix):
-            return np.square(matrix @ whitener).sum(axis=1)
-        return quadratic_forms(matrix.indptr, matrix.indices, matrix.data, whitener @ whitener.T)
+    @cached_property
+    def _full(self) -> Array:
+        """The rows that are in no `_Term`."""
+        if not self.term_sizes:
+            return self.matrix
+        return self.matrix[self.matrix.shape[0] - self.full_rows :].toarray()
+
+    @cached_property
+    def _terms(self) -> list[_Term]:
+        if not self.term_sizes:
+            return []
+        matrix = self.matrix[: -self.full_rows] if self.full_rows else self.matrix
+        values = matrix.data.reshape(matrix.shape[0], -1)
+        columns, terms, start = matrix.indices.reshape(values.shape), [], 0
+        for size in self.term_sizes:
+            # A term's first column tells the cell. Any row of a cell will do to read its others.
+            cells = columns[:, start] - columns[:, start].min()
+            example = np.zeros(cells.max() + 1, int)
+            example[cells] = np.arange(len(cells))
+            own = slice(start, start := start + size)
+            terms.append(_Term(values[:, own], columns[example, own], interacted(matrix, cells)))
+        return terms
+
+
+def interacted(matrix: sparse.csr_array, codes: Array) -> sparse.csr_array:
+    """The matrix with a copy of its columns for each code, of which each row fills its own."""
+    count, width = matrix.shape
+    total = (int(codes.max()) + 1) * width
+    offsets = codes.astype(_index_type(total)) * width
+    columns = matrix.indices + offsets.repeat(np.diff(matrix.indptr))
+    return sparse.csr_array((matrix.data, columns, matrix.indptr), (count, total))
+
+
+def _index_type(largest: int) -> type:
+    return np.int32 if largest < 2**31 else np.int64
+
+
+def _dense(design: Design) -> Array:
+    block = design.plain(slice(None))
+    if design.effects:
+        design.effects.remove(block, slice(None))
+    return block[:-1].T
+
+
+def _compressed(design: Design) -> HeldDesign:
+    """Each row has its basis functions and numeric controls, and then one entry a category."""
+    sample, basis, width = design.sample, design.basis, design.width
+    values = np.empty((sample.nobs, basis.per_row + len(design.controls)))
+    columns: Array = np.empty(values.shape, _index_type(values.size))
+    for rows in design.row_blocks():
+        own, places = basis.entries([x.values[rows] for x in sample.x])
+        values[rows, : basis.per_row], columns[rows, : basis.per_row] = own.T, places.T
+    coded = sum(control.is_coded for control in design.controls)
+    slots = iter(range(basis.per_row, values.shape[1]))
+    last_slots = iter(range(values.shape[1] - coded, values.shape[1]))
+    turn, start = np.eye(width), basis.size
+    for control in design.controls:
+        if control.is_coded:
+            slot, stop = next(last_slots), start + len(control.levels) - 1
+            # The first level has no dummy, so its rows get a zero in the column before the others.
+            values[:, slot] = control.values > 0
+            columns[:, slot] = control.values.astype(columns.dtype) + (start - 1)
+            # Centred dummies would be dense. The turn centres them, by the constant in the basis.
+            means = design.control_means[start - basis.size : stop - basis.size]
+            turn[: basis.size, start:stop] = -np.outer(basis.constant, means)
+        else:
+            slot, stop = next(slots), start + 1
+            values[:, slot] = control.values[:] - design.control_means[start - basis.size]
+            columns[:, slot] = start
+        start = stop
+    starts = np.arange(0, values.size + 1, values.shape[1], dtype=columns.dtype)
+    matrix = sparse.csr_array((values.ravel(), columns.ravel(), starts), (sample.nobs, width))
+    return HeldDesign(matrix, turn, (values.shape[1] - coded, *[1] * coded))

@@ -52,7 +52,7 @@ class LikelihoodRegression(Regression):
         """Whether it is quick to see that the guard on the residuals would change none."""
         if held is None:
             return False
-        largest = held.squared_lengths(self.solution.whitener).max()
+        largest = held.turned(self.solution.whitener).squared_lengths.max()
         return bool(self._spread**2 * largest <= UNSETTLED_INDEX**2)
 
     def _guarded_block(self, rows: Rows) -> Block:

@@ -15,7 +15,9 @@ from pyshape.estimators.cells import Cells, cell_of
 from pyshape.estimators.models.check_loss import minimise
 from pyshape.estimators.models.gaps import AboutMean, about_mean, densities_across_gap
 from pyshape.estimators.models.held_design import HeldDesign
+from pyshape.estimators.models.held_effects import HeldEffects, Partialled
 from pyshape.estimators.models.residual_density import (
+    from_far_side,
     greatest_density,
     hall_sheather_window,
     local_densities,
@@ -23,11 +25,14 @@ from pyshape.estimators.models.residual_density import (
     pooled_densities,
 )
 from pyshape.estimators.models.ties import limit_doubts, refuse_heavy_ties, without_ties
+from pyshape.estimators.regression.absorbing import Absorber, absorber_of
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
 from pyshape.inputs.sample import Sample
 
 _ON_THE_FIT = 1e-6  # Of a typical residual.
+_NO_DENSITY = 1e-10  # Of a typical level's. With less, the sandwich is lost in rounding.
+_MOST_LEVELS_AS_DUMMIES = 50  # So few cost little, and let a large sample merge its far rows.
 
 
 class QuantileRegression(Regression):
@@ -38,23 +43,22 @@ class QuantileRegression(Regression):
         self.quantile = quantile = sample.model.quantile
         self._groups, untied, smooth = sample.once(_prepare)
         super().__init__(untied or sample, basis, hc, absorb=False)
-        self.sample, whitener = sample, self.solution.whitener
-        _check_room(sample, whitener.shape[1])
+        self.sample, whitener, absorber = sample, self.solution.whitener, self.design.absorber
+        _check_room(sample, whitener.shape[1] + (absorber.rank if absorber else 0))
         self._window = hall_sheather_window(quantile, sample.size)
         self.warnings += limit_doubts(sample, self._window, self._groups)
+        self.warnings += sample.once(_effects_warnings)
         if untied:
             self.notes.append(
                 f"{sample.y.name} has many ties, so each value was spread evenly over the gap "
                 "around it, as if it had been rounded."
             )
         self._weights = sample.weights_of(slice(None))
-        self._held, self._turn = self._conditioned_design()
-        outcome = self.design.sample.y.values - self.design.outcome_mean
-        plain = outcome - self._held.matrix @ (self._turn @ self.solution.coordinates[:, -1])
-        change = minimise(self._held, plain, self._weights, quantile)
-        self._residuals = plain - self._held.matrix @ change
-        change = whitener @ np.linalg.solve(self._turn, change)
-        self.coefficients = self.coefficients + change[: basis.size]
+        self._held, self._effects = HeldDesign.orthonormal(self.design, whitener), None
+        if absorber:
+            self._effects = HeldEffects(self._held, absorber.sets[0].values, self._weights)
+        change, self._residuals = self._minimise()
+        self.coefficients = self.coefficients + change
         # The fit passes through as many rows as it has columns.
         sizes = np.abs(self._residuals)
         self._is_off = sizes > _ON_THE_FIT * np.median(sizes)
@@ -65,14 +69,27 @@ class QuantileRegression(Regression):
         if automatic and hc >= 2:
             self._allow_for_humps(basis)
 
-    def _conditioned_design(self) -> tuple[HeldDesign, Array]:
-        """Columns of like size and little overlap, and what makes them orthonormal."""
-        matrix, whitener = HeldDesign.of(self.design).matrix, self.solution.whitener
-        if not (self.design.is_sparse and self.solution.well_conditioned):
-            return HeldDesign(matrix @ whitener), np.eye(whitener.shape[1])
-        norms = np.linalg.norm(self.solution.coordinates[:, :-1], axis=0)
-        matrix.data /= norms[matrix.indices]
-        return HeldDesign(matrix), norms[:, None] * whitener
+    def _choose_absorber(self, basis: Basis) -> Absorber | None:
+        """Only one set of effects can be eliminated from the solver's steps: the largest."""
+        coded = (column for column in self.sample.controls if column.is_coded)
+        largest = max(coded, key=lambda column: len(column.levels), default=None)
+        if largest is None or len(largest.levels) <= _MOST_LEVELS_AS_DUMMIES:
+            return None
+        return absorber_of(self.sample, [largest], exact=True)
+
+    def _minimise(self) -> tuple[Array, Array]:
+        """How far the curve's coefficients are from those of least squares, and the residuals."""
+        held, effects, basis = self._held, self._effects, self.design.basis
+        outcome = self.design.sample.y.values - self.design.outcome_mean
+        plain = outcome - held.times(self.solution.coordinates[:, -1])
+        if effects:
+            plain -= (effects.totals(self._weights * plain) / effects.level_weights)[effects.codes]
+        change = minimise(effects or held, plain, self._weights, self.quantile)
+        of_curve = self.solution.whitener[: basis.size] @ change[: held.width]
+        if effects:  # The curve is shown at their mean.
+            mean = np.average(change[held.width :], weights=effects.level_weights)
+            of_curve += mean * basis.constant
+        return of_curve, plain - (effects or held).times(change)
 
     @cached_property
     def _scores(self) -> Array:
@@ -92,6 +109,8 @@ class QuantileRegression(Regression):
                 f"The {self.sample.model.estimand} passes through most rows of some range, "
                 "so its noise cannot be estimated. Use fewer `knots`, or narrow `region`."
             )
+        if self._effects:
+            residuals = from_far_side(residuals * is_off, self._effects.codes)
         weights, window = self._weights, self._window
         return local_densities(residuals, weights, window, self._groups, is_off, self._slack)
 
@@ -128,13 +147,16 @@ class QuantileRegression(Regression):
     @property
     def influences(self) -> Influences:
         variance = self.quantile * (1 - self.quantile)
-        slope = self._in_coordinates(self._weights * self._densities)
-        surplus = self._in_coordinates(self._weights**2 * (variance - self._scores**2))
+        slope = self._columns.cross_products(self._weights * self._densities)
+        surplus = self._columns.cross_products(self._weights**2 * (variance - self._scores**2))
         if self.sample.is_weighted and self.hc >= 2:
             # Weights may depend on y. The variance q (1 - q) is then only a floor.
             surplus = positive_part(surplus)
+        to_curve = self.solution.whitener[: len(self.coefficients)]
+        if isinstance(self._columns, Partialled):
+            to_curve = to_curve @ self._columns.turn
         try:
-            loading = np.linalg.solve(slope, self.solution.whitener[: len(self.coefficients)].T).T
+            loading = np.linalg.solve(slope, to_curve.T).T
         except np.linalg.LinAlgError:
             raise InputError(
                 f"The spread of {self.sample.y.name!r} differs too much between ranges for the "
@@ -151,12 +173,24 @@ class QuantileRegression(Regression):
             errors=None,
         )
 
-    def _in_coordinates(self, weights: Array) -> Array:
-        return self._turn.T @ self._held.cross_products(weights) @ self._turn
+    @cached_property
+    def _columns(self) -> HeldDesign | Partialled:
+        """The orthonormal columns of the sandwich."""
+        if self._effects is None:
+            return self._held
+        weights = self._weights * self._densities
+        of_levels = self._effects.totals(weights) / self._effects.level_weights
+        if of_levels.min() < _NO_DENSITY * np.median(of_levels):
+            raise InputError(
+                f"In some group of the fixed effects, no value of {self.sample.y.name!r} is near "
+                f"the {self.sample.model.estimand}, so its noise cannot be estimated. "
+                + ("Use `hc=3`, or take logs." if self.hc < 2 else "Take logs.")
+            )
+        return Partialled(self._effects, weights)
 
     @cached_property
     def _slack(self) -> Array:
-        return np.abs(1 - self._weights * self._held.squared_lengths(self._turn))
+        return np.abs(1 - self._weights * (self._effects or self._held).squared_lengths)
 
     @cached_property
     def _weighted_scores(self) -> Array:
@@ -165,13 +199,16 @@ class QuantileRegression(Regression):
         return self._scores * shrunk * np.sqrt(self._weights)
 
     def _scored_block(self, rows: Rows) -> Block:
-        hat = self._block(rows).hat
-        return Block(hat, self._weighted_scores[rows], hat)
+        effects = hat = self._block(rows).hat
+        if isinstance(self._columns, Partialled):
+            effects = self._columns.block(hat, rows)
+        return Block(effects, self._weighted_scores[rows], hat)
 
     def _light_covariance(self, power: float) -> tuple[Array, Array]:
         is_heavy = self._slack < 1 - HIGH_LEVERAGE
         corrected = self._weighted_scores / np.where(is_heavy, 1, self._slack) ** power
-        return self._in_coordinates(self._weights * corrected**2 * ~is_heavy), is_heavy.nonzero()[0]
+        covariance = self._columns.cross_products(self._weights * corrected**2 * ~is_heavy)
+        return covariance, is_heavy.nonzero()[0]
 
     def net_outcome(self, rows: Rows) -> Array:
         return self.curve(rows) + self._residuals[rows]
@@ -185,6 +222,10 @@ def _prepare(sample: Sample) -> tuple[list[Array], Sample | None, AboutMean | No
     spread = without_ties(sample)
     untied = None if spread is None else replace(sample, y=replace(sample.y, values=spread))
     return groups, untied, about_mean(untied or sample, groups)
+
+
+def _effects_warnings(sample: Sample) -> list[PyshapeWarning]:
+    return sample.model.effects_warnings(sample.controls, sample.x, sample.weights_of(slice(None)))
 
 
 def _check_room(sample: Sample, columns: int) -> None:

@@ -58,6 +58,20 @@ def local_densities(
     return densities / spreads * (level / np.average(densities, weights=weights))
 
 
+def from_far_side(residuals: Array, codes: Array) -> Array:
+    """Each residual, measured from the nearest row of its level that is on the fit or across it.
+
+    The median of 24 rows is anywhere between the middle two, and the solver takes about the
+    midpoint. That halves both their distances, which doubles the density of the residuals at zero.
+    Without either row the median would be the other one, so its distance is the whole gap. Nothing
+    changes in a level where a residual is exactly zero.
+    """
+    below, above = np.full((2, codes.max() + 1), [[-np.inf], [np.inf]])
+    np.maximum.at(below, codes, np.where(residuals <= 0, residuals, -np.inf))
+    np.minimum.at(above, codes, np.where(residuals >= 0, residuals, np.inf))
+    return residuals - np.where(residuals > 0, below[codes], above[codes])
+
+
 def greatest_density(residuals: Array, weights: Array, quantile: float) -> float:
     """The most that is credible, given the order statistics that bound the quantile.
 
