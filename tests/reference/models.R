@@ -43,6 +43,14 @@ rq_curve <- function(data, points, tau) {
   curve_at(spline_at(data$x, 2, 3, points), coef(fit), covariance)
 }
 
+rq_curve_with_effects <- function(data, points, tau) {
+  data <- with_basis(data, 2)
+  data$dummies <- scale(model.matrix(~ factor(data$firm))[, -1], scale = FALSE)
+  fit <- quantreg::rq(y ~ 0 + basis + z + dummies, tau, data)
+  covariance <- summary(fit, se = "ker", covariance = TRUE)$cov
+  curve_at(spline_at(data$x, 2, 3, points), coef(fit), covariance)
+}
+
 # The default: a spread for each of `groups` equal runs of x, and scores enlarged as in HC3.
 rq_curve_by_local_bandwidths <- function(data, points, tau, groups) {
   data <- with_basis(data, 2)

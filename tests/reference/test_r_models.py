@@ -92,6 +92,15 @@ def test_a_large_quantile_fit_is_exact(r):
     assert_same(fitted(data, quantile=0.3, hc=0), r("rq_curve", data, POINTS, 0.3))
 
 
+def test_absorbed_effects_are_the_dummies_of_rq(r):
+    # No firm's 0.3 quantile falls between two rows, so the minimiser is unique.
+    data = simulated(60 * 27).assign(w=1.0, firm=np.arange(60 * 27) % 60)
+    data["y"] = data["mean"] + np.sin(data.firm)
+    ours = fitted(data, quantile=0.3, hc=0, fixed_effects="firm")
+    assert ours.spline.regression.design.absorber
+    assert_same(ours, r("rq_curve_with_effects", data, POINTS, 0.3))
+
+
 def test_the_default_quantile_covariance_has_local_bandwidths(r):
     data = DATA.assign(y=DATA["mean"])
     theirs = r("rq_curve_by_local_bandwidths", data, POINTS, 0.2, 15)
