@@ -42,7 +42,7 @@ class QuantileRegression(Regression):
         assert sample.model.quantile is not None
         self.quantile = quantile = sample.model.quantile
         self._groups, untied, smooth = sample.once(_prepare)
-        super().__init__(untied or sample, basis, hc, absorb=False)
+        super().__init__(untied or sample, basis, hc)
         self.sample, whitener, absorber = sample, self.solution.whitener, self.design.absorber
         _check_room(sample, whitener.shape[1] + (absorber.rank if absorber else 0))
         self._window = hall_sheather_window(quantile, sample.size)

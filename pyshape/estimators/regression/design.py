@@ -183,6 +183,8 @@ def _check_room(sample: Sample, basis_size: int, width: int, effects: int) -> No
     """Refuse a fit with more columns than the limit, or than the rows can bear."""
     controls = width - basis_size + effects
     remedy = "Use fewer `knots` or controls, or give categories as `fixed_effects`."
+    if sample.fixed_effects or sample.model.quantile is not None:
+        remedy = "Use fewer `knots` or controls."
     refuse_above(MAX_COLUMNS, width, "columns in the regression", remedy)
     if sample.size < basis_size + controls + _SPARE_ROWS:
         raise InputError(

@@ -11,6 +11,7 @@ from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Absorbed, Block, Influences, Levels
 from pyshape.dependence.noise import Noise
 from pyshape.errors import InputError, PyshapeWarning, and_list
+from pyshape.estimators.regression.absorbing import Absorber
 from pyshape.estimators.regression.design import Basis, Design, choose_absorber
 from pyshape.estimators.regression.least_squares import solve
 from pyshape.inputs.sample import Sample
@@ -21,9 +22,7 @@ class Regression:
 
     def __init__(self, sample: Sample, basis: Basis, hc: int, absorb: bool = True) -> None:
         self.sample, self.hc = sample, hc
-        self.design = Design(
-            sample, basis, choose_absorber(sample, basis.size, hc) if absorb else None
-        )
+        self.design = Design(sample, basis, self._choose_absorber(basis) if absorb else None)
         absorber = self.design.absorber
         self._further_in_hat = bool(
             absorber and absorber.sets[1:] and absorber.has_exact_leverage and hc >= 2
@@ -34,6 +33,9 @@ class Regression:
         """The curve's basis coefficients, at the means of the controls."""
         self.notes: list[str] = []
         self.warnings: list[PyshapeWarning] = [*self.solution.warnings]
+
+    def _choose_absorber(self, basis: Basis) -> Absorber | None:
+        return choose_absorber(self.sample, basis.size, self.hc)
 
     @property
     def influences(self) -> Influences:

@@ -84,13 +84,6 @@ def solve(design: Design) -> Solution:
     )
 
 
-def symmetric(upper: Array) -> Array:
-    """The whole of a matrix whose entries below the diagonal were left at zero."""
-    whole = upper + upper.T
-    whole.flat[:: len(whole) + 1] /= 2
-    return whole
-
-
 def _cross_products(design: Design) -> Array:
     gram = np.zeros((design.full_width, design.full_width))
     if design.is_sparse:
