@@ -12,7 +12,7 @@ Grid: TypeAlias = tuple[Array, ...]
 Rows: TypeAlias = slice | Array
 
 _BLOCK_CELLS = 1 << 17
-_FEWEST_COMPARED, _MOST_EDGES_COMPARED = 500, 128
+_FEWEST_COMPARED, _MOST_EDGES_COMPARED = 2_000, 128
 
 
 def blocks(length: int, width: int = 1, cells: int = _BLOCK_CELLS) -> Iterator[slice]:

@@ -21,6 +21,11 @@ from pyshape.inputs.dataset import read_dataset
 QUICK = {"n_boot": 99, "rng": 1}
 
 
+@pytest.fixture(autouse=True)
+def absorb_small_sets(monkeypatch):
+    monkeypatch.setattr(quantile, "_MOST_LEVELS_AS_DUMMIES", 50)
+
+
 def panel(firms, years, seed=0):
     rng = np.random.default_rng(seed)
     firm, year = np.divmod(np.arange(firms * years), years)

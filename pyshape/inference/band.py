@@ -11,6 +11,7 @@ from pyshape.estimators.cell_means import CellMeans
 from pyshape.estimators.fitted import Fitted
 from pyshape.inference.decision import upper_quantile
 from pyshape.inference.estimate import Drawn, Estimate
+from pyshape.shapes.norms import sup_norm
 
 _NOISELESS = 1e-9  # Of the largest standard error. Such a value has no noise to scale.
 
@@ -26,7 +27,7 @@ def uniform_band(
     flat = estimate.deviations.reshape(len(estimate.deviations), -1)
     errors = np.sqrt(np.einsum("dj,dj->j", flat, flat) / len(flat))
     units = np.where(errors > _NOISELESS * errors.max(), errors, math.inf)
-    largest = (np.abs(flat) / units).max(axis=1)
+    largest = sup_norm(flat * (1 / units))
     z = upper_quantile(largest, 1 - alpha)
     critical = z if degrees is None else student_quantile(z, degrees)
     errors = np.maximum(errors.reshape(estimate.values.shape), least)

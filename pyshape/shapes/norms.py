@@ -23,7 +23,8 @@ def read_norm(norm: Any) -> float:
 
 
 def sup_norm(batch: Array) -> Array:
-    return np.abs(batch).max(axis=tuple(range(1, batch.ndim)))
+    axes = tuple(range(1, batch.ndim))
+    return np.abs([batch.max(axis=axes), batch.min(axis=axes)]).max(axis=0)
 
 
 def _trapezoid(axis: Array) -> Array:

@@ -92,7 +92,8 @@ def test_a_large_quantile_fit_is_exact(r):
     assert_same(fitted(data, quantile=0.3, hc=0), r("rq_curve", data, POINTS, 0.3))
 
 
-def test_absorbed_effects_are_the_dummies_of_rq(r):
+def test_absorbed_effects_are_the_dummies_of_rq(r, monkeypatch):
+    monkeypatch.setattr("pyshape.estimators.models.quantile._MOST_LEVELS_AS_DUMMIES", 50)
     # No firm's 0.3 quantile falls between two rows, so the minimiser is unique.
     data = simulated(60 * 27).assign(w=1.0, firm=np.arange(60 * 27) % 60)
     data["y"] = data["mean"] + np.sin(data.firm)

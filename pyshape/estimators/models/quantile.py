@@ -28,11 +28,13 @@ from pyshape.estimators.models.ties import limit_doubts, refuse_heavy_ties, with
 from pyshape.estimators.regression.absorbing import Absorber, absorber_of
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
+from pyshape.inputs.columns import Column
 from pyshape.inputs.sample import Sample
 
 _ON_THE_FIT = 1e-6  # Of a typical residual.
 _NO_DENSITY = 1e-10  # Of a typical level's. With less, the sandwich is lost in rounding.
-_MOST_LEVELS_AS_DUMMIES = 50  # So few cost little, and let a large sample merge its far rows.
+_MOST_LEVELS_AS_DUMMIES = 200  # So few cost little, and let a large sample merge its far rows.
+_FEW_LEVELS = 50  # The midpoints of so few hardly change the density of the residuals.
 
 
 class QuantileRegression(Regression):
@@ -71,11 +73,8 @@ class QuantileRegression(Regression):
 
     def _choose_absorber(self, basis: Basis) -> Absorber | None:
         """Only one set of effects can be eliminated from the solver's steps: the largest."""
-        coded = (column for column in self.sample.controls if column.is_coded)
-        largest = max(coded, key=lambda column: len(column.levels), default=None)
-        if largest is None or len(largest.levels) <= _MOST_LEVELS_AS_DUMMIES:
-            return None
-        return absorber_of(self.sample, [largest], exact=True)
+        largest = _largest_set(self.sample, _MOST_LEVELS_AS_DUMMIES)
+        return absorber_of(self.sample, [largest], exact=True) if largest else None
 
     def _minimise(self) -> tuple[Array, Array]:
         """How far the curve's coefficients are from those of least squares, and the residuals."""
@@ -109,8 +108,8 @@ class QuantileRegression(Regression):
                 f"The {self.sample.model.estimand} passes through most rows of some range, "
                 "so its noise cannot be estimated. Use fewer `knots`, or narrow `region`."
             )
-        if self._effects:
-            residuals = from_far_side(residuals * is_off, self._effects.codes)
+        if largest := _largest_set(self.sample, _FEW_LEVELS):
+            residuals = from_far_side(residuals * is_off, largest.values)
         weights, window = self._weights, self._window
         return local_densities(residuals, weights, window, self._groups, is_off, self._slack)
 
@@ -212,6 +211,12 @@ class QuantileRegression(Regression):
 
     def net_outcome(self, rows: Rows) -> Array:
         return self.curve(rows) + self._residuals[rows]
+
+
+def _largest_set(sample: Sample, above: int) -> Column | None:
+    """The set of effects with the most levels, if they are more than ``above``."""
+    sets = [column for column in sample.controls if len(column.levels) > above and column.is_coded]
+    return max(sets, key=lambda column: len(column.levels), default=None)
 
 
 def _prepare(sample: Sample) -> tuple[list[Array], Sample | None, AboutMean | None]:

@@ -17,7 +17,7 @@ from pyshape.limits import MAX_COLUMNS, refuse_above
 
 _ABSORB_ABOVE_LEVELS = 50
 _SPARE_ROWS = 3
-_DENSE_WORK = 2_000_000
+_DENSE_WORK = 5_000_000
 
 
 class Basis(Protocol):
