@@ -1,7 +1,6 @@
 """False rejections of a flat quantile in many small groups. Writes a table of docs/models.md."""
 
 import math
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from scipy import stats
 import pyshape
 
 SAMPLES, ROWS_PER_GROUP, SEED = 400, 25, 7
+SHAPES = ["increasing", "decreasing"]
 LAWS = {"normal": stats.norm(), "exponential": stats.expon()}
 DESIGNS = [
     ("normal", 1, 0.5, 500),
@@ -22,30 +22,26 @@ DESIGNS = [
 ]
 
 
-def one_sample(law: str, growth: int, q: float, groups: int, sample: int) -> tuple[bool, bool]:
-    """Whether it rejects, and whether it warns of the effects."""
+def one_sample(law: str, growth: int, q: float, groups: int, sample: int) -> list[bool]:
+    """Whether it rejects each of the shapes, and whether it warns of the effects."""
     rng = np.random.default_rng([SEED, sample])
     group = np.arange(groups).repeat(ROWS_PER_GROUP)
     x, ranks = rng.uniform(size=(2, len(group)))
     errors = (1 + (growth - 1) * x) * (LAWS[law].ppf(ranks) - LAWS[law].ppf(q))
     y = rng.normal(size=groups)[group] + errors
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pyshape.PyshapeWarning)
-        result = pyshape.shape_test(
-            y, x, "decreasing", quantile=q, fixed_effects=group, n_boot=199, rng=rng
-        )
-    return result.reject, any("fixed effects" in warning for warning in result.warnings)
+    table = pyshape.shape_table(y, x, SHAPES, quantile=q, fixed_effects=group, n_boot=199, rng=rng)
+    return [*table.reject, "fixed effects" in table.note[0]]
 
 
 def main() -> None:
     rows = []
     for law, growth, q, groups in DESIGNS:
         runs = (delayed(one_sample)(law, growth, q, groups, j) for j in range(SAMPLES))
-        rejected, warned = np.mean(Parallel(-1)(runs), axis=0)
+        rates = np.mean(Parallel(-1)(runs), axis=0)
         r = groups / math.sqrt(groups * ROWS_PER_GROUP * q * (1 - q))
-        rows.append((law, growth, f"{q:g}", groups, f"{r:.1f}", rejected, warned))
+        rows.append((law, growth, f"{q:g}", groups, f"{r:.1f}", *rates))
         print(*rows[-1], flush=True)
-    columns = ["errors", "spread grows by", "quantile", "groups", "r", "rejected", "warned"]
+    columns = ["errors", "spread grows by", "quantile", "groups", "r", *SHAPES, "warned"]
     fill("models.md", {"small-groups": markdown(pd.DataFrame(rows, columns=columns))})
 
 
