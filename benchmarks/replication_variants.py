@@ -15,7 +15,7 @@ import pandas as pd
 
 import pyshape
 from pyshape.arrays import Array
-from pyshape.shapes.convex import Hull
+from pyshape.shapes.closed_forms.convex import Hull
 from pyshape.study import rejection_rates
 from pyshape.study.checkpoint import Checkpoint
 from pyshape.study.designs import (

@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 
 import pyshape
-from pyshape.shapes import programme
+from pyshape.shapes.solvers import programme
 
 DRAWS, FEW_DRAWS = 1999, 99
 

@@ -14,8 +14,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api.types import Points, ShapeLike
 from pyshape.arrays import Array, grid_shape
+from pyshape.assembly.types import Points, ShapeLike
 from pyshape.errors import InputError
 from pyshape.inputs.domain import read_grid
 from pyshape.inputs.options import finite_array

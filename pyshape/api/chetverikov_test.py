@@ -6,12 +6,12 @@ from typing import get_args
 
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.assemble import fit_fields, make_result
-from pyshape.api.calls import public
-from pyshape.api.request import Request
-from pyshape.dependence.autocorrelation import autocorrelation
-from pyshape.dependence.tails import carried_by_few
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.request import Request
+from pyshape.assembly.test_fields import fit_fields, make_result
+from pyshape.dependence.serial.autocorrelation import autocorrelation
+from pyshape.dependence.skewed.tails import carried_by_few
 from pyshape.errors import InputError
 from pyshape.estimators.series import fit_series
 from pyshape.inference.band import smooth_band

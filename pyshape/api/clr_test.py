@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.assemble import fit_fields, grid_point, make_result
-from pyshape.api.calls import public
-from pyshape.api.request import Request
 from pyshape.arrays import Grid, grid_shape
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.request import Request
+from pyshape.assembly.test_fields import fit_fields, grid_point, make_result
 from pyshape.estimators.series import fit_series
 from pyshape.inference.band import smooth_band
 from pyshape.inference.clr import ClrOutcome, Inequalities, clr

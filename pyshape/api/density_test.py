@@ -8,25 +8,25 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.about_bins import faint_heaps, rounding_doubts, rounding_notes, step_doubts
-from pyshape.api.about_windows import failing_windows, worst_window
-from pyshape.api.assemble import fit_fields, make_result
-from pyshape.api.calls import public
-from pyshape.api.request import Request
 from pyshape.arrays import Array
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.request import Request
+from pyshape.assembly.test_fields import fit_fields, make_result
+from pyshape.assembly.window_fields import failing_windows, worst_window
+from pyshape.density.column import read_one_column
+from pyshape.density.histogram import Histogram, fit_histogram
+from pyshape.density.nearest import nearest_histogram
+from pyshape.density.notes import faint_heaps, rounding_doubts, rounding_notes, step_doubts
+from pyshape.density.rounding import Rounding, read_rounding, without_heaps
+from pyshape.density.test import multiscale_on_bins
 from pyshape.errors import InputError, PyshapeWarning, SerialCorrelationWarning
-from pyshape.estimators.density import Histogram, fit_histogram
 from pyshape.estimators.fitted import is_auto
 from pyshape.inference.band import uniform_band
-from pyshape.inference.density import multiscale_on_bins
 from pyshape.inference.estimate import Drawn
-from pyshape.inputs.columns import Column
-from pyshape.inputs.one_column import read_one_column
+from pyshape.inputs.columns.column import Column
 from pyshape.inputs.options import DEFAULT_DRAWS, flag, is_number, positive_number
-from pyshape.inputs.rounding import Rounding, read_rounding, without_heaps
 from pyshape.results.result import ShapeTestResult
-from pyshape.shapes.nearest_histogram import nearest_histogram
 from pyshape.shapes.restrictions.curvature import Curvature
 from pyshape.shapes.restrictions.flat import Flat
 from pyshape.shapes.restrictions.monotone import Monotone

@@ -5,11 +5,11 @@ from __future__ import annotations  # So `help` shows the types by name.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.about_sample import spacing_notes
-from pyshape.api.calls import public
-from pyshape.api.findings import cell_fields, cell_means, shared_fields
-from pyshape.api.request import Request
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.finding_fields import cell_fields, cell_means, shared_fields
+from pyshape.assembly.request import Request
+from pyshape.assembly.sample_fields import spacing_notes
 from pyshape.inference.multiscale.description import describe
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.description import ShapeDescription

@@ -4,12 +4,12 @@ from __future__ import annotations  # So `help` shows the types by name.
 
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.about_windows import failing_windows, worst_window
-from pyshape.api.assemble import fit_fields, make_result
-from pyshape.api.calls import public
-from pyshape.api.findings import cell_means
-from pyshape.api.request import Request
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.finding_fields import cell_means
+from pyshape.assembly.request import Request
+from pyshape.assembly.test_fields import fit_fields, make_result
+from pyshape.assembly.window_fields import failing_windows, worst_window
 from pyshape.inference.band import cell_band
 from pyshape.inference.multiscale.test import MultiscaleTest
 from pyshape.inputs.options import DEFAULT_DRAWS

@@ -9,30 +9,30 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.about_sample import spacing_notes
-from pyshape.api.calls import public
-from pyshape.api.findings import shared_fields
-from pyshape.api.request import Request, read_columns
 from pyshape.arrays import Array, between
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.finding_fields import shared_fields
+from pyshape.assembly.request import Request, read_columns
+from pyshape.assembly.sample_fields import spacing_notes
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.binned_means import binned_means
 from pyshape.estimators.data_shares import data_shares
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.series import as_series
 from pyshape.inference.band import degrees_of_freedom, uniform_band
-from pyshape.inference.control_effects import control_effects
 from pyshape.inference.decision import most_exceedances
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.restricted_spline import (
+from pyshape.inference.restricted.control_effects import control_effects
+from pyshape.inference.restricted.spline import (
     RestrictedSpline,
     fit_with_shape,
     spline_for_band,
 )
+from pyshape.inputs.columns.source import Source
 from pyshape.inputs.new_data.factors import read_factors
 from pyshape.inputs.new_data.points import regressor_recipes
 from pyshape.inputs.options import DEFAULT_DRAWS
-from pyshape.inputs.source import Source
 from pyshape.results.fit import ShapeFit
 from pyshape.shapes.custom import Cone
 from pyshape.shapes.narrowing import narrowed

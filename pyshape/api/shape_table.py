@@ -12,19 +12,19 @@ from typing import Any
 import numpy as np
 from pandas.api.types import is_list_like
 
-from pyshape.api import types
-from pyshape.api.about_sample import model_notes, spacing_notes
-from pyshape.api.calls import public
-from pyshape.api.pipeline import fit_and_draw
-from pyshape.api.request import Request, read_columns
-from pyshape.api.verdict import Verdict, judge
 from pyshape.arrays import Array
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.pipeline import fit_and_draw
+from pyshape.assembly.request import Request, read_columns
+from pyshape.assembly.sample_fields import model_notes, spacing_notes
+from pyshape.assembly.verdict import Verdict, judge
 from pyshape.errors import InputError, and_list
 from pyshape.estimators.fitted import is_auto
 from pyshape.estimators.splines.sieve import read_sieve
 from pyshape.inference.estimate import Drawn
 from pyshape.inputs import options
-from pyshape.inputs.columns import show_label
+from pyshape.inputs.columns.column import show_label
 from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.footnotes import join_remarks

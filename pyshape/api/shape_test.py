@@ -6,14 +6,14 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.about_windows import multiscale_evidence
-from pyshape.api.assemble import fit_fields, make_result, wald_fields
-from pyshape.api.calls import public
-from pyshape.api.pipeline import fit_and_draw
-from pyshape.api.request import Request
-from pyshape.api.verdict import judge
 from pyshape.arrays import grid_shape
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.pipeline import fit_and_draw
+from pyshape.assembly.request import Request
+from pyshape.assembly.test_fields import fit_fields, make_result, wald_fields
+from pyshape.assembly.verdict import judge
+from pyshape.assembly.window_fields import multiscale_evidence
 from pyshape.estimators.fitted import is_auto
 from pyshape.inference.band import smooth_band
 from pyshape.inputs.options import DEFAULT_DRAWS

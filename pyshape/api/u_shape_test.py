@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.calls import public
-from pyshape.api.findings import cell_fields, cell_means, shared_fields
-from pyshape.api.request import Request
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.finding_fields import cell_fields, cell_means, shared_fields
+from pyshape.assembly.request import Request
 from pyshape.errors import InputError
 from pyshape.estimators.smoothed_means import highest_point
 from pyshape.inference.multiscale.one_turn import OneTurn

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.assemble import make_result, wald_fields
-from pyshape.api.calls import public
 from pyshape.arrays import grid_shape
-from pyshape.dependence.multipliers import gaussian_draws
+from pyshape.assembly import types
+from pyshape.assembly.calls import public
+from pyshape.assembly.test_fields import make_result, wald_fields
+from pyshape.dependence.draws.multipliers import gaussian_draws
 from pyshape.errors import InputError
 from pyshape.inference.estimate import Estimate
 from pyshape.inference.union import least_rejected

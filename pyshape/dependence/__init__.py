@@ -1,17 +1,18 @@
 """Turn a fit's influences into noise, with one file for each way that errors hang together."""
 
-from pyshape.constants import MANY_EFFECTS
 from pyshape.dependence.clustered import Clustered
 from pyshape.dependence.independent import Independent
 from pyshape.dependence.influences import Influences
 from pyshape.dependence.noise import Noise
-from pyshape.dependence.serial import Serial
-from pyshape.dependence.serial_panel import SerialPanel
+from pyshape.dependence.serial.driscoll_kraay import Serial
+from pyshape.dependence.serial.panel import SerialPanel
 from pyshape.dependence.two_way import TwoWay
 from pyshape.inputs.sample import Sample
 
 KINDS: tuple[type[Noise], ...] = (SerialPanel, Serial, TwoWay, Clustered, Independent)
 """The first that suits the sample is used."""
+
+MANY_EFFECTS = 0.35  # With more fixed effects per row, HC3 adds over half to the variance.
 
 
 def noise_of(influences: Influences, hc: int) -> Noise:

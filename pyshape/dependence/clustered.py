@@ -6,19 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
-from pyshape.constants import (
-    FEW_CLUSTERS,
-    FEW_EFFECTIVE_CLUSTERS,
-    LONE_SHARE,
-)
 from pyshape.dependence.independent import corrected_rows, crossing_sets, gain, slack_left
 from pyshape.dependence.influences import Absorbed, Block, Influences, Levels
 from pyshape.dependence.large_samples import light_covariances
 from pyshape.dependence.noise import Noise
 from pyshape.errors import FewClustersWarning, PyshapeWarning
-from pyshape.inputs.columns import Column, show_label
+from pyshape.inputs.columns.column import Column, show_label
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
+
+LONE_SHARE = 0.9  # A cluster that carries this much leaves nothing to compare it with.
+FEW_CLUSTERS = 30  # Below this the sandwich is too small too often.
+FEW_EFFECTIVE_CLUSTERS = 15  # The same, counting unequal clusters by their worth.
 
 
 class Clustered(Noise):

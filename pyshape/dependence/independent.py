@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
-from pyshape.dependence.autocorrelation import autocorrelation
 from pyshape.dependence.influences import Block, Influences, Levels
 from pyshape.dependence.noise import Noise
+from pyshape.dependence.serial.autocorrelation import autocorrelation
 from pyshape.errors import PyshapeWarning
-from pyshape.inputs.columns import Column
-from pyshape.inputs.groups import is_nested
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.design.groups import is_nested
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
 

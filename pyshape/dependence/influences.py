@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pyshape.arrays import Array, Rows, blocks
-from pyshape.inputs.columns import Column
+from pyshape.inputs.columns.column import Column
 from pyshape.inputs.sample import Sample
 
 
@@ -38,10 +38,10 @@ class Absorbed(NamedTuple):
 
 @dataclass(frozen=True)
 class Influences:
-    """The coefficients err by ``loading`` times the sum over rows of effects times errors."""
+    """The coefficients err by ``bread`` times the sum over rows of effects times errors."""
 
     sample: Sample
-    loading: Array
+    bread: Array
     block: Callable[[Rows], Block]
     width: int
     """How many numbers a block holds for each row."""

@@ -12,7 +12,7 @@ from pyshape.arrays import Array, add_by_level, blocks
 from pyshape.constants import HIGH_LEVERAGE, LARGE_SAMPLE
 from pyshape.dependence.independent import crossing_sets, gain, slack_left
 from pyshape.dependence.influences import Block, Influences
-from pyshape.inputs.columns import Column
+from pyshape.inputs.columns.column import Column
 from pyshape.tolerances import FITTED_EXACTLY
 
 

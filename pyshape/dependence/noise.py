@@ -11,11 +11,11 @@ from scipy import sparse
 
 from pyshape.arrays import Array, Rows, blocks
 from pyshape.constants import HIGH_LEVERAGE
-from pyshape.dependence.chi_squared import wald_pvalue, whitening
+from pyshape.dependence.draws.chi_squared import wald_pvalue, whitening
+from pyshape.dependence.draws.multipliers import Draws, gaussian_draws, score_draws
 from pyshape.dependence.influences import Block, Influences
-from pyshape.dependence.multipliers import Draws, gaussian_draws, score_draws
-from pyshape.dependence.tails import Tails, tails_of_rows
-from pyshape.dependence.thin_values import missing_variances
+from pyshape.dependence.skewed.tails import Tails, tails_of_rows
+from pyshape.dependence.skewed.thin_values import missing_variances
 from pyshape.errors import LeverageWarning, PyshapeWarning
 from pyshape.inputs.options import Bootstrap
 from pyshape.inputs.sample import Sample
@@ -55,8 +55,8 @@ class Noise(ABC):
         """Independent noise added to each coefficient, where residuals cannot be trusted."""
         if not self.influences.one_per_value or self.hc < 2:
             return None
-        loading = self.influences.loading
-        own = np.einsum("ij,ij->i", loading @ self.score_covariance, loading)
+        bread = self.influences.bread
+        own = np.einsum("ij,ij->i", bread @ self.score_covariance, bread)
         return missing_variances(self.influences, np.maximum(own, 0))
 
     @cached_property
@@ -106,29 +106,29 @@ class Noise(ABC):
 
     def draws(self, bootstrap: Bootstrap) -> Draws:
         """Bootstrap deviations of the coefficients."""
-        loading = self.influences.loading
+        bread = self.influences.bread
         if bootstrap.law == "gaussian":
             sources, root = gaussian_draws(self.score_covariance, bootstrap)
-            loading = loading @ root
+            bread = bread @ root
         else:
             scores = ((ids, _scores(block)) for ids, block, _ in self.units())
             sources = score_draws(scores, bootstrap)
         if self.extra_variances is None:
-            return Draws(sources, loading)
+            return Draws(sources, bread)
         generator = np.random.default_rng([bootstrap.side_seed, 1])
-        extra = generator.standard_normal((len(sources), len(loading)))
+        extra = generator.standard_normal((len(sources), len(bread)))
         spreads = np.diag(np.sqrt(self.extra_variances))
-        return Draws(np.hstack([sources, extra]), np.hstack([loading, spreads]))
+        return Draws(np.hstack([sources, extra]), np.hstack([bread, spreads]))
 
     def covariance(self, contrasts: Array) -> Array:
-        loaded = contrasts @ self.influences.loading
+        loaded = contrasts @ self.influences.bread
         covariance = loaded @ self.score_covariance @ loaded.T
         if self.extra_variances is None:
             return covariance
         return covariance + contrasts * self.extra_variances @ contrasts.T
 
     def standard_errors(self, contrasts: Array) -> Array:
-        loaded = contrasts @ self.influences.loading
+        loaded = contrasts @ self.influences.bread
         variances = np.einsum("ij,ij->i", loaded @ self.score_covariance, loaded)
         if self.extra_variances is not None:
             variances += contrasts**2 @ self.extra_variances
@@ -136,7 +136,7 @@ class Noise(ABC):
 
     def even_errors(self, contrasts: Array) -> Array:
         """The standard errors if all rows were independent, with a variance of one."""
-        loaded = contrasts @ self.influences.loading
+        loaded = contrasts @ self.influences.bread
         return np.sqrt(np.einsum("ij,ij->i", loaded @ self._effect_products, loaded))
 
     def cautious_errors(self, contrasts: Array) -> Array:
@@ -183,7 +183,7 @@ class Noise(ABC):
         return self._sum_over(self._groups())
 
     def _sum_over(self, groups: Groups) -> Array:
-        covariance = np.zeros((self.influences.loading.shape[1],) * 2)
+        covariance = np.zeros((self.influences.bread.shape[1],) * 2)
         for ids, block, leverage in self.units(groups):
             scores = _scores(block)
             covariance += scores @ scores.T
@@ -197,7 +197,7 @@ class Noise(ABC):
     def _shares(self, tested: Array) -> Iterator[tuple[HeavyUnit, float]]:
         """For each heavy unit, the most that it supplies of any one of the contrasts."""
         if self.heavy_units:
-            loaded = tested @ self.influences.loading
+            loaded = tested @ self.influences.bread
             totals = np.maximum(np.sum(loaded @ self._effect_products * loaded, axis=1), 1e-300)
             for unit in sorted(self.heavy_units, key=lambda unit: -unit.leverage):
                 yield unit, float(np.max(np.sum((loaded @ unit.effects) ** 2, axis=1) / totals))
@@ -205,7 +205,7 @@ class Noise(ABC):
     @cached_property
     def _effect_products(self) -> Array:
         if self.influences.orthonormal:
-            return np.eye(self.influences.loading.shape[1])
+            return np.eye(self.influences.bread.shape[1])
         parts = blocks(self.sample.nobs, self.influences.width)
         effects = (self.influences.block(rows).effects for rows in parts)
         return np.asarray(sum(block @ block.T for block in effects))

@@ -5,15 +5,16 @@ that of their cells, which both count.
 """
 
 from pyshape.arrays import Array
-from pyshape.constants import FEW_TWO_WAY_CLUSTERS
 from pyshape.dependence.clustered import Clustered, too_few
 from pyshape.dependence.influences import Influences
 from pyshape.dependence.large_samples import light_covariances
 from pyshape.dependence.noise import Noise, positive_part
 from pyshape.errors import FewClustersWarning, PyshapeWarning
-from pyshape.inputs.columns import Column
-from pyshape.inputs.groups import crossed
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.design.groups import crossed
 from pyshape.inputs.sample import Sample
+
+FEW_TWO_WAY_CLUSTERS = 40  # A difference of sandwiches is noisier than one.
 
 
 class TwoWay(Clustered):

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
-from pyshape.estimators.instrumented import fit_instrumented
 from pyshape.estimators.local_linear import fit_local_linear
 from pyshape.estimators.series import fit_series
 from pyshape.inputs.sample import Sample
+from pyshape.models.instrumental.series import fit_instrumented
 
 
 def _fit_spline(sample: Sample, options: FitOptions) -> Fitted:

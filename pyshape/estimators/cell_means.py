@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from pyshape.arrays import Array
-from pyshape.dependence.parts import Parts
+from pyshape.dependence.skewed.parts import Parts
 from pyshape.estimators.cells import FittedOnCells, cut_cells
 from pyshape.estimators.fitted import FitOptions
-from pyshape.estimators.models import regress
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.sample import Sample
+from pyshape.models import regress
 
 
 @dataclass(frozen=True, kw_only=True)

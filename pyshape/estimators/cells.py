@@ -8,12 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from pyshape.arrays import Array, blocks, locate
-from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, PERIODS_PER_CELL, ROWS_PER_CELL
+from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS, ROWS_PER_CELL
 from pyshape.errors import InputError, and_list
 from pyshape.estimators.fitted import Fitted
-from pyshape.inputs.columns import Column
-from pyshape.inputs.regressor import Regressor
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.sample import Sample
+
+PERIODS_PER_CELL = 20  # Lines in shorter cells leave nothing to show how long a shock lasts.
 
 
 @dataclass(frozen=True)

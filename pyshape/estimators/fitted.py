@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 from pyshape.arrays import Array, Grid, Rows, grid_shape
 from pyshape.dependence.noise import Noise
-from pyshape.dependence.parts import Parts
-from pyshape.dependence.skewness import UnseenRows, unseen_rows
+from pyshape.dependence.skewed.parts import Parts
+from pyshape.dependence.skewed.unseen_rows import UnseenRows, unseen_rows
 from pyshape.errors import PyshapeWarning
 from pyshape.inputs.domain import AxisRequest
 from pyshape.inputs.sample import Sample

@@ -7,10 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from pyshape.arrays import Array, Grid, Rows, blocks, grid_shape
-from pyshape.constants import FEWEST_NEIGHBOURS
 from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Block, Influences
-from pyshape.dependence.parts import Parts
+from pyshape.dependence.skewed.parts import Parts
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
 from pyshape.estimators.regression.absorbing import Effects
@@ -24,6 +23,7 @@ from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, refuse_above
 
 _WIDENING = 1.25
+FEWEST_NEIGHBOURS = 10  # A local line on fewer effective rows is far from normal.
 
 
 def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
@@ -53,7 +53,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
     values, through_fit = _smooth(pilot, kernel)
     influences = replace(
         pilot.influences,
-        loading=np.eye(points),
+        bread=np.eye(points),
         block=partial(kernel.block, through_fit),
         width=max(points, pilot.influences.width),
         orthonormal=False,
@@ -99,7 +99,7 @@ def _smooth(pilot: Regression, kernel: _Kernel) -> tuple[Array, Array]:
     The net outcome is the series curve plus its residuals. So the estimate errs as the smoothed
     curve does, and by the part of the smoother's weights that the series fit does not span.
     """
-    sample, design, loading = pilot.sample, pilot.design, pilot.solution.loading
+    sample, design, bread = pilot.sample, pilot.design, pilot.solution.bread
     values = of_basis = spanned = np.zeros(())
     for rows in blocks(sample.nobs, math.prod(grid_shape(kernel.smoother.grid))):
         weights = kernel.smoother(rows)
@@ -107,7 +107,7 @@ def _smooth(pilot: Regression, kernel: _Kernel) -> tuple[Array, Array]:
         values = values + weighted @ (pilot.net_outcome(rows) - design.outcome_mean)
         of_basis = of_basis + weighted @ design.plain(rows)[: design.basis.size].T
         spanned = spanned + kernel.direct(weights, rows) @ kernel.pilot.block(rows).hat.T
-    spanned[:, : loading.shape[1]] -= of_basis @ loading
+    spanned[:, : bread.shape[1]] -= of_basis @ bread
     return values + design.outcome_mean, spanned
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from pyshape.dependence.parts import Parts
+from pyshape.dependence.skewed.parts import Parts
 from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.estimators.splines.grids import empty_regions
 from pyshape.estimators.splines.knot_rule import SplineFit, fit_spline

@@ -3,10 +3,10 @@
 import numpy as np
 
 from pyshape.arrays import Array, divided_differences
-from pyshape.constants import COST_PER_PARAMETER
 from pyshape.estimators.cell_means import CellMeans
 
 _STRENGTHS_TRIED = 60
+COST_PER_PARAMETER = 2.8  # Mallows's 2 overfits now and then, and badly when it does.
 
 
 def smoothed_means(fitted: CellMeans) -> Array:

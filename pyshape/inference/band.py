@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from pyshape.arrays import Array, grid_shape
-from pyshape.dependence.skewness import widened
-from pyshape.dependence.student import student_quantile
+from pyshape.dependence.draws.student import student_quantile
+from pyshape.dependence.skewed.unseen_rows import widened
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.estimators.fitted import Fitted
 from pyshape.inference.decision import upper_quantile

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from pyshape.constants import DRAWS_BEYOND_BOUND
 from pyshape.inference.decision import critical_value
 from pyshape.inference.estimate import Estimate
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import Null
 from pyshape.shapes.shape import Shape
+
+DRAWS_BEYOND_BOUND = 20  # So many draws in the tail settle the bound to a few percent.
 
 
 def violation_bound(shape: Shape, estimate: Estimate, alpha: float) -> float | None:

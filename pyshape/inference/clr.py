@@ -9,9 +9,8 @@ from itertools import product
 import numpy as np
 
 from pyshape.arrays import Array, blocks
-from pyshape.constants import FAN_ANGLES
-from pyshape.dependence.skewness import widened
-from pyshape.dependence.student import student_factor
+from pyshape.dependence.draws.student import student_factor
+from pyshape.dependence.skewed.unseen_rows import widened
 from pyshape.errors import InputError
 from pyshape.estimators.series import Series
 from pyshape.estimators.splines.knot_rule import SplineFit
@@ -20,6 +19,8 @@ from pyshape.inference.decision import Decision, decide, upper_quantile
 from pyshape.inference.estimate import require_noise
 from pyshape.limits import MAX_DRAWN_VALUES, check_drawn_values, refuse_above
 from pyshape.shapes.shape import Shape
+
+FAN_ANGLES = 8  # Directions of curvature in two regressors; a saddle rarely hides between them.
 
 
 @dataclass(frozen=True)

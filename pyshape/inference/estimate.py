@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pyshape.arrays import Array, Grid, grid_shape
-from pyshape.dependence.tails import carried_by_few
+from pyshape.dependence.skewed.tails import carried_by_few
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.fitted import Fitted
 from pyshape.inputs.options import Bootstrap

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr
 
-from pyshape.estimators.models import regress
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.sample import Sample
+from pyshape.models import regress
 
 
 class Quadratic(NamedTuple):
@@ -28,7 +28,7 @@ def fit_quadratic(sample: Sample, hc: int, signs: Sequence[int]) -> Quadratic:
     rise, fall = heights = arms @ regression.coefficients
     noise = regression.noise
     influences, left = noise.influences, noise.influences.degrees_of_freedom
-    classical = influences.residual_spread * np.linalg.norm(arms @ influences.loading, axis=1)
+    classical = influences.residual_spread * np.linalg.norm(arms @ influences.bread, axis=1)
     pvalues = [
         min(float(stdtr(degrees, -np.min(sign * heights / errors))) for sign in signs)
         for errors, degrees in (

@@ -4,10 +4,10 @@ from pyshape.errors import ApproximationWarning, PyshapeWarning, WeakInstrumentW
 from pyshape.estimators.fitted import FitOptions
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.moment_check import MOMENTS_NEED, moment_test
 from pyshape.inference.unsmoothed import unsmoothed_test
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.options import read_gamma
+from pyshape.models.instrumental.moments import MOMENTS_NEED, moment_test
 from pyshape.shapes.shape import Shape
 
 _DOUBT = (

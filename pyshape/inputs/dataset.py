@@ -8,20 +8,21 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, PyshapeWarning
-from pyshape.inputs import doubts, model_arguments
-from pyshape.inputs.columns import Column, read_labels, refuse_non_finite
-from pyshape.inputs.controls import Controls, read_controls
-from pyshape.inputs.expressions import Evaluated
-from pyshape.inputs.fixed_effects import needed_sets, read_fixed_effects, separated
-from pyshape.inputs.groups import read_clusters, reuse, take_cluster
+from pyshape.inputs import model_arguments
+from pyshape.inputs.checks import suspect_columns as doubts
+from pyshape.inputs.columns.column import Column, read_labels, refuse_non_finite
+from pyshape.inputs.columns.regressor import take_regressor
+from pyshape.inputs.columns.scores import score_outcome, score_regressor
+from pyshape.inputs.columns.source import Source
+from pyshape.inputs.columns.variables import read_variable
+from pyshape.inputs.design.fixed_effects import needed_sets, read_fixed_effects, separated
+from pyshape.inputs.design.groups import read_clusters, reuse, take_cluster
+from pyshape.inputs.design.periods import read_time, take_periods
+from pyshape.inputs.design.weights import counts_as_weights, read_counts, read_weights
+from pyshape.inputs.formulas.controls import Controls, read_controls
+from pyshape.inputs.formulas.expressions import Evaluated
 from pyshape.inputs.model import Model
-from pyshape.inputs.periods import read_time, take_periods
-from pyshape.inputs.regressor import take_regressor
 from pyshape.inputs.sample import Sample
-from pyshape.inputs.scores import score_outcome, score_regressor
-from pyshape.inputs.source import Source
-from pyshape.inputs.variables import read_variable
-from pyshape.inputs.weights import counts_as_weights, read_counts, read_weights
 from pyshape.limits import MAX_REGRESSORS, MIN_ROWS, refuse_above
 
 

@@ -12,11 +12,11 @@ from pandas.api.types import is_list_like
 from pyshape.arrays import Array, Grid, between
 from pyshape.clock import show_date
 from pyshape.errors import InputError, suggestion
-from pyshape.inputs.columns import as_numbers, read_column
+from pyshape.inputs.columns.column import as_numbers, read_column
+from pyshape.inputs.columns.regressor import Regressor
+from pyshape.inputs.columns.scores import label_numbers
+from pyshape.inputs.columns.times import days_of_labels, iso_date
 from pyshape.inputs.options import finite_array, is_number, one_each, whole_number
-from pyshape.inputs.regressor import Regressor
-from pyshape.inputs.scores import label_numbers
-from pyshape.inputs.times import days_of_labels, iso_date
 from pyshape.limits import MAX_GRID_POINTS, MAX_REGRESSORS, refuse_above
 
 # A round end may pass the data by this share of their range. More suggests other units.

@@ -10,8 +10,8 @@ import numpy as np
 from pyshape.arrays import Array, distinct
 from pyshape.constants import MANY_CONTROLS
 from pyshape.errors import InputError, PyshapeWarning
-from pyshape.inputs.columns import Column
-from pyshape.inputs.regressor import Regressor
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.columns.regressor import Regressor
 
 INDEXES = {"gaussian": "mean", "logit": "log-odds", "probit": "probit index", "poisson": "log mean"}
 

@@ -8,18 +8,18 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, PyshapeWarning
-from pyshape.inputs.columns import (
+from pyshape.inputs.columns.column import (
     Column,
     as_numbers,
     read_column,
     refuse_non_finite,
     refuse_numbers_as_text,
 )
+from pyshape.inputs.columns.regressor import Regressor, take_regressor
+from pyshape.inputs.columns.source import Source
+from pyshape.inputs.design.weights import read_counts
 from pyshape.inputs.model import INDEXES, Model
 from pyshape.inputs.options import choice, probability
-from pyshape.inputs.regressor import Regressor, take_regressor
-from pyshape.inputs.source import Source
-from pyshape.inputs.weights import read_counts
 
 
 def read_model(family: Any, quantile: Any, given: set[str]) -> Model:

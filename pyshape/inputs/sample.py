@@ -9,13 +9,13 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows
 from pyshape.errors import PyshapeWarning
-from pyshape.inputs import doubts
-from pyshape.inputs.calendar_codes import calendar_codes
-from pyshape.inputs.columns import Column
-from pyshape.inputs.lagged_outcome import lagged_outcome
+from pyshape.inputs.checks import suspect_columns as doubts
+from pyshape.inputs.checks.calendar_codes import calendar_codes
+from pyshape.inputs.checks.lagged_outcome import lagged_outcome
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.columns.regressor import Regressor
+from pyshape.inputs.design.periods import Periods
 from pyshape.inputs.model import Model
-from pyshape.inputs.periods import Periods
-from pyshape.inputs.regressor import Regressor
 
 T = TypeVar("T")
 
@@ -90,7 +90,7 @@ class Sample:
         return pulls
 
     @cached_property
-    def telling_rows(self) -> float:
+    def effective_size(self) -> float:
         """`size`; but only the rarer outcome under a link, and the thin side of a quantile."""
         return self.size if self.model.is_mean else float(self.pulls.sum(axis=1).min())
 

@@ -9,7 +9,7 @@ import pandas as pd
 from pyshape.arrays import Array
 from pyshape.errors import and_list
 from pyshape.results.frames import check_kind, curve_frame, range_frame
-from pyshape.results.scales import Scale, on_scale
+from pyshape.results.plots.scales import Scale, on_scale
 from pyshape.results.stored import Stored
 from pyshape.results.text import Summary, closing_rows, format_pvalue, show_point, show_subject
 
@@ -94,7 +94,7 @@ class ShapeDescription(Stored):
 
         With a ``family``, ``scale="response"`` shows probabilities or counts.
         """
-        from pyshape.results.finding_plots import plot_description
+        from pyshape.results.plots.findings import plot_description
 
         return plot_description(on_scale(self, scale), self._title, stretches(self), ax)
 

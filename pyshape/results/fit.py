@@ -200,7 +200,7 @@ class ShapeFit(Stored):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Plot the fit with its band and binned data, or as a map, and return the axes."""
-        from pyshape.results.finding_plots import plot_fit
+        from pyshape.results.plots.findings import plot_fit
 
         return plot_fit(self, self._title, ax)
 

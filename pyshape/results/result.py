@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pyshape.results.frames import check_kind, curve_frame
+from pyshape.results.plots.scales import Scale, on_scale
 from pyshape.results.record import Record
-from pyshape.results.scales import Scale, on_scale
 from pyshape.results.stored import Stored
 from pyshape.results.text import Summary
 
@@ -153,7 +153,7 @@ class ShapeTestResult(Record, Stored):
         ax : matplotlib.axes.Axes, optional
             Where to draw. Save with ``result.plot().figure.savefig(path)``.
         """
-        from pyshape.results.plots import plot
+        from pyshape.results.plots.tests import plot
 
         return plot(on_scale(self._evidence(), scale), kind, ax)
 

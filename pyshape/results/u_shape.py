@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyshape.arrays import Array
 from pyshape.results.frames import check_kind, curve_frame, range_frame
-from pyshape.results.scales import Scale, on_scale
+from pyshape.results.plots.scales import Scale, on_scale
 from pyshape.results.stored import Stored
 from pyshape.results.text import Summary, closing_rows, format_pvalue, show_point, show_subject
 
@@ -106,7 +106,7 @@ class UShapeResult(Stored):
 
         With a ``family``, ``scale="response"`` shows probabilities or counts.
         """
-        from pyshape.results.finding_plots import plot_turn
+        from pyshape.results.plots.findings import plot_turn
 
         turn = (self.turning_point, *self.turning_interval) if self.reject else None
         return plot_turn(on_scale(self, scale), self._title, turn, ax)

@@ -8,14 +8,14 @@ import numpy as np
 
 from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError
-from pyshape.shapes.convex import Hull, LineHulls, hull_of
+from pyshape.shapes.closed_forms.convex import Hull, LineHulls, hull_of
 from pyshape.shapes.custom import CustomShape
 from pyshape.shapes.norms import Norm, sup_norm
 from pyshape.shapes.null import Null
-from pyshape.shapes.projection import Projection
 from pyshape.shapes.restrictions.monotone import largest_reversal, monotone_minorant, rearrange
 from pyshape.shapes.restrictions.nonnegative import Nonnegative
 from pyshape.shapes.restrictions.unions import Turn
+from pyshape.shapes.solvers.projection import Projection
 
 
 class Geometry:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyshape.arrays import Array, Grid
-from pyshape.shapes.convex import Hull, LineHulls
+from pyshape.shapes.closed_forms.convex import Hull, LineHulls
 from pyshape.shapes.restrictions.curvature import AxisCurvature
 from pyshape.shapes.restrictions.flat import Flat
 from pyshape.shapes.restrictions.monotone import monotone_majorant, monotone_minorant

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyshape.arrays import Array, Grid
 from pyshape.errors import SolverError
-from pyshape.shapes.convex import hull_of
+from pyshape.shapes.closed_forms.convex import hull_of
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.norms import Norm
 from pyshape.shapes.null import Null
@@ -46,7 +46,7 @@ def nearest_with_shape(shape: Shape, grid: Grid, values: Array, imposed: Array) 
 
 def _convex_fit(points: Array, values: Array, way: int) -> Array:
     """A constant and a positive sum of hinges. Few enter, whereas most inequalities would bind."""
-    from pyshape.shapes.solvers import nearest
+    from pyshape.shapes.solvers.libraries import nearest
 
     weights = Norm(2, (points,)).weights
     along = (way or 1) * (points - points[0]) / (points[-1] - points[0])

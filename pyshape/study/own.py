@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import pyshape
-from pyshape.api.calls import QUIET
+from pyshape.assembly.calls import QUIET
 from pyshape.errors import InputError, InputTypeError, PyshapeError
 from pyshape.inputs.options import choice, probability, read_seed, whole_number
 from pyshape.study.checkpoint import Checkpoint, PathLike

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyshape.api.pipeline import prepare_test
 from pyshape.arrays import Array
-from pyshape.dependence.multipliers import multipliers
+from pyshape.assembly.pipeline import prepare_test
+from pyshape.dependence.draws.multipliers import multipliers
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.series import fit_series
 from pyshape.inference.chetverikov.pair_windows import PairWindows

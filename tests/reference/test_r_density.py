@@ -33,5 +33,5 @@ def test_heights_and_their_covariance(r, agree, monkeypatch, features, hc):
     result = pyshape.density_test(x, "decreasing", region=(0, 0.5), step=0.1, n_boot=19, **given)
     theirs = r("histogram", x, (0.05, 0.15, 0.25, 0.35, 0.45), **given)
     agree(result.estimate, theirs["heights"])
-    loaded = fits[0].rows @ fits[0].noise.influences.loading
+    loaded = fits[0].rows @ fits[0].noise.influences.bread
     agree(loaded @ fits[0].noise.score_covariance @ loaded.T, theirs["covariance"])

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy.special import expit
 
-from pyshape.api.pipeline import fit_and_draw
-from pyshape.api.request import Request
+from pyshape.assembly.pipeline import fit_and_draw
+from pyshape.assembly.request import Request
 
 POINTS = np.array([-1.2, -0.5, 0.1, 0.6, 1.3])
 STEPS = np.diff(np.eye(len(POINTS)), axis=0)
@@ -93,7 +93,7 @@ def test_a_large_quantile_fit_is_exact(r):
 
 
 def test_absorbed_effects_are_the_dummies_of_rq(r, monkeypatch):
-    monkeypatch.setattr("pyshape.estimators.models.quantile._MOST_LEVELS_AS_DUMMIES", 50)
+    monkeypatch.setattr("pyshape.models.quantile.regression._MOST_LEVELS_AS_DUMMIES", 50)
     # No firm's 0.3 quantile falls between two rows, so the minimiser is unique.
     data = simulated(60 * 27).assign(w=1.0, firm=np.arange(60 * 27) % 60)
     data["y"] = data["mean"] + np.sin(data.firm)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pyshape.api.pipeline import fit_and_draw
-from pyshape.api.request import Request
+from pyshape.assembly.pipeline import fit_and_draw
+from pyshape.assembly.request import Request
 
 POINTS = np.array([-1.5, -0.5, 0.4, 1.2])
 
@@ -25,7 +25,7 @@ def covariance(data, **options):
     usual = {"y": "y", "x": "x", "controls": ["z"], "knots": 0, "grid": POINTS}
     draws = {"alpha": 0.05, "n_boot": 9, "rng": 1}
     fitted = fit_and_draw(Request(usual | draws | options | {"data": data})).fitted
-    loaded = fitted.rows @ fitted.noise.influences.loading
+    loaded = fitted.rows @ fitted.noise.influences.bread
     return loaded @ fitted.noise.score_covariance @ loaded.T, fitted.noise
 
 

@@ -103,10 +103,10 @@ def test_coefficients_and_covariance(r, agree, simulate, knots, features, hc):
     theirs = r("sandwich_fit", **data, knots=knots, hc=hc)
 
     agree(ours.coefficients, theirs["coefficients"])
-    loading, errors = ours.solution.loading, np.sqrt(np.diag(theirs["covariance"]))
+    bread, errors = ours.solution.bread, np.sqrt(np.diag(theirs["covariance"]))
     # Dividing keeps the tolerance strict for covariances that are far below one.
     scale = np.outer(errors, errors)
-    agree(loading @ ours.noise.score_covariance @ loading.T / scale, theirs["covariance"] / scale)
+    agree(bread @ ours.noise.score_covariance @ bread.T / scale, theirs["covariance"] / scale)
     agree(ours.noise.standard_errors(np.eye(len(errors))), errors)
 
 

@@ -14,8 +14,8 @@ from scipy import sparse
 from pyshape.arrays import Array, Rows, add_by_level, blocks
 from pyshape.constants import LARGE_SAMPLE
 from pyshape.errors import SolverError, listing
-from pyshape.inputs.columns import Column
-from pyshape.inputs.groups import connected_groups
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.design.groups import connected_groups
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_ABSORBING_STEPS
 from pyshape.tolerances import ABSORBED, REDUNDANT_EFFECT

@@ -3,16 +3,17 @@
 import numpy as np
 
 from pyshape.arrays import Array
-from pyshape.constants import NEARLY_A_FUNCTION
 from pyshape.errors import CollinearityWarning, InputError, PyshapeWarning, listing
 from pyshape.estimators.regression.design import Design
-from pyshape.inputs.regressor import Regressor
+from pyshape.inputs.columns.regressor import Regressor
 from pyshape.tolerances import DEPENDENT_BASIS, DEPENDENT_CONTROL, EXACT
 
 _LOST_TERM = (
     "That holds only up to rounding. If one is a term of its own, such as a high power of the "
     "year, the model lacks it: centre the variable before you build its terms."
 )
+
+NEARLY_A_FUNCTION = 0.01  # A control with so little spread of its own leaves the curve unsettled.
 
 
 class _Span:

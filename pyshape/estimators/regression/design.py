@@ -10,8 +10,8 @@ from pyshape.arrays import Array, Rows, blocks, scatter
 from pyshape.errors import InputError
 from pyshape.estimators.regression.absorbing import Absorber, Effects, absorber_of
 from pyshape.estimators.regression.banded import BandedRows
-from pyshape.inputs.columns import Column
-from pyshape.inputs.groups import is_nested
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.design.groups import is_nested
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, refuse_above
 

@@ -51,10 +51,10 @@ class Regression:
         sparse = design.is_sparse and solution.well_conditioned and self.sample.counts is None
         return Influences(
             self.sample,
-            solution.loading,
+            solution.bread,
             self._block,
             width=min(design.width + 1, 64),
-            curve_rank=solution.loading.shape[1],
+            curve_rank=solution.bread.shape[1],
             degrees_of_freedom=left,
             residual_spread=solution.residual_norm / math.sqrt(left),
             absorbed=absorbed,
@@ -145,7 +145,7 @@ class Regression:
         residuals = columns[-1] - solution.coordinates[:, -1] @ hat
         if self._further_in_hat and self.design.absorber:
             hat = np.vstack([hat, self.design.absorber.further_hat(rows)])
-        return Block(hat[: solution.loading.shape[1]], residuals, hat)
+        return Block(hat[: solution.bread.shape[1]], residuals, hat)
 
     def _sparse_covariance(self, power: float) -> tuple[Array, Array]:
         """The sums from the non-zero entries alone, and the rows too heavy to be among them."""

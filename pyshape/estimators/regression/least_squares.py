@@ -18,12 +18,12 @@ from pyshape.tolerances import ILL_CONDITIONED
 class Solution:
     """Least squares in orthonormal coordinates: ``q = whitener.T @ block`` for any block.
 
-    Only the first coordinates move the basis coefficients, through ``loading``. That is lower
+    Only the first coordinates move the basis coefficients, through ``bread``. That is lower
     triangular, which makes those coordinates the same however the controls are coded.
     """
 
     whitener: Array
-    loading: Array
+    bread: Array
     coordinates: Array
     """Every column of the design, the outcome included, projected on the coordinates."""
     coefficients: Array
@@ -48,7 +48,7 @@ def solve(design: Design) -> Solution:
     size, width = design.basis.size, design.width
     gram = _cross_products(design)
     norms = _column_norms(design, gram)
-    # Without controls, factoring from the last column makes the loading lower triangular at once.
+    # Without controls, factoring from the last column makes the bread lower triangular at once.
     factors = _cholesky(gram, norms, backwards=width == size)
     kept, coordinates, inverse, residual_norm, exact = factors or _householder(design, norms)
     whitener = inverse
@@ -73,7 +73,7 @@ def solve(design: Design) -> Solution:
         whitener, coordinates = whitener @ turn, turn.T @ coordinates
     return Solution(
         whitener=whitener,
-        loading=whitener[:size, : len(kept_basis)],
+        bread=whitener[:size, : len(kept_basis)],
         coordinates=coordinates,
         coefficients=expansions[:, width],
         residual_norm=residual_norm,

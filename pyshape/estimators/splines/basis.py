@@ -9,7 +9,7 @@ import numpy as np
 
 from pyshape.arrays import Array, Grid, distinct, divided_differences, locate, scatter
 from pyshape.errors import InputError
-from pyshape.inputs.regressor import Regressor
+from pyshape.inputs.columns.regressor import Regressor
 
 
 @dataclass(frozen=True)

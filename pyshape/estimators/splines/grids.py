@@ -6,21 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyshape.arrays import Array, Grid, between, blocks
-from pyshape.constants import (
-    GRID_POINTS,
-    ROWS_PER_BOX,
-    SOLVER_GRID_POINTS,
-    TRIM,
-    WIDE_GAP,
-)
+from pyshape.constants import TRIM
 from pyshape.errors import EmptyRegionWarning, InputError, PyshapeWarning
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.splines.basis import TensorBasis
+from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.domain import AxisRequest, check_grid_size
-from pyshape.inputs.regressor import Regressor
 from pyshape.inputs.sample import Sample
 
 _MOST_BOXES_PER_AXIS = {1: 10, 2: 6, 3: 4}
+GRID_POINTS = {1: 40, 2: 17, 3: 9}  # Per axis: several for each piece of the spline.
+SOLVER_GRID_POINTS = {1: 40, 2: 9, 3: 5}  # Fewer where each draw costs a programme.
+WIDE_GAP = 0.2  # Of the range. No data show what a fit does across it, so it may ripple.
+ROWS_PER_BOX = 25  # A box that should hold this many rows is not empty by chance.
 
 
 def choose_grid(x: Sequence[Regressor], basis: TensorBasis, options: FitOptions) -> Grid:

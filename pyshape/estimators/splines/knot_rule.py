@@ -7,15 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from pyshape.arrays import Array, Grid
-from pyshape.constants import MISFIT_LEVEL, MISFIT_LEVEL_ONCE_ROUGH, NO_POLYNOMIAL_LEVEL
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
-from pyshape.estimators.models import regress
-from pyshape.estimators.models.separation import SeparationError
 from pyshape.estimators.splines.basis import TensorBasis
 from pyshape.estimators.splines.grids import choose_grid, spans_a_gap
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
 from pyshape.inputs.sample import Sample
+from pyshape.models import regress
+from pyshape.models.glm.separation import SeparationError
+
+MISFIT_LEVEL = 0.05  # Refining costs power on smooth curves, so it needs evidence.
+MISFIT_LEVEL_ONCE_ROUGH = 0.3  # Of a curve known to be rough, a hint is enough.
+NO_POLYNOMIAL_LEVEL = 0.01  # A fit is taken to ripple only on clear evidence of bends.
 
 
 @dataclass(frozen=True)

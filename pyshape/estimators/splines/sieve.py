@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.constants import MOST_FUNCTIONS, MOST_LEVELS_AS_MEANS, ROWS_PER_FUNCTION
 from pyshape.errors import InputError
 from pyshape.estimators.regression.design import control_count
 from pyshape.estimators.splines.basis import Spline, TensorBasis
+from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.options import choice, per_regressor, whole_number
-from pyshape.inputs.regressor import Regressor
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, MAX_DEGREE
+
+ROWS_PER_FUNCTION = 6  # With fewer, residuals say too little about the noise.
+MOST_FUNCTIONS = 600  # Beyond this a fit is slow, and gains little.
+MOST_LEVELS_AS_MEANS = 50  # Scores of ordered labels are arbitrary, so they are not smoothed.
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Sieve:
 
     def is_affordable(self, sample: Sample) -> bool:
         """Whether an automatic choice may go this far."""
-        rows = sample.telling_rows * (1 - control_count(sample) / sample.size)
+        rows = sample.effective_size * (1 - control_count(sample) / sample.size)
         return self.size(sample.x) <= min(round(rows) / ROWS_PER_FUNCTION, MOST_FUNCTIONS)
 
     def refinements(self, sample: Sample) -> Iterator["Sieve"]:

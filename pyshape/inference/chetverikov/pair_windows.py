@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyshape.arrays import Array, blocks
-from pyshape.constants import CAPPED_CENTRES, MOST_POINTS_AS_CENTRES
 
 _WEIGHT_CELLS = 4_000_000
 _AT_THE_EDGE = 1e-6
+MOST_POINTS_AS_CENTRES = 3_000  # Chetverikov's windows cost rows times centres,
+CAPPED_CENTRES = 500  # and neighbouring centres give nearly the same window.
 
 
 class PairWindows:

@@ -8,9 +8,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from pyshape.arrays import Array, blocks
-from pyshape.dependence.multipliers import multipliers
-from pyshape.dependence.skewness import widened
-from pyshape.dependence.student import student_factor
+from pyshape.dependence.draws.multipliers import multipliers
+from pyshape.dependence.draws.student import student_factor
+from pyshape.dependence.skewed.unseen_rows import widened
 from pyshape.errors import InputError
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.series import Series

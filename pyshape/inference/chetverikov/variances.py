@@ -7,7 +7,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.constants import MANY_CONTROLS
-from pyshape.dependence.thin_values import value_of_each_row
+from pyshape.dependence.skewed.thin_values import value_of_each_row
 from pyshape.estimators.regression.design import control_count
 from pyshape.estimators.regression.fit import Regression
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
-from pyshape.constants import NARROWNESS_PENALTY
-from pyshape.dependence.skewness import widened
+from pyshape.dependence.skewed.unseen_rows import widened
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.estimate import Estimate, require_noise
 from pyshape.inference.multiscale.widening import widening
@@ -16,6 +15,7 @@ from pyshape.inference.multiscale.windows import Windows
 from pyshape.tolerances import NO_NOISE
 
 _DRAWN_AT_ONCE = 70_000  # They stay in the processor's cache.
+NARROWNESS_PENALTY = 0.35  # Keeps the many narrow windows from drowning the few wide ones.
 
 
 @dataclass(frozen=True)

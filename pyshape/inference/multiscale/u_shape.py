@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyshape.arrays import Array
-from pyshape.constants import CLEAR_BEND, ROOM_FOR_OTHER_ARM
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.decision import Decision, decide
 from pyshape.inference.estimate import Estimate
@@ -21,6 +20,8 @@ from pyshape.tolerances import TIE
 
 # The true t ratios of the overall bend over which the worst case is taken.
 _TRUE_BENDS = np.r_[-np.inf, np.linspace(-4, 4, 17), np.inf]
+ROOM_FOR_OTHER_ARM = 3  # An arm that leaves the other one c cells is handicapped like 3c cells.
+CLEAR_BEND = 1.5  # With this t ratio for the overall bend, the data have chosen a direction.
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from pyshape.arrays import Array
-from pyshape.constants import LEAST_SHARE_LEFT, TYPICAL_CRITICAL_VALUE
-from pyshape.dependence.student import student_factor
+from pyshape.constants import TYPICAL_CRITICAL_VALUE
+from pyshape.dependence.draws.student import student_factor
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.multiscale.windows import Windows
+
+LEAST_SHARE_LEFT = 0.5  # Of the units, after the fit; with extreme weights HC3 must keep its guard.
 
 
 def widening(fitted: CellMeans, windows: Windows, variances: Array, handicaps: Array) -> Array:

@@ -9,11 +9,12 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError
-from pyshape.inputs.columns import Column
-from pyshape.inputs.containers import as_series
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.columns.containers import as_series
+from pyshape.inputs.columns.source import Source
 from pyshape.inputs.dataset import Dataset
-from pyshape.inputs.expressions import Expression
-from pyshape.inputs.groups import read_groups
+from pyshape.inputs.design.groups import read_groups
+from pyshape.inputs.formulas.expressions import Expression
 from pyshape.inputs.new_data.labels import codes_among, label_key
 from pyshape.inputs.new_data.recipes import follow, is_given, recipe_of, with_expression
 from pyshape.inputs.new_data.rows import NewRows
@@ -25,7 +26,6 @@ from pyshape.inputs.new_data.values import (
     same_values,
 )
 from pyshape.inputs.sample import Sample
-from pyshape.inputs.source import Source
 
 Part = tuple[int, int]
 """A factor's position, and which of its columns is meant."""

@@ -10,9 +10,9 @@ import pandas as pd
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, suggestion
-from pyshape.inputs.columns import Column, show_label
-from pyshape.inputs.terms import cells_of
-from pyshape.inputs.times import days_of_labels, iso_date
+from pyshape.inputs.columns.column import Column, show_label
+from pyshape.inputs.columns.times import days_of_labels, iso_date
+from pyshape.inputs.formulas.terms import cells_of
 
 _TEXT = "'"
 _MOST_TO_SEARCH = 2_000

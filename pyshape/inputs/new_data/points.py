@@ -9,7 +9,10 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, InputTypeError, PyshapeWarning, suggestion
-from pyshape.inputs.columns import Column, relabelled
+from pyshape.inputs.columns.column import Column, relabelled
+from pyshape.inputs.columns.scores import label_numbers, score_regressor
+from pyshape.inputs.columns.source import Source
+from pyshape.inputs.columns.variables import read_variable
 from pyshape.inputs.domain import refuse_years
 from pyshape.inputs.new_data.labels import label_key
 from pyshape.inputs.new_data.recipes import follow, recipe_of, with_expression
@@ -22,9 +25,6 @@ from pyshape.inputs.new_data.values import (
     read_new_column,
     read_new_labels,
 )
-from pyshape.inputs.scores import label_numbers, score_regressor
-from pyshape.inputs.source import Source
-from pyshape.inputs.variables import read_variable
 
 Span = tuple[float, float]
 

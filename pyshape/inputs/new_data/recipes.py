@@ -16,8 +16,9 @@ import pandas as pd
 from pyshape.arrays import Array
 from pyshape.clock import from_days
 from pyshape.errors import InputError, InputTypeError, listing
-from pyshape.inputs.columns import Column
-from pyshape.inputs.expressions import Expression
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.columns.source import Source
+from pyshape.inputs.formulas.expressions import Expression
 from pyshape.inputs.new_data.labels import codes_among, label_key
 from pyshape.inputs.new_data.rows import NewRows
 from pyshape.inputs.new_data.steps import run
@@ -29,7 +30,6 @@ from pyshape.inputs.new_data.values import (
     read_new_labels,
     read_new_numbers,
 )
-from pyshape.inputs.source import Source
 
 Reader = Callable[[Any, Recipe], Array]
 """Turns one column of values into the numbers that the fit works with."""

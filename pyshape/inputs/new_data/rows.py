@@ -9,9 +9,9 @@ import pandas as pd
 from pandas.api.types import is_list_like
 
 from pyshape.errors import InputError, InputTypeError, listing
-from pyshape.inputs.containers import as_frame, as_series, in_zone, time_zone
+from pyshape.inputs.columns.containers import as_frame, as_series, in_zone, time_zone
+from pyshape.inputs.columns.source import Source
 from pyshape.inputs.new_data.values import Recipe
-from pyshape.inputs.source import Source
 
 
 class NewRows:

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from pyshape.errors import InputError
-from pyshape.inputs.expressions import counted_conditions
-from pyshape.inputs.functions import FITTED_TO_DATA, known_functions
+from pyshape.inputs.formulas.expressions import counted_conditions
+from pyshape.inputs.formulas.functions import FITTED_TO_DATA, known_functions
 
 Step = Sequence[Any]
 """A word for its kind, and then its contents."""

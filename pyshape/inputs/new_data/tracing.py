@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyshape.inputs.expressions import value_of
-from pyshape.inputs.functions import FITTED_TO_DATA
+from pyshape.inputs.formulas.expressions import value_of
+from pyshape.inputs.formulas.functions import FITTED_TO_DATA
 from pyshape.inputs.new_data.steps import TYPES, Step, operations
 
 # After the first, their arguments are tables or settings, and not values for each row.

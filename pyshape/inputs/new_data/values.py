@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from pyshape.errors import InputError, InputTypeError
-from pyshape.inputs.columns import Column, as_numbers, read_column, read_labels, relabelled
-from pyshape.inputs.containers import in_zone
+from pyshape.inputs.columns.column import Column, as_numbers, read_column, read_labels, relabelled
+from pyshape.inputs.columns.containers import in_zone
+from pyshape.inputs.columns.source import Source
+from pyshape.inputs.columns.times import days_of_labels
 from pyshape.inputs.domain import read_time_text
 from pyshape.inputs.new_data.labels import label_key
-from pyshape.inputs.source import Source
-from pyshape.inputs.times import days_of_labels
 
 Recipe = Mapping[str, Any]
 """How a fit read a column. See `recipes`."""

@@ -1,0 +1,1 @@
+"""What leads from a public function's arguments to its result."""

@@ -1,0 +1,152 @@
+"""A histogram. Its heights are averages of the density, which keep the density's shape."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyshape.arrays import Array, Rows, blocks
+from pyshape.density.atoms import Atoms, find_atoms
+from pyshape.density.rounding import Rounding
+from pyshape.dependence import noise_of
+from pyshape.dependence.influences import Block, Influences
+from pyshape.errors import InputError
+from pyshape.estimators.cells import Cells, FittedOnCells
+from pyshape.estimators.fitted import FitOptions
+from pyshape.inputs.sample import Sample
+
+MOST_BINS = 96  # A bump with a hundredth of the rows gets a bin; more would cost time.
+BINS_PER_ROOT = 2  # Of the rows. Finer bins add windows, and little power.
+CLUSTER_RIDGE = 3  # Over the clusters: their covariance lacks rank, which lowers its maxima.
+ROWS_PER_BIN = 6  # Narrower bins could show no bump that their pairs would not.
+FEWEST_ROWS_PER_BIN = 5  # Enough for the log of a count to be nearly normal.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Histogram(FittedOnCells):
+    """The coefficients are the bins' shares of the sample, and a cell's mass is its width."""
+
+    bin_rows: Array
+    atoms: Atoms
+    degrees_of_freedom: float
+    """One less than the number of equal, independent units that would be as precise."""
+
+
+def fit_histogram(sample: Sample, options: FitOptions, rounding: Rounding) -> Histogram:
+    (x,) = sample.x
+    edges = _bin_edges(rounding, options.domain[0].bounds)
+    if (count := len(edges) - 1) < 2:
+        step = rounding.step * rounding.grain
+        rounded = f", which seems rounded to multiples of {step:g}," * bool(step)
+        raise InputError(
+            f"Too few values: the tested range of {x.name!r}{rounded * (not rounding.is_discrete)} "
+            f"cannot be cut into two bins with {FEWEST_ROWS_PER_BIN} rows each."
+            + " Its lowest and highest value count only with `discrete`."
+            * (not rounding.is_discrete)
+        )
+    members = _Members(sample, rounding, edges)
+    widths, edges_of_x = np.diff(edges) * rounding.grain, edges * rounding.grain
+    centres = edges_of_x[:-1] + widths / 2
+    every = np.ones(count, bool)
+    influences = Influences(
+        sample,
+        bread=np.eye(count) / sample.size,
+        block=members.block,
+        width=count + 4,
+        curve_rank=1,
+        degrees_of_freedom=sample.size - 1,
+        residual_spread=1.0,
+        quick_covariance=None if sample.is_weighted else members.covariance,
+    )
+    noise, bin_rows = noise_of(influences, options.hc), np.diff(rounding.rows_below(edges))
+    atoms = find_atoms(sample, rounding, edges)
+    units = float(sample.size) ** 2 / noise.overlaps(np.zeros(sample.nobs, np.int8)).item()
+    degrees = max(units - 1, 1.0)
+    ridge = CLUSTER_RIDGE / degrees if sample.clusters else 0.0
+    extra = ridge * noise.standard_errors(np.eye(count)) ** 2
+    if atoms.variances is not None:
+        extra += atoms.variances * (members.shares / bin_rows) ** 2
+    noise.extra_variances = extra if extra.any() else None
+    return Histogram(
+        cells=Cells(edges_of_x[:-1], edges_of_x[1:], centres, widths, ~every, every),
+        bin_rows=bin_rows,
+        atoms=atoms,
+        degrees_of_freedom=degrees,
+        coefficients=members.shares,
+        # The heights of a discrete variable are the chances of its values.
+        rows=np.diag((rounding.step * rounding.grain if rounding.is_discrete else 1) / widths),
+        grid=(centres,),
+        noise=noise,
+        rate=1.0,
+        net_outcome=lambda rows: x.values[rows],
+        estimand="probability" if rounding.is_discrete else "density",
+        settings={"bins": count, "hc": options.hc},
+    )
+
+
+def _bin_edges(rounding: Rounding, bounds: tuple[float, float] | None) -> Array:
+    """Bins of whole cells, all within the bounds.
+
+    Equal counts would blur the tails, and equal widths a peak such as that of a p-curve. So each
+    bin has the same sum of its share of the rows and its share of the range.
+    """
+    edges = rounding.edges
+    if bounds:
+        reach = rounding.step / 2 + 1 if rounding.is_discrete else 0
+        low, high = rounding.in_grains(np.array(bounds))
+        edges = edges[(edges >= low - reach) & (edges <= high + reach)]
+    if len(edges) < 2:
+        return edges
+    ranks = rounding.rows_below(edges)
+    rows = ranks[-1] - ranks[0]
+    cuts = np.arange(len(edges))
+    count = max(int(min(rows / ROWS_PER_BIN, BINS_PER_ROOT * rows**0.5, MOST_BINS)), 4)
+    if len(edges) - 1 > count:
+        places = (ranks - ranks[0]) / rows + (edges - edges[0]) / (edges[-1] - edges[0])
+        cuts = np.rint(np.interp(np.linspace(0, 2, count + 1), places, cuts)).astype(int)
+    kept = [0]
+    for cut in cuts.tolist():
+        if min(ranks[cut] - ranks[kept[-1]], ranks[-1] - ranks[cut]) >= FEWEST_ROWS_PER_BIN:
+            kept.append(cut)
+    return edges[[*kept, -1]]
+
+
+class _Members:
+    """The bin of each row, counted from 1. A row on an edge has two, and is half in each."""
+
+    def __init__(self, sample: Sample, rounding: Rounding, edges: Array) -> None:
+        self.sample, self.count = sample, len(edges) - 1
+        self.bins = np.empty((2, sample.nobs), np.int8)
+        for rows in blocks(sample.nobs, 4):
+            grains = rounding.in_grains(sample.x[0].values[rows])
+            self.bins[0, rows] = below = edges.searchsorted(grains)
+            self.bins[1, rows] = below + (edges.take(below, mode="clip") == grains)
+        self.shares = self._totals(sample.weights) / sample.size
+        self.middle = sample.x[0].quantiles(0.5)
+
+    def _totals(self, weights: Array | None) -> Array:
+        halves = [np.bincount(bins, weights, self.count + 2)[1:-1] for bins in self.bins]
+        return (halves[0] + halves[1]) / 2
+
+    def block(self, rows: Rows) -> Block:
+        """A row's score is its weight times its membership less the shares.
+
+        The sign cancels in it. In the residuals it shows if neighbouring rows lie on the same side
+        of the median, which is what the guard against a time series reads.
+        """
+        signs = np.where(self.sample.x[0].values[rows] > self.middle, 1.0, -1.0)
+        roots = np.sqrt(self.sample.weights_of(rows)) * signs
+        effects = np.multiply.outer(np.pad(-self.shares, 1), roots)
+        for bins in self.bins[:, rows]:
+            effects[bins, np.arange(len(roots))] += roots / 2
+        return Block(effects[1:-1], roots, roots[None] / np.sqrt(self.sample.size))
+
+    def covariance(self, power: float) -> tuple[Array, Array]:
+        """For independent rows of equal weight, the multinomial one. It omits no row."""
+        size, slots = self.sample.size, self.count + 2
+        pairs = np.bincount(
+            self.bins[0].astype(np.intp) * slots + self.bins[1], self.sample.counts, slots**2
+        )
+        both = pairs.reshape(slots, slots)[1:-1, 1:-1]
+        products = (both + both.T) / 4 + np.diag(self.shares * size / 2)
+        centred = products - size * np.outer(self.shares, self.shares)
+        return centred / (1 - 1 / size) ** (2 * power), np.empty(0, int)

@@ -1,0 +1,1 @@
+"""Guards against noise that is far from normal."""

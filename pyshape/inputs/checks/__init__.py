@@ -1,0 +1,1 @@
+"""Signs in the columns that the model is not the one that was meant."""

@@ -1,0 +1,1 @@
+"""Find and read single columns, from any library, as numbers or codes."""

@@ -1,0 +1,1 @@
+"""Read the columns that say how rows were sampled: weights, groups and periods."""

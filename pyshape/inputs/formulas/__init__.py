@@ -1,0 +1,1 @@
+"""Read controls, and evaluate the expressions and formulas that make them."""

@@ -1,0 +1,77 @@
+"""Logit, probit and Poisson fits.
+
+At the maximum, one more weighted regression has the fit's coefficients and its influences.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pyshape.arrays import Rows
+from pyshape.dependence.influences import Block, Influences
+from pyshape.estimators.regression.design import Basis
+from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.regression.held_design import HeldDesign
+from pyshape.inputs.sample import Sample
+from pyshape.models.glm.overdispersion import dispersion_of_trials
+from pyshape.models.glm.scoring import Scoring
+from pyshape.models.glm.separation import refuse_separating_controls
+
+UNSETTLED_INDEX = 1.0  # With a larger standard error, a fitted chance may be off threefold.
+
+
+class LikelihoodRegression(Regression):
+    def __init__(self, sample: Sample, basis: Basis, hc: int) -> None:
+        sample.once(refuse_separating_controls)
+        scoring = Scoring(sample, basis, hc)
+        index, self._terms = scoring.maximise()
+        super().__init__(scoring.working_sample(index, self._terms), basis, hc)
+        self.sample, self._left = sample, super().influences.degrees_of_freedom
+        # Pearson's dispersion, as a ratio of sums, which one surprising event cannot dominate.
+        squares = sample.mean(self._terms.score**2) * sample.size / self._left
+        self._spread = math.sqrt(squares) / sample.mean(self._terms.information)
+        self._needs_guard = hc >= 2 and not self._is_settled(scoring.held)
+        self._factors, self.notes = sample.once(dispersion_of_trials)
+
+    @property
+    def influences(self) -> Influences:
+        plain = replace(
+            super().influences,
+            residual_spread=self._spread,
+            working_weights=self.design.sample.weights,
+            errors=None if self.sample.model.is_binomial else self.misses,
+        )
+        if self._factors is not None:
+            spread = self._spread * math.sqrt(self.sample.mean(self._factors))
+            plain = replace(plain, residual_spread=spread)
+        elif not self._needs_guard:
+            return plain
+        return replace(plain, block=self._dispersed_block, quick_covariance=None)
+
+    def _is_settled(self, held: HeldDesign | None) -> bool:
+        """Whether it is quick to see that the guard on the residuals would change none."""
+        if held is None:
+            return False
+        largest = held.turned(self.solution.whitener).squared_lengths.max()
+        return bool(self._spread**2 * largest <= UNSETTLED_INDEX**2)
+
+    def _guarded_block(self, rows: Rows) -> Block:
+        """Where there are no events the index can sink far, and take the residuals with it.
+
+        Rows at a bound whose index the data leave unsettled get a typical residual.
+        """
+        effects, residuals, hat = self._block(rows)
+        weights, y = self.design.sample.weights_of(rows), self.sample.y.values[rows]
+        variances = self._spread**2 * np.einsum("km,km->m", hat, hat) / weights
+        at_bound = ~self.sample.model.pulls(y).all(axis=0)
+        least = self._spread * np.sqrt(self.sample.weights_of(rows))
+        guarded = np.copysign(np.maximum(np.abs(residuals), least), residuals)
+        unsettled = at_bound & (variances > UNSETTLED_INDEX**2)
+        return Block(effects, np.where(unsettled, guarded, residuals), hat)
+
+    def _dispersed_block(self, rows: Rows) -> Block:
+        block = self._guarded_block(rows) if self._needs_guard else self._block(rows)
+        if self._factors is None:
+            return block
+        return block._replace(residuals=block.residuals * np.sqrt(self._factors[rows]))

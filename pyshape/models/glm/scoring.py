@@ -1,0 +1,105 @@
+"""Maximise a likelihood by Fisher's scoring, which is repeated weighted least squares."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.errors import InputError
+from pyshape.estimators.regression.design import Basis, Design, choose_absorber
+from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.regression.held_design import HeldDesign
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.sample import Sample
+from pyshape.models.glm.families import FAMILIES, Terms
+from pyshape.models.glm.separation import separation
+from pyshape.progress import steps
+
+_MOST_STEPS, _MOST_HALVINGS = 100, 40
+_SETTLED, _SAFE_STEP, _MARCHING = 1e-7, 0.5, 0.05  # Changes of the index.
+_NO_GAIN = 1e-11  # Of the likelihood, against the information.
+_LEAST_INFORMATION = 1e-13  # Of the mean. It bounds the steps, and leaves their limit as it is.
+_TAME = 12  # An index with a wider range is a risky start for another fit.
+
+
+class Scoring:
+    def __init__(self, sample: Sample, basis: Basis, hc: int) -> None:
+        self.sample, self.basis, self.hc = sample, basis, hc
+        self.family, self.weights = FAMILIES[sample.model.family], sample.weights_of(slice(None))
+        self.offset = 0.0 if sample.exposure is None else np.log(sample.exposure.values)
+        absorbs = choose_absorber(sample, basis.size, hc)
+        self.held = None if absorbs else HeldDesign.of(Design(sample, basis, None))
+
+    def maximise(self) -> tuple[Array, Terms]:
+        """The index of each row, and its terms."""
+        sample, index = self.sample, self._start()
+        terms = self.family.terms(sample.y.values, index)
+        no_gain = _NO_GAIN * sample.mean(terms.information)
+        step, before = np.zeros_like(index), 0.0
+        for count in steps(_MOST_STEPS, sample.nobs):
+            try:
+                step = self._next_index(index, terms) - index
+            except InputError:
+                if not count:
+                    raise
+                break  # Only vanishing weights can spoil columns that were sound.
+            size = float(np.abs(step).max())
+            if count and size > _MARCHING:
+                # Under separation the likelihood settles while some indexes march on.
+                if sample.mean(terms.information * step**2) < no_gain:
+                    break
+                if size > _SAFE_STEP:
+                    step = self._uphill(index, step, no_gain)
+            index = index + step
+            terms = self.family.terms(sample.y.values, index)
+            # The next step should shrink at least as this one did. The first tells nothing of that.
+            if count and size < _MARCHING and size**2 <= _SETTLED * max(before, size):
+                if np.ptp(index - self.offset) < _TAME:
+                    sample.shared[Scoring] = index
+                return index, terms
+            before = size
+        raise separation(sample, np.abs(step) > _MARCHING)
+
+    def working_sample(self, index: Array, terms: Terms) -> Sample:
+        """The one whose least-squares fit is the next step."""
+        outcome, weights = self._working(index, terms)
+        working = replace(self.sample, y=Column(self.sample.y.name, outcome), weights=weights)
+        vars(working)["control_means"] = self.sample.control_means  # The curve stays at these.
+        return working
+
+    def _start(self) -> Array:
+        """An earlier fit to this sample, or else halfway between each outcome and the mean."""
+        sample = self.sample
+        if Scoring in sample.shared:
+            return sample.shared[Scoring]
+        exposure = np.exp(self.offset) * np.ones(sample.nobs)
+        rate = sample.mean(sample.y.values) / sample.mean(exposure)
+        return self.family.link((sample.y.values + rate * exposure) / 2)
+
+    def _working(self, index: Array, terms: Terms) -> tuple[Array, Array]:
+        mean = self.sample.mean(terms.information)
+        information = np.maximum(terms.information, _LEAST_INFORMATION * mean)
+        return index - self.offset + terms.score / information, self.weights * information / mean
+
+    def _next_index(self, index: Array, terms: Terms) -> Array:
+        """By the normal equations where they are accurate, and else by the full regression."""
+        fitted = self.held.least_squares(*self._working(index, terms)) if self.held else None
+        if fitted is not None:
+            return fitted + self.offset
+        fit = Regression(self.working_sample(index, terms), self.basis, self.hc)
+        parts = (fit.curve(rows) + fit.control_effects(rows) for rows in fit.design.row_blocks())
+        return np.concatenate(list(parts)) + self.offset
+
+    def _uphill(self, index: Array, step: Array, slack: float) -> Array:
+        """A long step may overshoot, or overflow, so it is halved until it gains."""
+
+        def loss(at: Array) -> float:
+            with np.errstate(over="ignore", invalid="ignore"):
+                return self.sample.mean(self.family.loss(self.sample.y.values, at))
+
+        start = loss(index)
+        for _ in range(_MOST_HALVINGS):
+            if loss(index + step) <= start + slack:
+                break
+            step = step / 2
+        return step

@@ -1,0 +1,1 @@
+"""A mean whose regressor is endogenous."""

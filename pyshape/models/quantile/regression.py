@@ -1,0 +1,243 @@
+"""Quantile regression, with Powell's covariance, which lets the spread of y vary."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from pyshape.arrays import Array, Rows
+from pyshape.constants import HIGH_LEVERAGE
+from pyshape.dependence.influences import Block, Influences
+from pyshape.dependence.noise import Noise, positive_part
+from pyshape.errors import InputError, PyshapeWarning
+from pyshape.estimators.cells import Cells, cell_of
+from pyshape.estimators.regression.absorbing import Absorber, absorber_of
+from pyshape.estimators.regression.design import Basis
+from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.regression.held_design import HeldDesign
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.sample import Sample
+from pyshape.models.quantile.gaps import GAP_DEPTH, AboutMean, about_mean, densities_across_gap
+from pyshape.models.quantile.held_effects import HeldEffects, Partialled
+from pyshape.models.quantile.interior_point import minimise
+from pyshape.models.quantile.residual_density import (
+    from_far_side,
+    greatest_density,
+    hall_sheather_window,
+    local_densities,
+    neighbouring_rows,
+    pooled_densities,
+)
+from pyshape.models.quantile.ties import limit_doubts, refuse_heavy_ties, without_ties
+
+_ON_THE_FIT = 1e-6  # Of a typical residual.
+_NO_DENSITY = 1e-10  # Of a typical level's. With less, the sandwich is lost in rounding.
+_MOST_LEVELS_AS_DUMMIES = 200  # So few cost little, and let a large sample merge its far rows.
+_FEW_LEVELS = 50  # The midpoints of so few hardly change the density of the residuals.
+THIN_ROWS_PER_COLUMN = 2  # With fewer on its thin side, a quantile fit follows the extremes.
+
+
+class QuantileRegression(Regression):
+    """The least-squares fit checks the columns, and gives the start and the leverage."""
+
+    def __init__(self, sample: Sample, basis: Basis, hc: int, automatic: bool) -> None:
+        assert sample.model.quantile is not None
+        self.quantile = quantile = sample.model.quantile
+        self._groups, untied, smooth = sample.once(_prepare)
+        super().__init__(untied or sample, basis, hc)
+        self.sample, whitener, absorber = sample, self.solution.whitener, self.design.absorber
+        _check_room(sample, whitener.shape[1] + (absorber.rank if absorber else 0))
+        self._window = hall_sheather_window(quantile, sample.size)
+        self.warnings += limit_doubts(sample, self._window, self._groups)
+        self.warnings += sample.once(_effects_warnings)
+        if untied:
+            self.notes.append(
+                f"{sample.y.name} has many ties, so each value was spread evenly over the gap "
+                "around it, as if it had been rounded."
+            )
+        self._weights = sample.weights_of(slice(None))
+        self._held, self._effects = HeldDesign.orthonormal(self.design, whitener), None
+        if absorber:
+            self._effects = HeldEffects(self._held, absorber.sets[0].values, self._weights)
+        change, self._residuals = self._minimise()
+        self.coefficients = self.coefficients + change
+        # The fit passes through as many rows as it has columns.
+        sizes = np.abs(self._residuals)
+        self._is_off = sizes > _ON_THE_FIT * np.median(sizes)
+        self._densities = self._kernel_densities()
+        caps = smooth and densities_across_gap(smooth, quantile, sample.size / basis.size)
+        if caps is not None:
+            self._allow_for_gap(caps)
+        if automatic and hc >= 2:
+            self._allow_for_humps(basis)
+
+    def _choose_absorber(self, basis: Basis) -> Absorber | None:
+        """Only one set of effects can be eliminated from the solver's steps: the largest."""
+        largest = _largest_set(self.sample, _MOST_LEVELS_AS_DUMMIES)
+        return absorber_of(self.sample, [largest], exact=True) if largest else None
+
+    def _minimise(self) -> tuple[Array, Array]:
+        """How far the curve's coefficients are from those of least squares, and the residuals."""
+        held, effects, basis = self._held, self._effects, self.design.basis
+        outcome = self.design.sample.y.values - self.design.outcome_mean
+        plain = outcome - held.times(self.solution.coordinates[:, -1])
+        if effects:
+            plain -= (effects.totals(self._weights * plain) / effects.level_weights)[effects.codes]
+        change = minimise(effects or held, plain, self._weights, self.quantile)
+        of_curve = self.solution.whitener[: basis.size] @ change[: held.width]
+        if effects:  # The curve is shown at their mean.
+            mean = np.average(change[held.width :], weights=effects.level_weights)
+            of_curve += mean * basis.constant
+        return of_curve, plain - (effects or held).times(change)
+
+    @cached_property
+    def _scores(self) -> Array:
+        """A row on the fit is on neither side. It gets the typical size, with alternating signs."""
+        scores, on = self.quantile - (self._residuals < 0), np.flatnonzero(~self._is_off)
+        signs = np.empty(len(on))
+        signs[np.argsort(self.sample.x[0].values[on])] = (-1.0) ** np.arange(len(on))
+        scores[on] = signs * math.sqrt(self.quantile * (1 - self.quantile))
+        return scores
+
+    def _kernel_densities(self) -> Array:
+        residuals, is_off = self._residuals, self._is_off
+        if self.hc < 2:
+            return pooled_densities(residuals, self._window)
+        if any(is_off[rows].sum() < len(rows) / 2 for rows in self._groups):
+            raise InputError(
+                f"The {self.sample.model.estimand} passes through most rows of some range, "
+                "so its noise cannot be estimated. Use fewer `knots`, or narrow `region`."
+            )
+        if largest := _largest_set(self.sample, _FEW_LEVELS):
+            residuals = from_far_side(residuals * is_off, largest.values)
+        weights, window = self._weights, self._window
+        return local_densities(residuals, weights, window, self._groups, is_off, self._slack)
+
+    def _mean_density(self, rows: Array) -> float:
+        return float(np.average(self._densities[rows], weights=self._weights[rows]))
+
+    def _allow_for_gap(self, caps: Array) -> None:
+        """Lower each group's density to its cap. Mere heaps make small gaps, and no warning."""
+        kept = caps / np.maximum(caps, [self._mean_density(rows) for rows in self._groups])
+        if self.hc >= 2:
+            for rows, share in zip(self._groups, kept, strict=True):
+                self._densities[rows] *= share
+        if np.median(kept) < 1 / GAP_DEPTH:
+            self.warnings.append(
+                PyshapeWarning(
+                    f"{self.sample.y.name!r} has a gap between two humps near its "
+                    f"{self.sample.model.estimand}, which can jump across it by chance. "
+                    + "The errors were widened, but only roughly. " * (self.hc >= 2)
+                    + "Prefer the mean, or a `quantile` far from the gap."
+                )
+            )
+
+    def _allow_for_humps(self, basis: Basis) -> None:
+        """A local quantile may land on a hump of y, whose density says nothing of its error."""
+        groups = self._groups
+        if isinstance(basis, Cells):
+            cell = cell_of(self.sample.x[0].values, basis.lows)
+            groups = np.split(np.argsort(cell), np.bincount(cell).cumsum()[:-1])
+        for rows in groups:
+            cap = greatest_density(self._residuals[rows], self._weights[rows], self.quantile)
+            if (density := self._mean_density(rows)) > cap:
+                self._densities[rows] *= cap / density
+
+    @property
+    def influences(self) -> Influences:
+        variance = self.quantile * (1 - self.quantile)
+        slope = self._columns.cross_products(self._weights * self._densities)
+        surplus = self._columns.cross_products(self._weights**2 * (variance - self._scores**2))
+        if self.sample.is_weighted and self.hc >= 2:
+            # Weights may depend on y. The variance q (1 - q) is then only a floor.
+            surplus = positive_part(surplus)
+        to_curve = self.solution.whitener[: len(self.coefficients)]
+        if isinstance(self._columns, Partialled):
+            to_curve = to_curve @ self._columns.turn
+        try:
+            bread = np.linalg.solve(slope, to_curve.T).T
+        except np.linalg.LinAlgError:
+            raise InputError(
+                f"The spread of {self.sample.y.name!r} differs too much between ranges for the "
+                f"noise of its {self.sample.model.estimand} to be estimated. Take logs, or narrow "
+                "`region`."
+            ) from None
+        return replace(
+            super().influences,
+            bread=bread,
+            block=self._scored_block,
+            residual_spread=math.sqrt(variance),
+            quick_covariance=self._light_covariance,
+            known_surplus=surplus,
+            errors=None,
+        )
+
+    @cached_property
+    def _columns(self) -> HeldDesign | Partialled:
+        """The orthonormal columns of the sandwich."""
+        if self._effects is None:
+            return self._held
+        weights = self._weights * self._densities
+        of_levels = self._effects.totals(weights) / self._effects.level_weights
+        if of_levels.min() < _NO_DENSITY * np.median(of_levels):
+            raise InputError(
+                f"In some group of the fixed effects, no value of {self.sample.y.name!r} is near "
+                f"the {self.sample.model.estimand}, so its noise cannot be estimated. "
+                + ("Use `hc=3`, or take logs." if self.hc < 2 else "Take logs.")
+            )
+        return Partialled(self._effects, weights)
+
+    @cached_property
+    def _slack(self) -> Array:
+        return np.abs(1 - self._weights * (self._effects or self._held).squared_lengths)
+
+    @cached_property
+    def _weighted_scores(self) -> Array:
+        # The typical score of a row on the fit has lost nothing that `hc` need make up for.
+        shrunk = np.where(self._is_off, 1, self._slack ** Noise.powers[self.hc])
+        return self._scores * shrunk * np.sqrt(self._weights)
+
+    def _scored_block(self, rows: Rows) -> Block:
+        effects = hat = self._block(rows).hat
+        if isinstance(self._columns, Partialled):
+            effects = self._columns.block(hat, rows)
+        return Block(effects, self._weighted_scores[rows], hat)
+
+    def _light_covariance(self, power: float) -> tuple[Array, Array]:
+        is_heavy = self._slack < 1 - HIGH_LEVERAGE
+        corrected = self._weighted_scores / np.where(is_heavy, 1, self._slack) ** power
+        covariance = self._columns.cross_products(self._weights * corrected**2 * ~is_heavy)
+        return covariance, is_heavy.nonzero()[0]
+
+    def net_outcome(self, rows: Rows) -> Array:
+        return self.curve(rows) + self._residuals[rows]
+
+
+def _largest_set(sample: Sample, above: int) -> Column | None:
+    """The set of effects with the most levels, if they are more than ``above``."""
+    sets = [column for column in sample.controls if len(column.levels) > above and column.is_coded]
+    return max(sets, key=lambda column: len(column.levels), default=None)
+
+
+def _prepare(sample: Sample) -> tuple[list[Array], Sample | None, AboutMean | None]:
+    """Groups of neighbouring rows, the sample with any ties spread out, and its residuals."""
+    groups = neighbouring_rows(sample)
+    assert sample.model.quantile is not None
+    refuse_heavy_ties(sample, sample.model.quantile, groups)
+    spread = without_ties(sample)
+    untied = None if spread is None else replace(sample, y=replace(sample.y, values=spread))
+    return groups, untied, about_mean(untied or sample, groups)
+
+
+def _effects_warnings(sample: Sample) -> list[PyshapeWarning]:
+    return sample.model.effects_warnings(sample.controls, sample.x, sample.weights_of(slice(None)))
+
+
+def _check_room(sample: Sample, columns: int) -> None:
+    if sample.effective_size < THIN_ROWS_PER_COLUMN * columns:
+        raise InputError(
+            f"Too few rows for the {sample.model.estimand}: about {sample.effective_size:.0f} lie "
+            f"on its thin side, for {columns} basis functions and controls. Choose a `quantile` "
+            "nearer 0.5, or use fewer `knots` or controls."
+        )

@@ -1,0 +1,122 @@
+"""Each row's share in the density of a quantile fit's residuals at zero, by a Gaussian kernel."""
+
+import math
+
+import numpy as np
+from scipy.special import expit, logit, ndtri
+
+from pyshape.arrays import Array, weighted_quantiles
+from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS
+from pyshape.inputs.sample import Sample
+from pyshape.tolerances import FITTED_EXACTLY
+
+_ERRORS_COVERED = 2.5  # About the critical value of a window.
+_SPACING_MARGIN = 1.3  # The longer of two noisy spacings is too long even for normal noise.
+ROWS_PER_SPREAD = 40  # They give an interquartile range to about a fifth.
+
+
+def hall_sheather_window(quantile: float, size: int) -> Array:
+    """The shares of the rows below the two ends of their bandwidth."""
+    z = float(ndtri(quantile))
+    squared_density = math.exp(-(z**2)) / (2 * math.pi)
+    share = (ndtri(0.975) ** 2 * 1.5 * squared_density / (2 * z**2 + 1) / size) ** (1 / 3)
+    while share >= min(quantile, 1 - quantile):
+        share /= 2
+    return quantile + share * np.array([-1, 1])
+
+
+def pooled_densities(residuals: Array, window: Array) -> Array:
+    """Powell's, with one bandwidth for all rows."""
+    return _kernel(residuals, _reach(window) * _spread(residuals, np.ones(len(residuals))))
+
+
+def local_densities(
+    residuals: Array,
+    weights: Array,
+    window: Array,
+    groups: list[Array],
+    is_off: Array,
+    slack: Array,
+) -> Array:
+    """With a bandwidth for each group, from the rows that are off the fit.
+
+    One bandwidth is too narrow where y is most spread out, and the rows on the fit then pass for
+    a high density. ``slack`` is one less each row's leverage.
+    """
+    # Where few rows near the fit decide a value, their kernel is noise: the group's mean helps.
+    near = np.ptp(window) / np.maximum(1 - slack, FITTED_EXACTLY)
+    trust, reach = is_off * near / (near + FEWEST_UNITS_PER_CELL), _reach(window)
+    spreads, densities = np.empty((2, len(residuals)))
+    for rows in groups:
+        off = rows[is_off[rows]]
+        spreads[rows] = spread = _spread(residuals[off], weights[off])
+        local = _kernel(residuals[rows] / spread, reach)
+        typical = np.average(local[is_off[rows]], weights=weights[off])
+        densities[rows] = typical + trust[rows] * (local - typical)
+    # A kernel overstates the density in a long tail. The spacing of the residuals does not.
+    ends = weighted_quantiles((residuals / spreads)[is_off], weights[is_off], window)
+    level = np.ptp(window) / np.ptp(ends)
+    return densities / spreads * (level / np.average(densities, weights=weights))
+
+
+def from_far_side(residuals: Array, codes: Array) -> Array:
+    """Each residual, measured from the nearest row of its level that is on the fit or across it.
+
+    The median of 24 rows is anywhere between the middle two, and the solver takes about the
+    midpoint. That halves both their distances, which doubles the density of the residuals at zero.
+    Without either row the median would be the other one, so its distance is the whole gap. Nothing
+    changes in a level where a residual is exactly zero.
+    """
+    below, above = np.full((2, codes.max() + 1), [[-np.inf], [np.inf]])
+    np.maximum.at(below, codes, np.where(residuals <= 0, residuals, -np.inf))
+    np.minimum.at(above, codes, np.where(residuals >= 0, residuals, np.inf))
+    return residuals - np.where(residuals > 0, below[codes], above[codes])
+
+
+def greatest_density(residuals: Array, weights: Array, quantile: float) -> float:
+    """The most that is credible, given the order statistics that bound the quantile.
+
+    They give an interval that holds for any distribution (Woodruff, 1952). Its longer side counts.
+    """
+    order, worth = np.argsort(residuals), weights.sum() ** 2 / (weights @ weights)
+    below = (weights[order].cumsum() - weights[order] / 2) / weights.sum()
+    reach = _ERRORS_COVERED / math.sqrt(worth * quantile * (1 - quantile))
+    shares = expit(logit(quantile) + np.array([-reach, reach]))
+    centre, *ends = np.interp([quantile, *shares], below, residuals[order])
+    sparsity = float(np.max((ends - centre) / (shares - quantile)))
+    return _SPACING_MARGIN / sparsity if sparsity > 0 else math.inf
+
+
+def neighbouring_rows(sample: Sample) -> list[Array]:
+    """Groups with rows enough for a spread of their own."""
+    count = min(sample.size / ROWS_PER_SPREAD, MOST_CELLS)
+    per_axis = max(int(count ** (1 / len(sample.x))), 1)
+    groups = [np.arange(sample.nobs)]
+    for x in sample.x:
+        groups = [part for rows in groups for part in _split(rows, x.values[rows], per_axis)]
+    return groups
+
+
+def _split(rows: Array, x: Array, count: int) -> list[Array]:
+    """Up to ``count`` runs in the order of x. Ties stay together, and no run is left short."""
+    order = np.argsort(x)
+    ordered, least, cuts = x[order], len(rows) / (2 * count), [0]
+    for cut in ordered.searchsorted(ordered[len(rows) * np.arange(1, count) // count], "right"):
+        if cut - cuts[-1] >= least and len(rows) - cut >= least:
+            cuts.append(cut)
+    return np.split(rows[order], cuts[1:])
+
+
+def _reach(window: Array) -> float:
+    """The window's width for normal residuals of spread one."""
+    return float(np.ptp(ndtri(window)))
+
+
+def _spread(residuals: Array, weights: Array) -> float:
+    low, high = weighted_quantiles(residuals, weights, np.array([0.25, 0.75]))
+    deviation = math.sqrt(np.cov(residuals, aweights=weights))
+    return min(deviation, (high - low) / 1.34) or deviation
+
+
+def _kernel(residuals: Array, bandwidth: float) -> Array:
+    return np.exp(-0.5 * (residuals / bandwidth) ** 2) / (bandwidth * math.sqrt(2 * math.pi))

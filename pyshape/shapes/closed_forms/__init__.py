@@ -1,0 +1,1 @@
+"""Convex minorants and isotonic regressions, which need no general solver."""

@@ -1,0 +1,1 @@
+"""The compiled solvers. Each module loads numba, so import them inside functions."""

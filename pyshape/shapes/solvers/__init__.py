@@ -1,0 +1,1 @@
+"""The nearest function with any shape, by linear and quadratic programmes."""
