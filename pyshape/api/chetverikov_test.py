@@ -2,14 +2,16 @@
 
 from __future__ import annotations  # So `help` shows the types by name.
 
+from dataclasses import replace
 from typing import get_args
 
 from numpy.typing import ArrayLike
 
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
+from pyshape.assembly.fields import fit_fields, make_result
 from pyshape.assembly.request import Request
-from pyshape.assembly.test_fields import fit_fields, make_result
 from pyshape.dependence.serial.autocorrelation import autocorrelation
 from pyshape.dependence.skewed.tails import carried_by_few
 from pyshape.errors import InputError
@@ -83,6 +85,7 @@ def chetverikov_test(
     >>> pyshape.chetverikov_test("foodexp", "income", "increasing", data=engel, rng=1).reject
     False
     """
+    given = Arguments.of(locals(), "selection", "variance")
     if fixed_effects is not None:
         raise InputError(
             "`chetverikov_test` cannot absorb `fixed_effects`. Give them as categorical "
@@ -95,7 +98,7 @@ def chetverikov_test(
                 f"`chetverikov_test` cannot honour `{name}`: it compares single, independent "
                 "rows. Use `multiscale_test` or `shape_test`."
             )
-    request = Request(locals())
+    request = Request(given)
     sample, null, bootstrap = request.sample, request.shape, request.bootstrap
     if not null.only(Monotone) or len(sample.x) > 2:
         raise InputError(
@@ -106,7 +109,7 @@ def chetverikov_test(
     options.choice(variance, "variance", get_args(Variance))
     gamma = options.probability(gamma, "gamma")
 
-    fitted = fit_series(sample, request.fit_options, absorb=False)
+    fitted = fit_series(sample, replace(request.fit_options, absorb=False))
     fit, axes = fitted.spline.regression, zip(request.fit_options.domain, sample.x, strict=True)
     bounds = [axis.bounds or (regressor.low, regressor.high) for axis, regressor in axes]
     decision, worst, kept = chetverikov(

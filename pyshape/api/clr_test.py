@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from pyshape.arrays import Grid, grid_shape
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
+from pyshape.assembly.fields import fit_fields, grid_point, make_result
 from pyshape.assembly.request import Request
-from pyshape.assembly.test_fields import fit_fields, grid_point, make_result
 from pyshape.estimators.series import fit_series
 from pyshape.inference.band import smooth_band
 from pyshape.inference.clr import ClrOutcome, Inequalities, clr
@@ -78,7 +79,7 @@ def clr_test(
     >>> result.reject, list(result.kept.columns)
     (True, ['inequality', 'income', 'estimate', 'std_error'])
     """
-    request = Request(locals())
+    request = Request(Arguments.of(locals(), "directions"))
     null = request.shape
     null.require_basic("clr_test")
     fan = options.choice(directions, "directions", ("fan", "axes")) == "fan"

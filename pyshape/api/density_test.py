@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from pyshape.arrays import Array
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
+from pyshape.assembly.fields import fit_fields, make_result
 from pyshape.assembly.request import Request
-from pyshape.assembly.test_fields import fit_fields, make_result
 from pyshape.assembly.window_fields import failing_windows, worst_window
 from pyshape.density.column import read_one_column
 from pyshape.density.histogram import Histogram, fit_histogram
@@ -21,11 +22,10 @@ from pyshape.density.notes import faint_heaps, rounding_doubts, rounding_notes, 
 from pyshape.density.rounding import Rounding, read_rounding, without_heaps
 from pyshape.density.test import multiscale_on_bins
 from pyshape.errors import InputError, PyshapeWarning, SerialCorrelationWarning
-from pyshape.estimators.fitted import is_auto
 from pyshape.inference.band import uniform_band
 from pyshape.inference.estimate import Drawn
 from pyshape.inputs.columns.column import Column
-from pyshape.inputs.options import DEFAULT_DRAWS, flag, is_number, positive_number
+from pyshape.inputs.options import DEFAULT_DRAWS, flag, is_auto, is_number, positive_number
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.restrictions.curvature import Curvature
 from pyshape.shapes.restrictions.flat import Flat
@@ -97,9 +97,9 @@ def density_test(
     >>> result.reject, bool(result.intervals.high.max() < 0.06)
     (True, True)
     """
-    arguments = dict(locals())
+    given = Arguments.of(locals(), "step", "discrete")
     dataset = read_one_column(x, data, weights, counts, cluster)
-    request = Request(arguments | {"region": _open_beyond(region, dataset.x[0])}, dataset)
+    request = Request(replace(given, region=_open_beyond(region, dataset.x[0])), dataset)
     null = request.shape
     if not null.only(Monotone, Curvature, Flat, Union):
         raise InputError(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
 from pyshape.assembly.finding_fields import cell_fields, cell_means, shared_fields
 from pyshape.assembly.request import Request
@@ -68,7 +69,7 @@ def describe_shape(
     >>> found.pvalues["linear"], list(found.turns.feature)
     (0.0005, ['peak'])
     """
-    request = Request(locals(), confine=True)
+    request = Request(Arguments.of(locals()), confine=True)
     fitted, drawn = cell_means(request, "describe_shape")
     found = describe(fitted, drawn.estimate, request.alpha)
 

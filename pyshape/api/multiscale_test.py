@@ -5,10 +5,11 @@ from __future__ import annotations  # So `help` shows the types by name.
 from numpy.typing import ArrayLike
 
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
+from pyshape.assembly.fields import fit_fields, make_result
 from pyshape.assembly.finding_fields import cell_means
 from pyshape.assembly.request import Request
-from pyshape.assembly.test_fields import fit_fields, make_result
 from pyshape.assembly.window_fields import failing_windows, worst_window
 from pyshape.inference.band import cell_band
 from pyshape.inference.multiscale.test import MultiscaleTest
@@ -75,8 +76,10 @@ def multiscale_test(
     >>> result.reject, bool(result.intervals.low.min() > 15)
     (True, True)
     """
-    # Outside the region, a likelihood or a quantile may have too few rows for a cell of its own.
-    request = Request(locals(), confine=family != "gaussian" or quantile is not None)
+    given = Arguments.of(locals())
+    dataset = given.read_columns()
+    # Outside the region there may be too few events, or the like, for a cell of its own.
+    request = Request(given, dataset, confine=bool(dataset.model.cell_need))
     null = request.shape
     null.require_basic("multiscale_test")
 

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from pyshape.arrays import Array, between
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
 from pyshape.assembly.finding_fields import shared_fields
-from pyshape.assembly.request import Request, read_columns
+from pyshape.assembly.request import Request
 from pyshape.assembly.sample_fields import spacing_notes
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.binned_means import binned_means
@@ -102,9 +103,7 @@ def shape_fit(
     array([350., 650.])
     """
     # The shape is imposed on all the rows that are fitted, so `region` must always drop the rest.
-    arguments = dict(locals())
-    dataset = read_columns(arguments)
-    request = Request(arguments, dataset, confine=True)
+    request = Request(Arguments.of(locals()), confine=True)
     sample, restriction = request.sample, request.shape
     if len(sample.x) > 2:
         raise InputError("`shape_fit` takes one or two regressors. Make the others controls.")
@@ -130,7 +129,7 @@ def shape_fit(
     fields["settings"] |= settings | {"band_knots": free.settings["knots"]}
     source = Source(data)
     regressors, plain = regressor_recipes(y, x, source)
-    factors = read_factors(dataset, sample, source, plain)
+    factors = read_factors(request.dataset, sample, source, plain)
     return ShapeFit(
         **fields,
         shape=restriction.label,

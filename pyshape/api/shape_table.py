@@ -14,19 +14,19 @@ from pandas.api.types import is_list_like
 
 from pyshape.arrays import Array
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
 from pyshape.assembly.pipeline import fit_and_draw
-from pyshape.assembly.request import Request, read_columns
+from pyshape.assembly.request import Request
 from pyshape.assembly.sample_fields import model_notes, spacing_notes
 from pyshape.assembly.verdict import Verdict, judge
 from pyshape.errors import InputError, and_list
-from pyshape.estimators.fitted import is_auto
 from pyshape.estimators.splines.sieve import read_sieve
 from pyshape.inference.estimate import Drawn
 from pyshape.inputs import options
 from pyshape.inputs.columns.column import show_label
 from pyshape.inputs.dataset import Dataset
-from pyshape.inputs.options import DEFAULT_DRAWS
+from pyshape.inputs.options import DEFAULT_DRAWS, is_auto
 from pyshape.results.footnotes import join_remarks
 from pyshape.results.parts import Axis
 from pyshape.results.stored import FORMAT_VERSION
@@ -35,10 +35,6 @@ from pyshape.shapes.null import Null, read_null
 
 _FOUND = ("nobs", "n_dropped", "statistic", "critical_value", "pvalue", "reject", "note", "range")
 _COLUMNS = (*KEYS, *_FOUND)
-_OTHER_TESTS = {
-    "multiscale": "Decided by the multiscale test, on the untrimmed range.",
-    "moments": "Decided by the test on the instruments' moments.",
-}
 
 
 @public
@@ -117,15 +113,20 @@ def shape_table(
     >>> len(table), list(table.group.unique())
     (12, ['All', 'no', 'yes'])
     """
-    arguments = dict(locals(), gamma=None, rng=(seed := options.read_seed(rng)))
+    given = Arguments.of(locals(), "shapes", "norm", "functional", "gamma", "knots")
+    given = replace(given, rng=(seed := options.read_seed(rng)))
     options.choice(multipliers, "multipliers", options.LAWS)
     sieves, gammas = _entries(knots, "knots"), _entries(gamma, "gamma")
     quantiles = _entries(quantile, "quantile")
-    dataset = read_columns(arguments | {"quantile": quantiles[0]})
     if quantile is not None:
         quantiles = list(dict.fromkeys(options.probability(q, "quantile") for q in quantiles))
+    datasets = {
+        q: replace(given, of_model={**given.of_model, "quantile": q}).read_columns()
+        for q in quantiles
+    }
+    dataset = datasets[quantiles[0]]
     # A mistake in the options shows on the pooled sample, and is an error, not a note.
-    pooled = Request(arguments | {"knots": 0}, dataset)
+    pooled = Request(replace(given, knots=0), dataset)
     for count, rule in product(sieves, gammas):
         read_sieve(degree, count, pooled.sample)
         pooled.read_tuning(rule)
@@ -135,8 +136,7 @@ def shape_table(
     nulls = [read_null(shape, norm, functional) for shape in listed]
 
     def fit(members: Array | None, q: Any, count: Any, coarse: bool) -> tuple[Request, Drawn]:
-        modelled = replace(dataset, model=replace(dataset.model, quantile=q))
-        request = Request(arguments | {"knots": count}, modelled, members, confine=is_auto(count))
+        request = Request(replace(given, knots=count), datasets[q], members, confine=is_auto(count))
         return request, fit_and_draw(request, coarse)
 
     rows: list[dict[str, Any]] = []
@@ -170,8 +170,8 @@ def _outcome(
     spacing = spacing_notes(sample) if null.shape.restricts_bends else []
     notes = [*model_notes(sample), *spacing, *drawn.fitted.notes]
     remarks = [*notes, *verdict.warnings, *decision.warnings]
-    if verdict.decided_by in _OTHER_TESTS:
-        remarks.insert(0, _OTHER_TESTS[verdict.decided_by])
+    if verdict.decider:
+        remarks.insert(0, f"Decided by {verdict.decider}.")
     return vars(decision) | {
         "note": join_remarks(remarks),
         "range": _range_tested(drawn, verdict),

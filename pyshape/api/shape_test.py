@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike
 
 from pyshape.arrays import grid_shape
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
+from pyshape.assembly.fields import fit_fields, make_result, wald_fields
 from pyshape.assembly.pipeline import fit_and_draw
 from pyshape.assembly.request import Request
-from pyshape.assembly.test_fields import fit_fields, make_result, wald_fields
 from pyshape.assembly.verdict import judge
 from pyshape.assembly.window_fields import multiscale_evidence
-from pyshape.estimators.fitted import is_auto
 from pyshape.inference.band import smooth_band
-from pyshape.inputs.options import DEFAULT_DRAWS
+from pyshape.inputs.options import DEFAULT_DRAWS, is_auto
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.null import read_null
 
@@ -170,7 +170,9 @@ def shape_test(
     >>> result.reject
     True
     """
-    request = Request(locals(), confine=is_auto(knots) and is_auto(bandwidth))
+    request = Request(
+        Arguments.of(locals(), "norm", "functional"), confine=is_auto(knots) and is_auto(bandwidth)
+    )
     null = read_null(request.shape, norm, functional)
     drawn = fit_and_draw(request, coarse=null.needs_solver)
     verdict = judge(request, drawn, null, request.tuning)
@@ -189,7 +191,7 @@ def shape_test(
     if verdict.multiscale:
         fields |= multiscale_evidence(request, *verdict.multiscale, fields["settings"])
         fields |= {"region": verdict.region, "trimmed": False}
-    if request.sample.instruments:  # The curve may fail the shape where a small spline cannot.
+    if not request.sample.model.is_exogenous:  # The curve may fail where a small spline cannot.
         fields["bound"] = None
     return make_result(
         "shape_test", null.shape, verdict.decision, drawn.estimate, verdict.warnings, **fields

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
 from pyshape.assembly.finding_fields import cell_fields, cell_means, shared_fields
 from pyshape.assembly.request import Request
@@ -82,7 +83,7 @@ def u_shape_test(
     >>> result.reject, result.direction, 20 < result.turning_point < 35
     (True, 'inverted-u', True)
     """
-    request = Request(locals(), confine=True)
+    request = Request(Arguments.of(locals()), confine=True)
     signs = _SIGNS[choice(shape, "shape", list(_SIGNS))]
     fitted, drawn = cell_means(request, "u_shape_test")
     (regressor,), (centres,) = fitted.sample.x, fitted.grid
@@ -123,7 +124,7 @@ def u_shape_test(
 
 def _quadratic(request: Request, signs: tuple[int, ...]) -> dict[str, Any] | None:
     try:
-        found = fit_quadratic(request.sample, request.fit_options.hc, signs)._asdict()
+        found = fit_quadratic(request.sample, request.fit_options, signs)._asdict()
     except InputError:  # It is only a comparison, so it must not cost the user the test.
         return None
     return {"direction": _NAMES[found.pop("sign")], **found}

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pyshape.arrays import grid_shape
 from pyshape.assembly import types
 from pyshape.assembly.calls import public
-from pyshape.assembly.test_fields import make_result, wald_fields
+from pyshape.assembly.fields import make_result, wald_fields
 from pyshape.dependence.draws.multipliers import gaussian_draws
 from pyshape.errors import InputError
 from pyshape.inference.estimate import Estimate

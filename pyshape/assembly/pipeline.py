@@ -26,7 +26,7 @@ UNEVEN_NOISE = 8  # Past this ratio of standard errors, the sup norm is blind wh
 
 
 def fit_and_draw(request: Request, coarse: bool = False) -> Drawn:
-    name = choice(request.arguments.get("estimator", "series"), "estimator", list(ESTIMATORS))
+    name = choice(request.arguments.estimator, "estimator", list(ESTIMATORS))
     fitted = ESTIMATORS[name](request.sample, replace(request.fit_options, coarse=coarse))
     return Drawn(fitted, request.bootstrap)
 
@@ -53,10 +53,7 @@ def _has_uneven_noise(fitted: Fitted) -> bool:
 
 
 def _straight_line(fitted: Fitted) -> InputError:
-    remedy = "Raise `degree` or `knots`."
-    if fitted.sample.instruments:
-        remedy = "A bend needs `instruments` with more than two values, and a `degree` above 1."
-    return InputError(f"A straight line has no curvature. {remedy}")
+    return InputError(f"A straight line has no curvature. {fitted.sample.model.bend_remedy}")
 
 
 def _can_bend(drawn: Drawn, shape: Shape) -> bool:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.arrays import distinct
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.design.groups import connected_groups, is_nested
 from pyshape.inputs.sample import Sample
@@ -16,7 +15,7 @@ def about_sample(sample: Sample) -> dict[str, Any]:
     controls = tuple(c for c in sample.controls if not sample.is_fixed_effect(c))
     return {
         "y_name": sample.y.name,
-        "estimand": sample.estimand,
+        "estimand": sample.model.estimand,
         "family": sample.model.family,
         "y_unit": "days" if sample.y.kind in ("date", "duration") else "",
         "x_axes": [Axis(x.name, x.kind, tuple(map(str, x.levels))) for x in sample.x],
@@ -24,7 +23,7 @@ def about_sample(sample: Sample) -> dict[str, Any]:
         "weighted": sample.is_weighted,
         "clusters": [(c.name, len(c.levels)) for c in sample.clusters],
         "periods": None if sample.time is None else (sample.time.name, len(sample.time.levels)),
-        "table_rows": _table_rows(sample),
+        "table_rows": None if sample.counts is None else sample.model.table_rows or sample.nobs,
         "controls": [column.name for column in controls],
         "control_forms": _control_forms(controls),
         "fixed_effects": _fixed_effects(sample),
@@ -32,14 +31,8 @@ def about_sample(sample: Sample) -> dict[str, Any]:
     }
 
 
-def _table_rows(sample: Sample) -> int | None:
-    if sample.origins is not None:
-        return len(distinct(sample.origins))
-    return None if sample.counts is None else sample.nobs
-
-
 def model_notes(sample: Sample) -> list[str]:
-    return [*_index_notes(sample), *_period_notes(sample)]
+    return [*sample.model.notes, *_period_notes(sample)]
 
 
 def _period_notes(sample: Sample) -> list[str]:
@@ -48,18 +41,6 @@ def _period_notes(sample: Sample) -> list[str]:
     return [
         f"The {time.n_stamps:,} values of {time.name} are uneven or close together, and were "
         f"joined into {len(time.levels):,} periods."
-    ]
-
-
-def _index_notes(sample: Sample) -> list[str]:
-    if not sample.model.has_link:
-        return []
-    response = "probability" if sample.model.is_binomial else "mean"
-    if sample.exposure:
-        response = f"mean per unit of {sample.exposure.name}"
-    return [
-        f"The shape is that of the {sample.estimand}. The {response} rises and falls with it, "
-        "but may bend differently."
     ]
 
 

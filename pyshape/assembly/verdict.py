@@ -20,7 +20,6 @@ from pyshape.inference.unsmoothed import Unsmoothed, has_unsmoothed_test, unsmoo
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.options import Bootstrap
 from pyshape.limits import MAX_DRAWS
-from pyshape.models.instrumental.moments import moment_test, refuse_if_weak
 from pyshape.shapes.null import Null
 from pyshape.shapes.restrictions.flat import Linear
 from pyshape.tolerances import TIE
@@ -36,10 +35,6 @@ _OVERRULED = _MULTISCALE + (
     "and is still below that of Fang's test."
 )
 _NOT_OVERRULED = "Fang's test. The multiscale test, which trims nothing, did not overrule it."
-_BOTH = (
-    "With instruments, both Fang's test and a test on their moments must reject. The second asks "
-    "whether any curve with the shape, however rough, agrees with the instruments."
-)
 
 
 class Verdict(NamedTuple):
@@ -50,6 +45,8 @@ class Verdict(NamedTuple):
     decided_by: str = "fang"
     grounds: str = ""
     """In words, if there was a choice of tests."""
+    decider: str = ""
+    """For the footnote of a table, unless it is Fang's test."""
     multiscale: tuple[Unsmoothed, MultiscaleOutcome] | None = None
 
     @property
@@ -65,13 +62,14 @@ class Verdict(NamedTuple):
 def judge(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> Verdict:
     verdict = _choose_test(request, drawn, null, tuning)
     if verdict.decision.reject:
-        refuse_if_weak(drawn, request.fit_options, null.shape, request.alpha)
+        request.sample.model.check_rejection(drawn, request.fit_options, null.shape, request.alpha)
     return verdict
 
 
 def _choose_test(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> Verdict:
     tests, options, alpha = prepare_tests(drawn, null), request.fit_options, request.alpha
     on_cells = partial(unsmoothed_test, request.sample, options, null.shape, tuning=tuning)
+    model = request.sample.model
     has_choice = options.automatic and has_unsmoothed_test(request.sample, null.shape)
     grounds = _why_multiscale(drawn, null) if has_choice else ""
     if grounds and (cells := on_cells(drawn.bootstrap)):
@@ -82,12 +80,13 @@ def _choose_test(request: Request, drawn: Drawn, null: Null, tuning: Tuning) -> 
         if cells.multiscale.has_pvalue_below(decision.pvalue * (1 - TIE) / _OVERRULING_FACTOR):
             return _by_multiscale(test, drawn, cells, alpha, _OVERRULED, _OVERRULING_FACTOR)
         return Verdict(test, decision, drawn.warnings, grounds=_NOT_OVERRULED)
-    if has_choice and (moments := moment_test(drawn, options, null.shape, alpha)):
-        if moments.pvalue > decision.pvalue:
-            return Verdict(test, moments, drawn.warnings, "moments", f"The moments. {_BOTH}")
-        return Verdict(test, decision, drawn.warnings, grounds=f"Fang's test. {_BOTH}")
-    doubts = ripple_warnings(drawn, options, null.shape, decision, test)
-    return Verdict(test, decision, drawn.warnings + doubts)
+    if has_choice and (second := model.second_opinion(drawn, options, null.shape, alpha)):
+        if second.decision.pvalue <= decision.pvalue:
+            return Verdict(test, decision, drawn.warnings, grounds=f"Fang's test. {second.grounds}")
+        grounds, remark = f"The {second.name}. {second.grounds}", f"the {second.description}"
+        return Verdict(test, second.decision, drawn.warnings, second.name, grounds, remark)
+    ripples = ripple_warnings(drawn, options, null.shape, decision, test)
+    return Verdict(test, decision, drawn.warnings + ripples)
 
 
 def _why_multiscale(drawn: Drawn, null: Null) -> str:
@@ -115,11 +114,12 @@ def _by_multiscale(
     test: WaldTest, drawn: Drawn, cells: Unsmoothed, alpha: float, grounds: str, factor: int = 1
 ) -> Verdict:
     outcome = cells.multiscale.run(alpha / factor)
-    found = outcome.decision
+    own = outcome.decision
     # Counting the draws again keeps rounding from putting the p-value a hair above alpha.
-    total = len(found.draws) + 1
-    decision = replace(found, pvalue=factor * round(found.pvalue * total) / total, alpha=alpha)
+    total = len(own.draws) + 1
+    decision = replace(own, pvalue=factor * round(own.pvalue * total) / total, alpha=alpha)
     # Either fit may show a doubt about the noise that the other hides.
     given = set(map(type, drawn.noise_warnings))
     more = [warning for warning in cells.drawn.noise_warnings if type(warning) not in given]
-    return Verdict(test, decision, drawn.warnings + more, "multiscale", grounds, (cells, outcome))
+    found, decider = drawn.warnings + more, "the multiscale test, on the untrimmed range"
+    return Verdict(test, decision, found, "multiscale", grounds, decider, (cells, outcome))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pyshape.errors import PyshapeWarning
-from pyshape.inputs.checks import suspect_columns as doubts
+from pyshape.inputs.checks import suspect_columns
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.scores import score_regressor
 from pyshape.inputs.columns.source import Source
@@ -24,7 +24,7 @@ def read_one_column(x: Any, data: Any, weights: Any, counts: Any, cluster: Any) 
     weight, repeats = read_weights(weights, source), read_counts(counts, source)
     clusters = read_clusters(cluster, source)
     for each in () if isinstance(cluster, range) or repeats else clusters:
-        found += doubts.clusters_of_one_row(each)
+        found += suspect_columns.clusters_of_one_row(each)
     if weight and not (repeats or clusters):
         found += _frequencies_as_weights(weight, column)
     return Dataset(

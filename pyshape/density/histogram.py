@@ -9,6 +9,7 @@ from pyshape.density.atoms import Atoms, find_atoms
 from pyshape.density.rounding import Rounding
 from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Block, Influences
+from pyshape.dependence.units import overlaps
 from pyshape.errors import InputError
 from pyshape.estimators.cells import Cells, FittedOnCells
 from pyshape.estimators.fitted import FitOptions
@@ -47,6 +48,16 @@ def fit_histogram(sample: Sample, options: FitOptions, rounding: Rounding) -> Hi
     widths, edges_of_x = np.diff(edges) * rounding.grain, edges * rounding.grain
     centres = edges_of_x[:-1] + widths / 2
     every = np.ones(count, bool)
+    bin_rows, atoms = np.diff(rounding.rows_below(edges)), find_atoms(sample, rounding, edges)
+    units = float(sample.size) ** 2 / overlaps(sample, np.zeros(sample.nobs, np.int8)).item()
+    degrees = max(units - 1, 1.0)
+
+    def added_variances(_: Influences, own: Array) -> Array | None:
+        extra = own * (CLUSTER_RIDGE / degrees if sample.clusters else 0.0)
+        if atoms.variances is not None:
+            extra += atoms.variances * (members.shares / bin_rows) ** 2
+        return extra if extra.any() else None
+
     influences = Influences(
         sample,
         bread=np.eye(count) / sample.size,
@@ -55,17 +66,9 @@ def fit_histogram(sample: Sample, options: FitOptions, rounding: Rounding) -> Hi
         curve_rank=1,
         degrees_of_freedom=sample.size - 1,
         residual_spread=1.0,
+        added_variances=added_variances,
         quick_covariance=None if sample.is_weighted else members.covariance,
     )
-    noise, bin_rows = noise_of(influences, options.hc), np.diff(rounding.rows_below(edges))
-    atoms = find_atoms(sample, rounding, edges)
-    units = float(sample.size) ** 2 / noise.overlaps(np.zeros(sample.nobs, np.int8)).item()
-    degrees = max(units - 1, 1.0)
-    ridge = CLUSTER_RIDGE / degrees if sample.clusters else 0.0
-    extra = ridge * noise.standard_errors(np.eye(count)) ** 2
-    if atoms.variances is not None:
-        extra += atoms.variances * (members.shares / bin_rows) ** 2
-    noise.extra_variances = extra if extra.any() else None
     return Histogram(
         cells=Cells(edges_of_x[:-1], edges_of_x[1:], centres, widths, ~every, every),
         bin_rows=bin_rows,
@@ -75,11 +78,11 @@ def fit_histogram(sample: Sample, options: FitOptions, rounding: Rounding) -> Hi
         # The heights of a discrete variable are the chances of its values.
         rows=np.diag((rounding.step * rounding.grain if rounding.is_discrete else 1) / widths),
         grid=(centres,),
-        noise=noise,
+        noise=noise_of(influences, options.hc),
         rate=1.0,
         net_outcome=lambda rows: x.values[rows],
         estimand="probability" if rounding.is_discrete else "density",
-        settings={"bins": count, "hc": options.hc},
+        settings={"bins": count, "hc": options.hc.number},
     )
 
 

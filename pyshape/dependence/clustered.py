@@ -1,39 +1,32 @@
 """Clusters of rows that may be correlated in any way, and are independent of each other."""
 
-from collections.abc import Iterator
-from functools import cached_property
-
-import numpy as np
-
-from pyshape.arrays import Array, Rows, blocks
-from pyshape.dependence.independent import corrected_rows, crossing_sets, gain, slack_left
-from pyshape.dependence.influences import Absorbed, Block, Influences, Levels
+from pyshape.arrays import Array
+from pyshape.dependence.corrections import Corrections
+from pyshape.dependence.grouped import Grouped
+from pyshape.dependence.influences import Influences
 from pyshape.dependence.large_samples import light_covariances
-from pyshape.dependence.noise import Noise
 from pyshape.errors import FewClustersWarning, PyshapeWarning
 from pyshape.inputs.columns.column import Column, show_label
 from pyshape.inputs.sample import Sample
-from pyshape.tolerances import FITTED_EXACTLY
 
-LONE_SHARE = 0.9  # A cluster that carries this much leaves nothing to compare it with.
 FEW_CLUSTERS = 30  # Below this the sandwich is too small too often.
 FEW_EFFECTIVE_CLUSTERS = 15  # The same, counting unequal clusters by their worth.
 
 
-class Clustered(Noise):
+class Clustered(Grouped):
     def __init__(
         self,
         influences: Influences,
-        hc: int,
+        hc: Corrections,
         cluster: Column | None = None,
         summed: Array | None = None,
     ) -> None:
         """With a ``cluster`` of its own, the caller may have ``summed`` the scores already."""
         if cluster is None:
             cluster = influences.sample.clusters[0]
-            (summed,) = light_covariances(influences, [cluster], self.powers[hc])
-        self.cluster, self._summed = cluster, summed
-        super().__init__(influences, hc)
+            (summed,) = light_covariances(influences, [cluster], hc.leverage_power)
+        self._summed = summed
+        super().__init__(influences, hc, cluster)
 
     @staticmethod
     def suits(sample: Sample) -> bool:
@@ -41,10 +34,10 @@ class Clustered(Noise):
 
     @property
     def n_units(self) -> int:
-        return len(self.cluster.levels)
+        return len(self.grouping.levels)
 
     def describe(self, unit: int) -> str:
-        return f"cluster {show_label(self.cluster.levels[unit])!r}"
+        return f"cluster {show_label(self.grouping.levels[unit])!r}"
 
     def obstacle(self, tested: Array) -> str | None:
         if (unit := self._lone_unit(tested)) is None:
@@ -55,82 +48,18 @@ class Clustered(Noise):
             "regressor."
         )
 
-    def _lone_unit(self, tested: Array) -> int | None:
-        """A cluster of several rows that all but decides one of the contrasts."""
-        for unit, share in self._shares(tested):
-            if (
-                share > LONE_SHARE
-                and self.sample.counts_of(self.cluster.values == unit.id).sum() > 1
-            ):
-                return unit.id
-        return None
-
     def warnings(self, tested: Array) -> list[PyshapeWarning]:
-        if not (count := too_few(self.sample, self.cluster, FEW_CLUSTERS)):
-            return super().warnings(tested)
+        if not (count := too_few(self.sample, self.grouping, FEW_CLUSTERS)):
+            return self.leverage_warnings(tested)
         few = FewClustersWarning(
             f"There are only {count}, so the p-value may be too small, and real features may be "
             "missed. Cluster at a finer level if the design allows it, keep `hc` at 3, and treat "
             "a p-value near `alpha` as inconclusive."
         )
-        return [few, *super().warnings(tested)]
+        return [few, *self.leverage_warnings(tested)]
 
     def _sum_scores(self) -> Array:
         return super()._sum_scores() if self._summed is None else self._summed * self.hc1_factor**2
-
-    def _groups(self) -> Iterator[tuple[Array, Rows]]:
-        """Clusters of like size go together, filled up to the largest with the row -1."""
-        sizes = np.bincount(self.cluster.values)
-        order = np.argsort(self.cluster.values, kind="stable")
-        starts, by_size = np.cumsum(sizes) - sizes, np.argsort(sizes, kind="stable")
-        classes = np.ceil(2 * np.log2(sizes[by_size]))
-        for ids in np.split(by_size, np.flatnonzero(np.diff(classes)) + 1):
-            for part in blocks(len(ids), sizes[ids[-1]] * self.influences.width):
-                own = ids[part, None]
-                steps = np.arange(sizes[own[-1, 0]])
-                rows = order.take(starts[own] + steps, mode="clip")
-                yield ids[part], np.where(steps < sizes[own], rows, -1).ravel()
-
-    def _block(self, rows: Rows) -> Block:
-        return Block(*(part * (np.asarray(rows) >= 0) for part in super()._block(rows)))
-
-    def _corrected(self, block: Block, rows: Rows, leverage: Array) -> Array:
-        hat, residuals, absorbed = block.hat, block.residuals[None], self.influences.absorbed
-        if hat.shape[2] == 1:
-            return corrected_rows(self, block, rows, leverage)
-        if not absorbed:
-            return _without_leverage(hat, residuals, self.power)[0]
-        if further := self._further_sets:  # They are allowed for as if each row stood alone.
-            slack = slack_left(further, self.influences.weights_of(rows), rows, self.sample.size)
-            residuals = residuals * (1 + gain(1 - slack, self.power).reshape(residuals.shape))
-        # The absorbed levels span the constant, so it must not be counted twice.
-        hat = hat - np.multiply.outer(absorbed.constant, np.tensordot(absorbed.constant, hat, 1))
-        hat, residuals = (self._without_levels(absorbed, rows, part) for part in (hat, residuals))
-        residuals = _without_leverage(hat, residuals, self.power)
-        return (self._without_levels(absorbed, rows, residuals) if self.power == 1 else residuals)[
-            0
-        ]
-
-    @cached_property
-    def _further_sets(self) -> list[Levels]:
-        return crossing_sets(self.influences, self.cluster, skip=1)
-
-    def _without_levels(self, absorbed: Absorbed, rows: Rows, values: Array) -> Array:
-        """(I - D)^-1/2 times ``values``, with D the absorbed levels' part of each cluster's H.
-
-        D has one eigenvector for each level in the cluster, whose eigenvalue is the share of the
-        level's weight that the cluster holds.
-        """
-        first = absorbed.sets[0]
-        count, (_, n_units, size) = len(first.weights), values.shape
-        keys = np.repeat(np.arange(n_units), size) * count + first.column.values[rows]
-        pairs, pair = np.unique(keys, return_inverse=True)
-        weights = self.influences.weights_of(rows) * (np.asarray(rows) >= 0)
-        totals, roots = np.bincount(pair, weights), np.sqrt(weights)
-        gains = gain(totals / first.weights[pairs % count], 0.5) / np.where(totals > 0, totals, 1)
-        flat = values.reshape(len(values), -1)
-        along = np.array([np.bincount(pair, roots * row) for row in flat])
-        return (flat + (gains * along)[:, pair] * roots).reshape(values.shape)
 
 
 def too_few(sample: Sample, cluster: Column, enough: int) -> str | None:
@@ -141,18 +70,3 @@ def too_few(sample: Sample, cluster: Column, enough: int) -> str | None:
         return None
     uneven = f" (worth {worth:.0f} of equal size)" if worth < 0.8 * len(sizes) else ""
     return f"{len(sizes):,} clusters{uneven}"
-
-
-def _without_leverage(hat: Array, residuals: Array, power: float) -> Array:
-    """(I - H)^-power times the residuals, with H the cluster's block of the hat matrix."""
-    z, e = hat.transpose(1, 2, 0), residuals.transpose(1, 2, 0)
-    zt = z.transpose(0, 2, 1)
-    # H = z z' shares its non-zero eigenvalues with z'z, so decompose the smaller.
-    if z.shape[1] <= z.shape[2]:
-        leverage, vectors = np.linalg.eigh(z @ zt)
-        gains = gain(leverage, power)
-    else:
-        leverage, vectors = np.linalg.eigh(zt @ z)
-        leverage = np.maximum(leverage, FITTED_EXACTLY)
-        gains, vectors = gain(leverage, power) / leverage, z @ vectors
-    return (e + vectors @ (gains[..., None] * (vectors.transpose(0, 2, 1) @ e))).transpose(2, 0, 1)

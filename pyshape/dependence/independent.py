@@ -8,6 +8,7 @@ from pyshape.arrays import Array, Rows, blocks
 from pyshape.dependence.influences import Block, Influences, Levels
 from pyshape.dependence.noise import Noise
 from pyshape.dependence.serial.autocorrelation import autocorrelation
+from pyshape.dependence.units import IndependentUnits
 from pyshape.errors import PyshapeWarning
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.design.groups import is_nested
@@ -15,7 +16,7 @@ from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
 
 
-class Independent(Noise):
+class Independent(IndependentUnits):
     @staticmethod
     def suits(sample: Sample) -> bool:
         return True
@@ -24,9 +25,9 @@ class Independent(Noise):
         return "row with " + ", ".join(x.name_point(x.values[unit]) for x in self.sample.x)
 
     def warnings(self, tested: Array) -> list[PyshapeWarning]:
-        return super().warnings(tested) + autocorrelation(self.influences)
+        return self.leverage_warnings(tested) + autocorrelation(self.influences)
 
-    def _groups(self) -> Iterator[tuple[Array, Rows]]:
+    def groups(self) -> Iterator[tuple[Array, Rows]]:
         for rows in blocks(self.sample.nobs, self.influences.width):
             yield np.arange(rows.start, rows.stop), rows
 

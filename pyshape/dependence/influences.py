@@ -51,8 +51,8 @@ class Influences:
     absorbed: Absorbed | None = None
     orthonormal: bool = False
     """Whether the effects' cross products over all rows are known to be the identity."""
-    one_per_value: bool = False
-    """Whether each coefficient is the mean at one value of x."""
+    added_variances: Callable[["Influences", Array], Array | None] | None = None
+    """Independent noise to add to each coefficient, given the variances from the residuals."""
     quick_covariance: Callable[[float], tuple[Array, Array]] | None = None
     """For independent rows and the power of their correction: a sum, and the rows that it omits."""
     known_surplus: Array | None = None

@@ -6,6 +6,7 @@ that of their cells, which both count.
 
 from pyshape.arrays import Array
 from pyshape.dependence.clustered import Clustered, too_few
+from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.influences import Influences
 from pyshape.dependence.large_samples import light_covariances
 from pyshape.dependence.noise import Noise, positive_part
@@ -17,25 +18,22 @@ from pyshape.inputs.sample import Sample
 FEW_TWO_WAY_CLUSTERS = 40  # A difference of sandwiches is noisier than one.
 
 
-class TwoWay(Clustered):
-    def __init__(self, influences: Influences, hc: int) -> None:
+class TwoWay(Noise):
+    def __init__(self, influences: Influences, hc: Corrections) -> None:
         self._ways: list[Clustered] = []
-        super().__init__(influences, hc, influences.sample.cluster)
+        super().__init__(influences, hc)
 
     @staticmethod
     def suits(sample: Sample) -> bool:
         return sample.second_cluster is not None
-
-    @property
-    def n_units(self) -> int:
-        return self.sample.n_units
 
     def joint_pvalue(self, contrasts: Array, estimates: Array) -> float:
         """The largest of its own and the one-way p-values.
 
         A difference of covariances is nearly singular by chance, and its inverse then explodes.
         """
-        return max(Noise.joint_pvalue(way, contrasts, estimates) for way in (self, *self._ways))
+        one_way = [way.joint_pvalue(contrasts, estimates) for way in self._ways]
+        return max(super().joint_pvalue(contrasts, estimates), *one_way)
 
     def obstacle(self, tested: Array) -> str | None:
         return next(filter(None, (way.obstacle(tested) for way in self._ways)), None)
@@ -50,7 +48,7 @@ class TwoWay(Clustered):
             for column in self.sample.groupings
             if (count := too_few(self.sample, column, FEW_TWO_WAY_CLUSTERS))
         ]
-        return found + [doubt for way in self._ways for doubt in Noise.warnings(way, tested)][:1]
+        return found + [each for way in self._ways for each in way.leverage_warnings(tested)][:1]
 
     def _sum_scores(self) -> Array:
         groupings = [*self.sample.clusters, self.sample.once(_cells)]

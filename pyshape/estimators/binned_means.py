@@ -16,7 +16,7 @@ def binned_means(fitted: Fitted, low: float, high: float) -> Array:
 
     Beside the curve of a quantile, y gets that quantile.
     """
-    (x,) = fitted.sample.x
+    (x,), sample = fitted.sample.x, fitted.sample
     start, stop = x.rank(low), x.rank(high, "right")
     if start == stop:
         return np.empty((2, 0))
@@ -32,11 +32,9 @@ def binned_means(fitted: Fitted, low: float, high: float) -> Array:
         where = locate(position, edges)
         sums += [np.bincount(where, term, len(edges) + 1) for term in terms]
     bins = sums[1:, 1:-1] / sums[0, 1:-1]
-    if (quantile := fitted.sample.model.quantile) is not None:
-        net, where = fitted.net_outcome(slice(None)), locate(x.values, edges) - 1
-        weights = fitted.sample.weights_of(slice(None))
-        for j in range(bins.shape[1]):
-            order = np.flatnonzero(where == j)[np.argsort(net[where == j])]
-            below = np.cumsum(weights[order])
-            bins[1, j] = net[order[below.searchsorted(quantile * below[-1])]]
+    if sample.model.option:  # Another model may stand for something other than a mean.
+        where = locate(x.values, edges) - 1
+        (rows,) = ((where >= 0) & (where < bins.shape[1])).nonzero()
+        found = sample.model.centres(fitted.net_outcome(rows), sample.weights_of(rows), where[rows])
+        bins[1] = bins[1] if found is None else found
     return bins

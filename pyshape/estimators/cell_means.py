@@ -7,12 +7,12 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.dependence.skewed.parts import Parts
+from pyshape.dependence.units import overlaps
 from pyshape.estimators.cells import FittedOnCells, cut_cells
 from pyshape.estimators.fitted import FitOptions
-from pyshape.estimators.regression.fit import Regression
+from pyshape.estimators.regression.fit import Regression, regress
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.sample import Sample
-from pyshape.models import regress
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +22,7 @@ class CellMeans(FittedOnCells):
     @cached_property
     def overlaps(self) -> Array:
         """For every two cells, the sum over independent units of their weights in each."""
-        return self.noise.overlaps(self.parts.labels)
+        return overlaps(self.sample, self.parts.labels)
 
     @cached_property
     def units(self) -> Array:
@@ -32,7 +32,7 @@ class CellMeans(FittedOnCells):
 
 def fit_cell_means(sample: Sample, options: FitOptions) -> CellMeans:
     cells = cut_cells(sample, options.domain[0].bounds)
-    regression = regress(sample, cells, options.hc)
+    regression = regress(sample, cells, options)
     rows = np.eye(cells.size)[cells.mean_columns[cells.tested]]
     regression.require_determined(rows)
     if sample.controls and ((cells.lows < cells.highs) & ~cells.has_slope).any():
@@ -48,7 +48,7 @@ def fit_cell_means(sample: Sample, options: FitOptions) -> CellMeans:
         noise=regression.noise,
         rate=1.0,
         net_outcome=regression.net_outcome,
-        settings={"cells": len(rows), "hc": options.hc},
+        settings={"cells": len(rows), "hc": options.hc.number},
         dropped_controls=regression.solution.dropped_controls,
         notes=regression.notes,
         warnings=regression.warnings,

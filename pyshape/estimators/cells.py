@@ -75,7 +75,7 @@ def cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
     clusters = [column.values[order] for column in sample.groupings]
     fewest = [_fewest_units(sample, column) for column in sample.groupings]
     needs = list(zip(clusters, fewest, strict=True))
-    pulls = None if sample.model.is_mean else _Pulls(sample)
+    sides = None if sample.sides is None else _Sides(x, sample.sides)
 
     def fills_a_cell(start: int, stop: int) -> bool:
         if stop - start < FEWEST_UNITS_PER_CELL:
@@ -83,9 +83,9 @@ def cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
         for codes, least in needs:
             if _count_clusters(x, start, stop, codes) < least:
                 return False
-        return pulls is None or pulls.settle_a_line(start, stop)
+        return sides is None or sides.settle_a_line(start, stop)
 
-    if pulls:  # An end that could have no finite fit of its own joins the range.
+    if sides:  # An end that could have no finite fit of its own joins the range.
         ends[1] = ends[1] if fills_a_cell(*ends[:2]) else ends[0]
         ends[2] = ends[2] if fills_a_cell(*ends[2:]) else ends[3]
     below, inside, above = (_starts(x, *stretch, fills_a_cell) for stretch in pairwise(ends))
@@ -101,7 +101,7 @@ def cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
         counts = [_count_clusters(x, *cell, codes) for cell in zip(starts, stops, strict=True)]
         units = np.minimum(units, counts)
     # Under a link, the mean of two values is biased even where the index is a line.
-    has_slope = (lows < highs if sample.model.has_link else third) & (units >= ROWS_PER_CELL)
+    has_slope = (third if sample.model.is_linear else lows < highs) & (units >= ROWS_PER_CELL)
     tested = (starts >= ends[1]) & (starts < ends[2])
     return Cells(lows, highs, *_centres_and_masses(sample, lows), has_slope, tested)
 
@@ -111,26 +111,22 @@ def _too_few(sample: Sample, fewest: list[int]) -> InputError:
         f"{count} {'periods' if column is sample.time else 'clusters'}"
         for count, column in zip(fewest, sample.groupings, strict=True)
     ]
-    if sample.model.is_binomial:
-        needs.append(f"{ROWS_PER_CELL} events and as many non-events")
-    elif sample.model.has_link:
-        needs.append(f"{ROWS_PER_CELL} events (more, if their amounts are very unequal)")
-    elif not sample.model.is_mean:
-        needs.append(f"{ROWS_PER_CELL} rows on both sides of the {sample.model.estimand}")
+    if sample.model.cell_need:
+        needs.append(sample.model.cell_need)
     needs = needs or [f"{FEWEST_UNITS_PER_CELL} rows"]
+    kinds = " or ".join(dict.fromkeys(need.split()[1] for need in needs))
     return InputError(
-        f"Too few {needs[-1].split()[1]}: the tested range of {sample.x[0].name!r} cannot be cut "
+        f"Too few {kinds}: the tested range of {sample.x[0].name!r} cannot be cut "
         f"into two cells with {and_list(dict.fromkeys(needs))} each."
     )
 
 
-class _Pulls:
-    """Running totals, in the order of x, of the rows that can pull a fit down and up."""
+class _Sides:
+    """Running totals, in the order of x, of the two `Model.sides`."""
 
-    def __init__(self, sample: Sample) -> None:
-        (self.x,) = sample.x
-        pulls = sample.pulls[:, np.argsort(self.x.values)]
-        self.totals = np.pad(pulls.cumsum(axis=1), [(0, 0), (1, 0)])
+    def __init__(self, x: Regressor, sides: Array) -> None:
+        self.x = x
+        self.totals = np.pad(sides[:, np.argsort(x.values)].cumsum(axis=1), [(0, 0), (1, 0)])
 
     def settle_a_line(self, start: int, stop: int) -> bool:
         """Whether both kinds are there, and no value of x parts them, between these ranks."""

@@ -6,16 +6,14 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from pyshape.arrays import Array, Grid, Rows, grid_shape
+from pyshape.dependence.corrections import HC, Corrections
 from pyshape.dependence.noise import Noise
 from pyshape.dependence.skewed.parts import Parts
 from pyshape.dependence.skewed.unseen_rows import UnseenRows, unseen_rows
 from pyshape.errors import PyshapeWarning
 from pyshape.inputs.domain import AxisRequest
+from pyshape.inputs.options import is_auto
 from pyshape.inputs.sample import Sample
-
-
-def is_auto(option: object) -> bool:
-    return isinstance(option, str) and option == "auto"
 
 
 @dataclass(frozen=True)
@@ -23,12 +21,14 @@ class FitOptions:
     """An estimator reads the smoothing options that it takes, and refuses the others."""
 
     domain: Sequence[AxisRequest]
-    hc: int = 3
+    hc: Corrections = HC[3]
     degree: Any = None
     knots: Any = "auto"
     bandwidth: Any = "auto"
     coarse: bool = False
     """Whether the default grid must be small enough for a solver."""
+    absorb: bool = True
+    """Whether large sets of effects may be absorbed, and need no dummies."""
 
     @property
     def automatic(self) -> bool:

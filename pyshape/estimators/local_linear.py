@@ -11,14 +11,14 @@ from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Block, Influences
 from pyshape.dependence.skewed.parts import Parts
 from pyshape.errors import InputError
-from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
+from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.estimators.regression.absorbing import Effects
 from pyshape.estimators.regression.design import control_count
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.series import as_series
 from pyshape.estimators.splines.grids import empty_regions
 from pyshape.estimators.splines.knot_rule import fit_spline
-from pyshape.inputs.options import per_regressor, positive_number
+from pyshape.inputs.options import is_auto, per_regressor, positive_number
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, refuse_above
 
@@ -30,18 +30,18 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
     """Smooth the outcome net of controls. A series fit supplies their effect and the residuals."""
     if options.degree is not None or not is_auto(options.knots):
         raise InputError("`degree` and `knots` belong to the series `estimator`, not the kernel.")
-    if not sample.model.is_mean or sample.instruments:
-        option = "`instruments`" if sample.instruments else sample.model.option
+    if option := sample.model.option:
         raise InputError(f"The kernel `estimator` smooths a mean. With {option}, use the series.")
     if len(sample.x) > 2:
         raise InputError("The kernel `estimator` takes one or two regressors. Use the series.")
     # Dummies are kept where they can be: their HC3 differs a little if a cluster holds a level.
     absorb = sample.allows_approximate_leverage or control_count(sample) > MAX_COLUMNS
-    spline = fit_spline(sample, options, absorb)
+    spline = fit_spline(sample, replace(options, absorb=absorb))
     if options.automatic and spline.basis.is_means:  # There is nothing between values to smooth.
         means = as_series(spline)
         return replace(
-            means, settings={"bandwidth": [0.0] * 2 if sample.x[1:] else 0.0, "hc": options.hc}
+            means,
+            settings={"bandwidth": [0.0] * 2 if sample.x[1:] else 0.0, "hc": options.hc.number},
         )
     pilot, grid, points = spline.regression, spline.grid, len(spline.rows)
     refuse_above(MAX_COLUMNS, points, "grid points for the kernel", "Use a coarser `grid`.")
@@ -57,7 +57,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         block=partial(kernel.block, through_fit),
         width=max(points, pilot.influences.width),
         orthonormal=False,
-        one_per_value=False,
+        added_variances=None,
         quick_covariance=None,
     )
     widths, ranges = smoother.bandwidth.tolist(), [x.high - x.low for x in sample.x]
@@ -68,7 +68,7 @@ def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
         noise=noise_of(influences, options.hc),
         rate=math.sqrt(sample.size * np.prod(smoother.bandwidth / ranges)),
         net_outcome=pilot.net_outcome,
-        settings={"bandwidth": widths[0] if len(widths) == 1 else widths, "hc": options.hc},
+        settings={"bandwidth": widths[0] if len(widths) == 1 else widths, "hc": options.hc.number},
         smoothing=spline,
         parts=Parts(sample) if options.automatic else None,
         dropped_controls=pilot.solution.dropped_controls,

@@ -15,8 +15,8 @@ class Series(Fitted):
     spline: SplineFit
 
 
-def fit_series(sample: Sample, options: FitOptions, absorb: bool = True) -> Series:
-    return as_series(fit_spline(sample, options, absorb))
+def fit_series(sample: Sample, options: FitOptions) -> Series:
+    return as_series(fit_spline(sample, options))
 
 
 def as_series(fit: SplineFit) -> Series:
@@ -33,7 +33,7 @@ def as_series(fit: SplineFit) -> Series:
         rate=math.sqrt(sample.size / fit.basis.size),
         net_outcome=regression.net_outcome,
         settings={name: each if len(each) > 1 else each[0] for name, each in sieve.items()}
-        | {"hc": options.hc},
+        | {"hc": options.hc.number},
         smoothing=None if fit.basis.is_means else fit,
         parts=Parts(sample) if options.automatic else None,
         may_adapt_norm=options.automatic,

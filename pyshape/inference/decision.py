@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,15 @@ class Decision:
                 f"{self.alpha:g}, so the test can never reject. Raise `n_boot`."
             )
         ]
+
+
+class SecondOpinion(NamedTuple):
+    """A model's own test, which must reject as well as Fang's."""
+
+    decision: Decision
+    name: str
+    description: str
+    grounds: str
 
 
 def _smallest(values: Array, index: int) -> float:

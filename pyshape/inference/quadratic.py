@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr
 
+from pyshape.estimators.fitted import FitOptions
+from pyshape.estimators.regression.fit import regress
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.sample import Sample
-from pyshape.models import regress
 
 
 class Quadratic(NamedTuple):
@@ -19,10 +20,10 @@ class Quadratic(NamedTuple):
     classical_pvalue: float
 
 
-def fit_quadratic(sample: Sample, hc: int, signs: Sequence[int]) -> Quadratic:
+def fit_quadratic(sample: Sample, options: FitOptions, signs: Sequence[int]) -> Quadratic:
     """The p-values are for the better of ``signs``, with no correction, as is the custom."""
     (x,) = sample.x
-    regression = regress(sample, TensorBasis((Spline(np.array([x.low, x.high]), 2),)), hc)
+    regression = regress(sample, TensorBasis((Spline(np.array([x.low, x.high]), 2),)), options)
     # In this basis the slopes at the ends are proportional to the steps between coefficients.
     arms = np.array([[-1.0, 1.0, 0.0], [0.0, 1.0, -1.0]])
     rise, fall = heights = arms @ regression.coefficients

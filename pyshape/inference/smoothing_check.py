@@ -1,13 +1,14 @@
 """Warn of a rejection by a smooth fit that its ripples could have caused."""
 
-from pyshape.errors import ApproximationWarning, PyshapeWarning, WeakInstrumentWarning
+from copy import copy
+
+from pyshape.errors import ApproximationWarning, PyshapeWarning
 from pyshape.estimators.fitted import FitOptions
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.unsmoothed import unsmoothed_test
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.options import read_gamma
-from pyshape.models.instrumental.moments import MOMENTS_NEED, moment_test
 from pyshape.shapes.shape import Shape
 
 _DOUBT = (
@@ -15,10 +16,6 @@ _DOUBT = (
     "fit follows poorly, such as a kink or a jump, and its ripples look like violations. "
 )
 _UNCONFIRMED = "{}, which needs no smoothness, does not confirm it."
-_UNCHECKED = (
-    f"This rejection may be false, and the test on the moments cannot check it: {MOMENTS_NEED}. "
-    "Many instruments pull the fit toward least squares, so use fewer."
-)
 _TRY_MORE = "Try more `knots`, or `multiscale_test` on one regressor at a time."
 
 
@@ -30,19 +27,16 @@ def ripple_warnings(
     test: WaldTest | None = None,
 ) -> list[PyshapeWarning]:
     """Ask a test without smoothing; where there is none, a Wald ``test`` asks a finer fit."""
-    fitted, bootstrap = drawn.fitted, drawn.bootstrap
+    fitted, bootstrap, model = drawn.fitted, drawn.bootstrap, drawn.fitted.sample.model
     if not (decision.reject and fitted.smoothing and fitted.smoothing.may_ripple):
         return []
     tuning = Tuning(read_gamma(None, fitted.sample.size))
     if cells := unsmoothed_test(fitted.sample, options, shape, bootstrap, tuning):
         confirmed, advice = cells.pvalue <= decision.alpha, _UNCONFIRMED.format("`multiscale_test`")
-    elif moments := moment_test(drawn, options, shape, decision.alpha):
-        confirmed, advice = (
-            moments.reject,
-            _UNCONFIRMED.format("A test on the instruments' moments"),
-        )
-    elif fitted.sample.instruments:
-        return [WeakInstrumentWarning(_UNCHECKED)]
+    elif second := model.second_opinion(drawn, options, shape, decision.alpha):
+        confirmed, advice = second.decision.reject, _UNCONFIRMED.format(f"A {second.description}")
+    elif model.unchecked_rejection:
+        return [copy(model.unchecked_rejection)]
     else:
         confirmed, advice = bool(test and _outlasts_a_finer_fit(drawn, decision, test)), _TRY_MORE
     return [] if confirmed else [ApproximationWarning(_DOUBT + advice)]

@@ -34,7 +34,7 @@ def unsmoothed_test(
     sample: Sample, options: FitOptions, shape: Shape, bootstrap: Bootstrap, tuning: Tuning
 ) -> Unsmoothed | None:
     """It covers the range that the user gave, or else all rows. None where it cannot be run."""
-    if sample.instruments or not has_unsmoothed_test(sample, shape):
+    if not (sample.model.is_exogenous and has_unsmoothed_test(sample, shape)):
         return None
     (axis,) = options.domain
     bounds = axis.bounds if axis.points is None else (axis.points[0], axis.points[-1])

@@ -1,21 +1,20 @@
 """Read the user's columns, and take from them the rows that can be used."""
 
-from dataclasses import dataclass, field
-from itertools import combinations
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, PyshapeWarning
-from pyshape.inputs import model_arguments
-from pyshape.inputs.checks import suspect_columns as doubts
+from pyshape.inputs.checks import suspect_columns
 from pyshape.inputs.columns.column import Column, read_labels, refuse_non_finite
 from pyshape.inputs.columns.regressor import take_regressor
 from pyshape.inputs.columns.scores import score_outcome, score_regressor
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.columns.variables import read_variable
-from pyshape.inputs.design.fixed_effects import needed_sets, read_fixed_effects, separated
+from pyshape.inputs.design.fixed_effects import needed_sets, read_fixed_effects
 from pyshape.inputs.design.groups import read_clusters, reuse, take_cluster
 from pyshape.inputs.design.periods import read_time, take_periods
 from pyshape.inputs.design.weights import counts_as_weights, read_counts, read_weights
@@ -41,10 +40,6 @@ class Dataset:
     by: Column | None
     warnings: tuple[PyshapeWarning, ...] = ()
     model: Model = field(default_factory=Model)
-    exposure: Column | None = None
-    instruments: tuple[Column, ...] = ()
-    has_trials: bool = False
-    """Whether ``y`` counts successes, out of ``counts``."""
 
     @property
     def x_names(self) -> tuple[str, ...]:
@@ -59,17 +54,18 @@ class Dataset:
             raise InputError(
                 f"Too few rows: {nobs} can be used{reasons}. At least {MIN_ROWS} are needed."
             )
-        taken, y, counts = self._outcome(keep)
+        taken, y, counts = self.outcome(keep)
         x = tuple(take_regressor(column, taken, counts) for column in self.x)
         refuse_non_finite(y)
         effects = tuple(column.take(taken) for column in self.fixed_effects)
         controls = self.controls.take(taken, factors) + needed_sets(effects, nobs)
-        self.model.check_outcome(y)
-        self.model.check_effects(controls, x)
-        found = (*self.warnings, *doubts.lookalikes(self.by if self._group(rows) is None else None))
+        found = (
+            *self.warnings,
+            *suspect_columns.lookalikes(self.by if self._group(rows) is None else None),
+        )
         found += self._lookalikes_among_dropped(rows, effects)
         clusters = [take_cluster(column, taken) for column in self.clusters]
-        return Sample(
+        sample = Sample(
             y,
             x,
             controls,
@@ -82,33 +78,29 @@ class Dataset:
             time=None if self.time is None else take_periods(self.time, taken),
             counts=counts,
             fixed_effects=effects,
-            model=self.model,
-            exposure=model_arguments.take_exposure(self.exposure, taken),
-            instruments=tuple(
-                model_arguments.take_instrument(z, taken, counts) for z in self.instruments
-            ),
-            origins=taken if self.has_trials else None,
+            model=self.model.take(taken, counts),
         )
+        sample.model.check(sample)
+        return sample
 
     def _lookalikes_among_dropped(
         self, rows: Array | None, kept: tuple[Column, ...]
     ) -> tuple[PyshapeWarning, ...]:
-        """A misspelt level has few rows, so a link may drop it before the sample can doubt it."""
+        """A misspelt level has few rows, so it may be dropped before the sample can warn of it."""
         found: list[PyshapeWarning] = []
         for column, left in zip(self.fixed_effects, kept, strict=True):
-            if self.model.has_link and not doubts.lookalikes(left):
+            if len(left.levels) < len(column.levels) and not suspect_columns.lookalikes(left):
                 present = np.ones(len(column.values), bool) if rows is None else rows
                 known = present if column.missing is None else present & ~column.missing
-                found += doubts.lookalikes(column.take(known))
+                found += suspect_columns.lookalikes(column.take(known))
         return tuple(found)
 
-    def _outcome(self, keep: Array | None) -> tuple[Array | None, Column, Array | None]:
+    def outcome(self, keep: Array | None) -> tuple[Array | None, Column, Array | None]:
         """The rows to take, with their outcomes and their counts."""
-        if self.counts is None:
-            return keep, self.y.take(keep), None
-        if self.has_trials:
-            return model_arguments.split_trials(self.y, self.counts, keep)
-        return keep, self.y.take(keep), self.counts.take(keep).values.astype(np.int64)
+        if expanded := self.model.expand(keep, self.y):
+            return expanded
+        counts = None if self.counts is None else self.counts.take(keep).values.astype(np.int64)
+        return keep, self.y.take(keep), counts
 
     def count(self, rows: Array | None) -> tuple[int, int]:
         """How many of the marked rows can be used, and how many are dropped."""
@@ -126,72 +118,32 @@ class Dataset:
     ) -> tuple[Array | None, dict[str, int], dict[str, Evaluated]]:
         """The rows to keep, the count of the others by reason, and the formula's factors."""
         columns = [self.y, *self.x, *self.controls.columns, self.weights, self.counts]
-        columns += [
-            *self.fixed_effects,
-            *self.clusters,
-            self.time,
-            self.exposure,
-            *self.instruments,
-        ]
+        columns += [*self.fixed_effects, *self.clusters, self.time, *self.model.columns]
         faults = [
             (f"missing {column.name}", column.missing)
             for column in columns
             if column is not None and column.missing is not None
         ]
-        for name, column in (("weight", self.weights), ("exposure", self.exposure)):
-            if column is not None and not column.values.all():
-                faults.append((f"zero {name}", column.values == 0))
+        if self.weights is not None and not self.weights.values.all():
+            faults.append(("zero weight", self.weights.values == 0))
+        faults += self.model.unusable_rows()
         dropped: dict[str, int] = {}
         if self.counts is not None and not self.counts.values.all():  # They stand for no rows.
             rows_left = (self.counts.values != 0) & (True if rows is None else rows)
         else:
             rows_left = rows
-        complete = self._drop(rows_left, faults, dropped)
+        complete = self.drop(rows_left, faults, dropped)
         if self.size(complete) < MIN_ROWS:
             return complete, dropped, {}
         group = self._group(rows)
         factors = self.controls.evaluate(group, complete)
         gaps = [gap for factor in factors.values() for gap in factor.missing]
-        keep = self._drop(complete, [(f"missing {name}", absent) for name, absent in gaps], dropped)
-        keep = self._drop_one_sided_levels(keep, dropped)
+        keep = self.drop(complete, [(f"missing {name}", absent) for name, absent in gaps], dropped)
+        keep = self.model.informative_rows(self, keep, dropped)
         refit = keep is not complete and any(e.is_fitted_to_data for e in self.controls.expressions)
         if refit and self.size(keep) >= MIN_ROWS:
             factors = self.controls.evaluate(group, keep)
         return keep, dropped, factors
-
-    def _drop_one_sided_levels(self, keep: Array | None, dropped: dict[str, int]) -> Array | None:
-        """An infinite fixed effect fits its rows exactly, so they say nothing of the curve."""
-        while self.model.has_link:
-            before = keep
-            for column in self.fixed_effects if self.size(keep) else ():
-                taken, y, _ = self._outcome(keep)
-                self.model.check_outcome(y)
-                codes = column.values if taken is None else column.values[taken]
-                levels = np.flatnonzero(self.model.one_sided_levels(y.values, codes))
-                course = "never varies" if self.model.is_binomial else "is always 0"
-                reason = f"{y.name} {course} in their {column.name}"
-                keep = self._drop(keep, [(reason, np.isin(column.values, levels))], dropped)
-            if keep is before:
-                keep = self._drop_separated_by_pairs(keep, dropped)
-            if keep is before:
-                break
-        return keep
-
-    def _drop_separated_by_pairs(self, keep: Array | None, dropped: dict[str, int]) -> Array | None:
-        """Two sets of effects together can fit rows exactly that neither can alone."""
-        for first, second in combinations(self.fixed_effects, 2):
-            if not self.size(keep):
-                break
-            taken, y, _ = self._outcome(keep)
-            taken = (
-                np.arange(len(y.values)) if taken is None else np.arange(len(first.values))[taken]
-            )
-            pulls = self.model.pulls(y.values)
-            fault = np.zeros(len(first.values), bool)
-            fault[taken[separated(first.values[taken], second.values[taken], *pulls)]] = True
-            reason = f"{y.name} is predicted exactly by their {first.name} and {second.name}"
-            keep = self._drop(keep, [(reason, fault)], dropped)
-        return keep
 
     def _group(self, rows: Array | None) -> Array | None:
         """The group of `by` that holds all these rows. A lag reads all of it, and no other."""
@@ -208,7 +160,7 @@ class Dataset:
         relative = weights.values / np.average(weights.values, weights=counts)
         return relative if counts is None else relative * counts
 
-    def _drop(
+    def drop(
         self, keep: Array | None, faults: list[tuple[str, Array]], dropped: dict[str, int]
     ) -> Array | None:
         """Take the faulty rows out of ``keep``, and count each under its first reason."""
@@ -230,14 +182,9 @@ def read_dataset(
     counts: Any = None,
     time: Any = None,
     fixed_effects: Any = None,
-    family: Any = "gaussian",
-    quantile: Any = None,
-    exposure: Any = None,
-    trials: Any = None,
-    instruments: Any = None,
+    model: type[Model] = Model,
+    of_model: Mapping[str, Any] | None = None,
 ) -> Dataset:
-    given = {name for name, value in locals().items() if value is not None}
-    model = model_arguments.read_model(family, quantile, given)
     source, found = Source(data), list[PyshapeWarning]()
 
     outcome = read_variable(*source.one(y, "y"), source, "y")
@@ -251,8 +198,8 @@ def read_dataset(
     x_columns = tuple(score_regressor(regressor.column, found) for regressor in regressors)
     held = read_controls(controls, source, found)
     weight, clusters = read_weights(weights, source), read_clusters(cluster, source)
-    repeats = model_arguments.read_trials(trials, source, y_column) or read_counts(counts, source)
-    at_risk, groups = model_arguments.read_exposure(exposure, source, y_column, found), None
+    chosen = model.read({**(of_model or {}), "counts": counts}, source, y_column, x_columns)
+    repeats, groups = chosen.counts or read_counts(counts, source), None
     effects = read_fixed_effects(fixed_effects, source, len(y_column.values))
     clusters = tuple(reuse(column, effects) for column in clusters)
     times = read_time(time, source, found)
@@ -265,25 +212,19 @@ def read_dataset(
         name, raw = source.one(by, "by")
         groups = read_labels(raw, name)
 
-    doubts.refuse_total_row([y_column, *x_columns, *held.columns])
+    suspect_columns.refuse_total_row([y_column, *x_columns, *held.columns])
     # Whoever passes a range knows that it has no repeats.
     for column in () if isinstance(cluster, range) or repeats else clusters:
-        found += doubts.clusters_of_one_row(column)
+        found += suspect_columns.clusters_of_one_row(column)
     if weight and not (repeats or clusters or times):
         found += counts_as_weights(weight, y_column, x_columns)
     for regressor in regressors:
-        found += doubts.terms_in_x(held, regressor.column, regressor.inputs)
+        found += suspect_columns.terms_in_x(held, regressor.column, regressor.inputs)
     if (units := clusters or effects) or len(source.index_levels) > 1:
         unit = units[0].name if units else str(source.index_levels[0])
         expressions = [v.expression for v in (outcome, *regressors) if v.expression]
-        found += doubts.lags_across_units(expressions + held.expressions, unit)
-    excluded = model_arguments.read_instruments(instruments, source, x_columns)
-    found += doubts.instruments_made_of_x(excluded, x_columns[0])
-    return Dataset(
-        *(y_column, x_columns, held, effects, weight, repeats, clusters, times, groups),
-        warnings=tuple(found),
-        model=model,
-        exposure=at_risk,
-        instruments=excluded,
-        has_trials=trials is not None,
+        found += suspect_columns.lags_across_units(expressions + held.expressions, unit)
+    dataset = Dataset(
+        y_column, x_columns, held, effects, weight, repeats, clusters, times, groups, model=chosen
     )
+    return replace(dataset, warnings=(*chosen.column_warnings(dataset), *found))

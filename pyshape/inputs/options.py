@@ -21,6 +21,10 @@ LAWS = ("gaussian", "rademacher", "mammen")
 GAMMA_RULES = {"0.01/log(n)": lambda n: 0.01 / math.log(n), "1/n": lambda n: 1 / n}
 
 
+def is_auto(option: object) -> bool:
+    return isinstance(option, str) and option == "auto"
+
+
 def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 

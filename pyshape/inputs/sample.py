@@ -9,7 +9,7 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows
 from pyshape.errors import PyshapeWarning
-from pyshape.inputs.checks import suspect_columns as doubts
+from pyshape.inputs.checks import suspect_columns
 from pyshape.inputs.checks.calendar_codes import calendar_codes
 from pyshape.inputs.checks.lagged_outcome import lagged_outcome
 from pyshape.inputs.columns.column import Column
@@ -40,27 +40,30 @@ class Sample:
     """How many identical rows each stands for."""
     fixed_effects: tuple[Column, ...] = ()
     model: Model = field(default_factory=Model)
-    exposure: Column | None = None
-    instruments: tuple[Regressor, ...] = ()
-    origins: Array | None = None
-    """With `trials`, the user's row whose successes or failures each row stands for."""
-    shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
-    """Work that serves every fit on this sample."""
+    centred_at: list[list[float]] | None = None
+    """The `control_means` of another sample, if these weights must not move the curve."""
+    _done: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def warnings(self) -> list[PyshapeWarning]:
         """Doubts about the columns themselves, which every test passes on."""
-        found = [*self.reading_warnings, *doubts.far_heap(self.y, None, self.counts)]
-        for x in (*self.x, *self.instruments):
-            found += doubts.far_heap(x, x.sorted, self.counts)
+        found = [*self.reading_warnings, *suspect_columns.far_heap(self.y, None, self.counts)]
+        for x in self.x:
+            found += suspect_columns.far_heap(x, x.sorted, self.counts)
         found += self.time.warnings if self.time else []
         for x in self.x:
             found += calendar_codes(x, "the curve")
         numeric = [*self.x, *(c for c in self.controls if not c.is_coded)]
         found += lagged_outcome(self.y, numeric, [c for c in self.controls if c.is_coded])
         for control in self.controls:
-            found += doubts.lookalikes(control) + doubts.numeric_id(control, self.cluster)
-        return found + doubts.lookalikes(self.cluster) + doubts.lookalikes(self.second_cluster)
+            found += suspect_columns.lookalikes(control) + suspect_columns.numeric_id(
+                control, self.cluster
+            )
+        return (
+            found
+            + suspect_columns.lookalikes(self.cluster)
+            + suspect_columns.lookalikes(self.second_cluster)
+        )
 
     @cached_property
     def nobs(self) -> int:
@@ -72,27 +75,19 @@ class Sample:
         """The number of rows that they stand for, which is the n of every formula."""
         return self.x[0].size
 
-    @property
-    def estimand(self) -> str:
-        """What the curve is of, as in "the mean of y"."""
-        if self.instruments:
-            return "instrumented mean"
-        return "log rate" if self.exposure else self.model.estimand
-
     @cached_property
-    def pulls(self) -> Array:
-        """The model's, times the counts. Under a log link, unequal amounts are worth fewer."""
-        y = self.y.values
-        pulls = self.model.pulls(y) * self.counts_of(slice(None)).astype(float)
-        if self.model.family == "poisson" and y.any():
-            amounts = y / y.max()
-            pulls[1] *= (pulls[1] @ amounts) ** 2 / (pulls[1] @ amounts**2) / pulls[1].sum()
-        return pulls
+    def sides(self) -> Array | None:
+        return self.model.sides(self)
 
     @cached_property
     def effective_size(self) -> float:
-        """`size`; but only the rarer outcome under a link, and the thin side of a quantile."""
-        return self.size if self.model.is_mean else float(self.pulls.sum(axis=1).min())
+        """`size`, or the rows on the thinner of the model's `sides`, such as the events."""
+        return self.size if self.sides is None else float(self.sides.sum(axis=1).min())
+
+    @cached_property
+    def categories(self) -> list[Column]:
+        """The categorical controls and fixed effects, those with the most levels first."""
+        return sorted((c for c in self.controls if c.is_coded), key=lambda c: -len(c.levels))
 
     @property
     def is_weighted(self) -> bool:
@@ -126,18 +121,19 @@ class Sample:
     @cached_property
     def control_means(self) -> list[list[float]]:
         """Each control's mean, or the shares of its levels after the first."""
-        return [
+        return self.centred_at or [
             list(self.totals(column)[1:] / self.size)
             if column.is_coded
             else [self.mean(column.values[:])]
             for column in self.controls
         ]
 
-    def once(self, work: Callable[["Sample"], T]) -> T:
-        """``work(self)``, done only for the first fit that asks."""
-        if work not in self.shared:
-            self.shared[work] = work(self)
-        return self.shared[work]
+    def once(self, work: Callable[..., T], *arguments: Hashable) -> T:
+        """``work(self, *arguments)``, done only for the first fit that asks."""
+        # A model holds arrays, which have no hash, so its methods go by their names.
+        if (key := (work.__module__, work.__qualname__, *arguments)) not in self._done:
+            self._done[key] = work(self, *arguments)
+        return self._done[key]
 
     def weights_of(self, rows: Rows) -> Array:
         return np.ones(len(self.y.values[rows])) if self.weights is None else self.weights[rows]

@@ -9,6 +9,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.assembly.pipeline import prepare_test
+from pyshape.dependence.corrections import HC
 from pyshape.dependence.draws.multipliers import multipliers
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.series import fit_series
@@ -69,7 +70,7 @@ def _series(
 ) -> Iterator[Cell]:
     dataset = read_dataset(responses[0], draw.z.T)
     sample, bootstrap = dataset.sample(), Bootstrap(N_BOOT, draw.seed)
-    options = FitOptions([AxisRequest(points=axis) for axis in GRIDS[len(draw.z)]], 0, *sieve)
+    options = FitOptions([AxisRequest(points=axis) for axis in GRIDS[len(draw.z)]], HC[0], *sieve)
     inequalities: dict[str, Inequalities] = {}
     for y, cells in zip(responses, grouped, strict=True):
         fitted = fit_series(replace(sample, y=replace(sample.y, values=y)), options)

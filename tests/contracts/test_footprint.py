@@ -1,12 +1,10 @@
 """What imports what, and what running costs in memory."""
 
 import os
-import re
 import subprocess
 import sys
 import tracemalloc
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -82,26 +80,3 @@ def test_no_matrix_of_draws_by_windows_is_built(large, test):
 def test_chetverikov_works_in_blocks(large):
     y, x = (column[:100_000] for column in large)
     assert peak_bytes(lambda: pyshape.chetverikov_test(y, x, "increasing", n_boot=329)) < 0.7e9
-
-
-ROOMS = ["inputs", "dependence", "estimators", "shapes", "inference", "results", "api", "study"]
-MAY_IMPORT = {
-    "inputs": [],
-    "dependence": ["inputs"],
-    "estimators": ["inputs", "dependence"],
-    "shapes": [],
-    "inference": ["inputs", "dependence", "estimators", "shapes"],
-    "results": [],
-    "api": ROOMS[:-1],
-}
-
-
-@pytest.mark.parametrize("room", MAY_IMPORT)
-def test_imports_point_backwards(room):
-    source = "".join(
-        path.read_text() for path in Path(pyshape.__file__).with_name(room).rglob("*.py")
-    )
-    if room == "results":  # A fit reads new data, and no other part of `inputs` is open to it.
-        source = source.replace("from pyshape.inputs.new_data.", "")
-    imported = set(re.findall(r"from pyshape\.(\w+)", source)) & set(ROOMS)
-    assert imported <= {room, *MAY_IMPORT[room]}

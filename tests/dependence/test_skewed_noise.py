@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from chances import assert_chance
+from engine import request_of
 
 import pyshape
 from pyshape import SkewedNoiseWarning, describe_shape, shape_test
 from pyshape.assembly.pipeline import fit_and_draw
-from pyshape.assembly.request import Request
 from pyshape.dependence.skewed import unseen_rows as skewness
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyshape.LeverageWarning")
@@ -120,7 +120,7 @@ def test_an_unseen_row_moves_the_fit_as_a_refit_does(estimator):
 
     def fit(y):
         given = {"y": y, "x": x, "controls": control, "weights": weights, "estimator": estimator}
-        return fit_and_draw(Request(given | {"alpha": 0.05, **QUICK}))
+        return fit_and_draw(request_of(given | {"alpha": 0.05, **QUICK}))
 
     drawn = fit(y)
     unseen, labels = drawn.fitted.unseen, drawn.fitted.parts.labels

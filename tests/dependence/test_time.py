@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from chances import assert_chance
+from engine import request_of
 from scipy.signal import lfilter
 
 import pyshape
 from pyshape.assembly.pipeline import fit_and_draw
-from pyshape.assembly.request import Request
 from pyshape.dependence.serial.long_run import share_captured
 
 TESTS = [
@@ -30,7 +30,7 @@ def ar(rng, rho, size=240):
 
 def fitted(data, **options):
     usual = {"y": "y", "x": "x", "time": "t", "knots": 2, "grid": 9, "alpha": 0.05}
-    return fit_and_draw(Request(usual | QUICK | options | {"data": data})).fitted
+    return fit_and_draw(request_of(usual | QUICK | options | {"data": data})).fitted
 
 
 def covariance(fit):

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from engine import request_of
 from scipy import linalg, stats
 
 from pyshape.assembly.finding_fields import cell_means
-from pyshape.assembly.request import Request
 from pyshape.dependence.draws.multipliers import gaussian_draws
 from pyshape.dependence.draws.student import student_quantile
 from pyshape.inference.estimate import Estimate
@@ -86,7 +86,7 @@ def fit_with_a_dip(shape, dip):
     rng = np.random.default_rng(3)
     x = rng.uniform(size=200)
     y = 4 * x - dip * (x > 0.7) + rng.normal(size=200)
-    request = Request({"y": y, "x": x, "shape": shape, "alpha": 0.1, "n_boot": 299, "rng": 1})
+    request = request_of({"y": y, "x": x, "shape": shape, "alpha": 0.1, "n_boot": 299, "rng": 1})
     return request, *cell_means(request, "test")
 
 

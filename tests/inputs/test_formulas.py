@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from comparing import assert_same, run
+from engine import read_dataset
 from formulaic import model_matrix
 
 import pyshape
 from pyshape import InputError, PyshapeWarning
-from pyshape.inputs.dataset import read_dataset
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from comparing import run
+from engine import read_dataset
 
 import pyshape
 from pyshape import InputError, PyshapeWarning
-from pyshape.inputs.dataset import read_dataset
 
 ORDINARY = {
     "skewed": lambda rng, n: np.round(rng.lognormal(2, 1.5, n)),

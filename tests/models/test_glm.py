@@ -9,14 +9,13 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from chances import assert_chance
+from engine import read_dataset, regress
 from scipy.optimize import linprog
 from scipy.special import expit, ndtri
 
 import pyshape
 from pyshape import InputError
 from pyshape.estimators.splines.sieve import Sieve
-from pyshape.inputs.dataset import read_dataset
-from pyshape.models import regress
 from pyshape.models.glm.separation import SeparationError
 
 QUICK = {"n_boot": 199, "rng": 1}

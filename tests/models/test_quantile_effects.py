@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+from engine import read_dataset, regress
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -14,8 +15,6 @@ from pyshape.estimators.cells import cut_cells
 from pyshape.estimators.regression.design import Design
 from pyshape.estimators.regression.held_design import HeldDesign
 from pyshape.estimators.splines.sieve import Sieve
-from pyshape.inputs.dataset import read_dataset
-from pyshape.models import regress
 from pyshape.models.quantile import regression as quantile
 from pyshape.models.quantile.residual_density import from_far_side
 

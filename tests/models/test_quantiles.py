@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from chances import assert_chance
+from engine import read_dataset, regress
 from scipy import sparse
 from scipy.optimize import linprog
 
 import pyshape
 from pyshape import InputError
 from pyshape.dependence import noise_of
+from pyshape.dependence.corrections import HC
 from pyshape.estimators.regression.held_design import HeldDesign
 from pyshape.estimators.splines.sieve import Sieve
-from pyshape.inputs.dataset import read_dataset
-from pyshape.models import regress
 from pyshape.models.quantile.interior_point import minimise
 
 QUICK = {"n_boot": 199, "rng": 1}
@@ -94,7 +94,7 @@ def test_a_heavy_row_counts_once_in_the_quick_sums():
     engel = pyshape.datasets.load_engel()
     sample = read_dataset("foodexp", "income", engel, quantile=0.5).sample()
     fit = regress(sample, Sieve((3,), (2,)).basis(sample.x), 3)
-    plain = noise_of(replace(fit.influences, quick_covariance=None), 3)
+    plain = noise_of(replace(fit.influences, quick_covariance=None), HC[3])
     assert fit.noise.heavy_units
     assert fit.noise.score_covariance == pytest.approx(plain.score_covariance)
 
@@ -107,7 +107,7 @@ def test_the_known_variance_of_a_row_counts_once(fan, groupings):
     panel = fan.assign(firm=np.arange(1500) % 50, year=np.arange(1500) // 50)
     sample = read_dataset("y", "x", panel, quantile=0.9, **groupings).sample()
     fit = regress(sample, Sieve((1,), (0,)).basis(sample.x), 3)
-    plain = noise_of(replace(fit.influences, known_surplus=None), 3)
+    plain = noise_of(replace(fit.influences, known_surplus=None), HC[3])
     added = fit.noise.score_covariance - plain.score_covariance
     assert added == pytest.approx(fit.influences.known_surplus)
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from chances import assert_chance
+from engine import request_of
 from scipy import stats
 from scipy.special import expit
 
 import pyshape
 from pyshape.assembly.pipeline import fit_and_draw
-from pyshape.assembly.request import Request
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyshape.LeverageWarning")
 QUICK = {"family": "logit", "n_boot": 99, "rng": 1}
@@ -32,7 +32,7 @@ def test_the_level_holds(function):
 def test_with_equal_trials_the_errors_are_a_quasibinomials_times_students_factor():
     data = batches(np.random.default_rng(0), 12, 0.6, trials=80)
     data["x"] = np.arange(12.0)  # Its own ranks.
-    fitted = fit_and_draw(Request(data | QUICK | {"knots": 0, "hc": 0, "alpha": 0.05})).fitted
+    fitted = fit_and_draw(request_of(data | QUICK | {"knots": 0, "hc": 0, "alpha": 0.05})).fitted
     outcome = np.column_stack([data["y"], 80 - data["y"]])
     glm = sm.GLM(outcome, np.vander(data["x"], 4), family=sm.families.Binomial()).fit()
     at = np.vander(fitted.grid[0], 4)

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from engine import request_of
 from scipy.special import expit
 
 from pyshape.assembly.pipeline import fit_and_draw
-from pyshape.assembly.request import Request
 
 POINTS = np.array([-1.2, -0.5, 0.1, 0.6, 1.3])
 STEPS = np.diff(np.eye(len(POINTS)), axis=0)
@@ -36,7 +36,7 @@ UNWEIGHTED = DATA.assign(w=1.0)
 def fitted(data, **options):
     usual = {"y": "y", "x": "x", "controls": ["z"], "weights": "w", "knots": 2, "grid": POINTS}
     return fit_and_draw(
-        Request(usual | {"alpha": 0.05, "n_boot": 9, "rng": 1, "data": data} | options)
+        request_of(usual | {"alpha": 0.05, "n_boot": 9, "rng": 1, "data": data} | options)
     ).fitted
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from engine import request_of
 
 from pyshape.assembly.pipeline import fit_and_draw
-from pyshape.assembly.request import Request
 
 POINTS = np.array([-1.5, -0.5, 0.4, 1.2])
 
@@ -24,7 +24,7 @@ def panel(firms, years, rows):
 def covariance(data, **options):
     usual = {"y": "y", "x": "x", "controls": ["z"], "knots": 0, "grid": POINTS}
     draws = {"alpha": 0.05, "n_boot": 9, "rng": 1}
-    fitted = fit_and_draw(Request(usual | draws | options | {"data": data})).fitted
+    fitted = fit_and_draw(request_of(usual | draws | options | {"data": data})).fitted
     loaded = fitted.rows @ fitted.noise.influences.bread
     return loaded @ fitted.noise.score_covariance @ loaded.T, fitted.noise
 

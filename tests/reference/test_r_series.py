@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from engine import read_dataset
 
 import pyshape
+from pyshape.dependence.corrections import HC
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.splines.basis import Spline, TensorBasis
-from pyshape.inputs.dataset import read_dataset
 
 _rng = np.random.default_rng(0)
 REGRESSORS = {
@@ -97,7 +98,7 @@ def test_coefficients_and_covariance(r, agree, simulate, knots, features, hc):
     del data["multipliers"]
     degree = 3 if len(knots) == 1 else 2
     sample = read_dataset(**data).sample()
-    ours = Regression(sample, tensor(data["x"], knots, degree), hc)
+    ours = Regression(sample, tensor(data["x"], knots, degree), HC[hc])
     needs_dummies = hc == 2 and "clusters" in features.split()
     assert (ours.design.absorber is not None) == ("firms" in features and not needs_dummies)
     theirs = r("sandwich_fit", **data, knots=knots, hc=hc)

@@ -1,6 +1,6 @@
 """Descriptions, tests for a U and fits are frozen, stored and plotted like any other result.
 
-`python tests/results/test_findings.py` writes the stored files that are missing, and never replaces one.
+`python tests/results/test_findings.py` writes the stored files that are missing, and replaces none.
 """
 
 import dataclasses

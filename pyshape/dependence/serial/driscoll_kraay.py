@@ -11,9 +11,10 @@ import numpy as np
 
 from pyshape.arrays import Array, blocks
 from pyshape.constants import FEW_PERIODS
-from pyshape.dependence.clustered import Clustered
+from pyshape.dependence.corrections import Corrections
+from pyshape.dependence.grouped import Grouped
 from pyshape.dependence.influences import Influences
-from pyshape.dependence.noise import Noise, positive_part
+from pyshape.dependence.noise import positive_part
 from pyshape.dependence.serial.common_shock import CommonShock
 from pyshape.dependence.serial.long_run import (
     bartlett_sum,
@@ -29,7 +30,6 @@ from pyshape.tolerances import NO_NOISE
 _FEWEST_PERIODS_LEFT = 4
 _MANY_PERIODS = 5_000
 _ALWAYS_ALLOWED = 200  # Columns: room for the cells on which `shape_test` checks its spline.
-MODEL_MARGIN = 1.3  # What the model of the shocks adds to a variance is itself only an estimate.
 
 
 class _Sums(NamedTuple):
@@ -45,11 +45,8 @@ class _Sums(NamedTuple):
     weights: Array
 
 
-class Serial(Clustered):
-    # What is added stands for one half of the power.
-    powers = (0.0, 0.0, 0.0, 0.5)
-
-    def __init__(self, influences: Influences, hc: int) -> None:
+class DriscollKraay(Grouped):
+    def __init__(self, influences: Influences, hc: Corrections) -> None:
         assert influences.sample.time is not None
         self.periods, self.lags = influences.sample.time, 0
         self.shock: CommonShock | None = None
@@ -58,6 +55,11 @@ class Serial(Clustered):
     @staticmethod
     def suits(sample: Sample) -> bool:
         return sample.time is not None
+
+    @staticmethod
+    def _leverage_power(hc: Corrections) -> float:
+        """Adding what the fit took out of the residuals already does the work of HC2."""
+        return max(hc.leverage_power - 0.5, 0.0)
 
     @property
     def n_units(self) -> int:
@@ -81,7 +83,7 @@ class Serial(Clustered):
         )
 
     def warnings(self, tested: Array) -> list[PyshapeWarning]:
-        found = Noise.warnings(self, tested)
+        found = self.leverage_warnings(tested)
         if (count := len(self.periods.steps)) < FEW_PERIODS:
             found.append(
                 FewClustersWarning(
@@ -107,21 +109,20 @@ class Serial(Clustered):
         self.shock = _common_shock(sums, steps, self.influences.residual_spread)
         if self.shock:
             self.settings["autocorrelation"] = self.shock.correlation
-        if self.hc < 2:
+        if not self.hc.shock_margin:
             return covariance
         if len(steps) < self.sample.nobs:  # The rows of a period also have errors of their own.
             own = sums.scores - sums.effects * sums.residuals[:, None]
             missed = 1 / share_captured(own, self._lags_in_periods) - 1
             covariance += missed * long_run_covariance(own, steps, self.lags)
         if self.shock:
-            margin = MODEL_MARGIN if self.hc == 3 else 1
-            covariance += margin * _missed_of_shock(self.shock, sums, self.lags)
+            covariance += self.hc.shock_margin * _missed_of_shock(self.shock, sums, self.lags)
         return positive_part(covariance)
 
     def _sum_by_period(self) -> _Sums:
         weights = np.bincount(self.periods.values, self.influences.weights_of(slice(None)))
         sums: list[Array] = []
-        for ids, rows in self._groups():
+        for ids, rows in self.groups():
             block, leverage = self._split(ids, rows)
             self._note_heavy_units(ids, block, leverage)
             residuals = self._corrected(block, rows, leverage) if self.power else block.residuals

@@ -11,13 +11,13 @@ import numpy as np
 from pyshape.arrays import Array
 from pyshape.dependence.clustered import Clustered
 from pyshape.dependence.noise import positive_part
-from pyshape.dependence.serial.driscoll_kraay import Serial
+from pyshape.dependence.serial.driscoll_kraay import DriscollKraay
 from pyshape.dependence.serial.long_run import long_run_covariance
 from pyshape.errors import PyshapeWarning
 from pyshape.inputs.sample import Sample
 
 
-class SerialPanel(Serial):
+class SerialPanel(DriscollKraay):
     @staticmethod
     def suits(sample: Sample) -> bool:
         return sample.time is not None and sample.cluster is not None
@@ -38,7 +38,7 @@ class SerialPanel(Serial):
 
     def _sum_scores(self) -> Array:
         covariance = super()._sum_scores() + self._clusters.score_covariance
-        for _, rows in self._clusters._groups():
+        for _, rows in self._clusters.groups():
             covariance -= self._within_clusters(np.asarray(rows)[np.asarray(rows) >= 0])
         return positive_part(covariance)
 
@@ -46,7 +46,7 @@ class SerialPanel(Serial):
         """The clusters are laid end to end in time, too far apart for any lag to join them."""
         effects, residuals, _ = self.influences.block(rows)
         steps = self.periods.steps
-        starts = self._clusters.cluster.values[rows].astype(np.int64) * (steps[-1] + self.lags + 1)
+        starts = self._clusters.grouping.values[rows].astype(np.int64) * (steps[-1] + self.lags + 1)
         places = starts + steps[self.periods.values[rows]]
         order = np.argsort(places)
         distinct, firsts = np.unique(places[order], return_index=True)

@@ -120,8 +120,8 @@ def _warning(
     remedies = "a `quantile`, or logs of an outcome that is positive"
     if np.isin(sample.y.values, (0, 1)).all():
         remedies = '`family="logit"`'
-    elif not sample.model.has_link:
-        remedies += ', or `family="poisson"` for one that is never negative'
+    else:
+        remedies += sample.model.skew_remedy
     return SkewedNoiseWarning(
         f"{carriers} {tails.shares[: len(names)].sum():.0%} of the noise: "
         f"{and_list(dict.fromkeys(names))}. Other parts of the data may lack such {unit}s by "

@@ -172,7 +172,9 @@ class Absorber:
 
 
 def absorber_of(sample: Sample, sets: Sequence[Column], exact: bool) -> Absorber:
-    key = (Absorber, *map(id, sets), exact)
-    if key not in sample.shared:
-        sample.shared[key] = Absorber(sample, sets, exact)
-    return sample.shared[key]
+    places = tuple(next(j for j, c in enumerate(sample.controls) if c is each) for each in sets)
+    return sample.once(_absorber, places, exact)
+
+
+def _absorber(sample: Sample, places: tuple[int, ...], exact: bool) -> Absorber:
+    return Absorber(sample, [sample.controls[j] for j in places], exact)

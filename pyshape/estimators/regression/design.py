@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks, scatter
+from pyshape.dependence.corrections import Corrections
 from pyshape.errors import InputError
 from pyshape.estimators.regression.absorbing import Absorber, Effects, absorber_of
 from pyshape.estimators.regression.banded import BandedRows
@@ -154,7 +155,7 @@ def _width(column: Column) -> int:
     return len(column.levels) - 1 if column.is_coded else 1
 
 
-def choose_absorber(sample: Sample, basis_size: int, hc: int) -> Absorber | None:
+def choose_absorber(sample: Sample, basis_size: int, hc: Corrections) -> Absorber | None:
     """Absorb the fixed effects, and the categorical controls that have many levels."""
     sets = [
         c for c in sample.controls if sample.is_fixed_effect(c) or _width(c) >= _ABSORB_ABOVE_LEVELS
@@ -163,7 +164,9 @@ def choose_absorber(sample: Sample, basis_size: int, hc: int) -> Absorber | None
         return None
     first, *further = sets = sorted(sets, key=_width, reverse=True)
     # Only HC2 for clusters that the absorbed levels cross needs the dummies themselves.
-    needs_dummies = hc == 2 and not all(is_nested(first, by) for by in sample.groupings)
+    needs_dummies = hc.leverage_power == 0.5 and not all(
+        is_nested(first, by) for by in sample.groupings
+    )
     columns = basis_size + control_count(sample) - (0 if needs_dummies else _width(first))
     if sample.allows_approximate_leverage or columns > MAX_COLUMNS:
         return absorber_of(sample, sets, exact=False)
@@ -183,7 +186,7 @@ def _check_room(sample: Sample, basis_size: int, width: int, effects: int) -> No
     """Refuse a fit with more columns than the limit, or than the rows can bear."""
     controls = width - basis_size + effects
     remedy = "Use fewer `knots` or controls, or give categories as `fixed_effects`."
-    if sample.fixed_effects or sample.model.quantile is not None:
+    if sample.fixed_effects or effects:
         remedy = "Use fewer `knots` or controls."
     refuse_above(MAX_COLUMNS, width, "columns in the regression", remedy)
     if sample.size < basis_size + controls + _SPARE_ROWS:

@@ -8,24 +8,34 @@ import numpy as np
 from pyshape.arrays import Array, Rows
 from pyshape.constants import HIGH_LEVERAGE
 from pyshape.dependence import noise_of
+from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.influences import Absorbed, Block, Influences, Levels
 from pyshape.dependence.noise import Noise
+from pyshape.dependence.skewed.thin_values import missing_variances
 from pyshape.errors import InputError, PyshapeWarning, and_list
+from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.regression.absorbing import Absorber
 from pyshape.estimators.regression.design import Basis, Design, choose_absorber
 from pyshape.estimators.regression.least_squares import solve
 from pyshape.inputs.sample import Sample
 
 
+class SeparationError(InputError):
+    """The curve is infinite somewhere. A fit with fewer knots may still exist."""
+
+
 class Regression:
     """The fit of a mean. Other models build on it, and replace what differs."""
 
-    def __init__(self, sample: Sample, basis: Basis, hc: int, absorb: bool = True) -> None:
+    index: Array | None = None
+    """Each row's fitted index, if an iterative fit can start from it."""
+
+    def __init__(self, sample: Sample, basis: Basis, hc: Corrections, absorb: bool = True) -> None:
         self.sample, self.hc = sample, hc
         self.design = Design(sample, basis, self._choose_absorber(basis) if absorb else None)
         absorber = self.design.absorber
         self._further_in_hat = bool(
-            absorber and absorber.sets[1:] and absorber.has_exact_leverage and hc >= 2
+            absorber and absorber.sets[1:] and absorber.has_exact_leverage and hc.leverage_power
         )
         self.solution = solve(self.design)
         level = self.design.outcome_mean * basis.constant
@@ -49,6 +59,7 @@ class Regression:
             absorbed = Absorbed(sets, unit)
             left -= absorber.rank
         sparse = design.is_sparse and solution.well_conditioned and self.sample.counts is None
+        has_floor = design.basis.is_means and self.hc.floors_variances
         return Influences(
             self.sample,
             solution.bread,
@@ -59,7 +70,7 @@ class Regression:
             residual_spread=solution.residual_norm / math.sqrt(left),
             absorbed=absorbed,
             orthonormal=True,
-            one_per_value=design.basis.is_means,
+            added_variances=missing_variances if has_floor else None,
             quick_covariance=self._sparse_covariance if sparse else None,
             errors=self.misses,
         )
@@ -160,3 +171,11 @@ class Regression:
             banded.add_cross_products(meat, residuals / (1 - leverage) ** power)
         curve = whitener[:, : self.design.basis.size]
         return curve.T @ meat @ curve, np.sort(np.concatenate(heavy))
+
+
+def regress(
+    sample: Sample, basis: Basis, options: FitOptions, coarser: Regression | None = None
+) -> Regression:
+    """Fit the sample's model on the basis and the controls."""
+    own = sample.model.regression(sample, basis, options, coarser)
+    return own or Regression(sample, basis, options.hc, options.absorb)

@@ -9,12 +9,11 @@ import numpy as np
 from pyshape.arrays import Array, Grid
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
+from pyshape.estimators.regression.fit import Regression, SeparationError, regress
 from pyshape.estimators.splines.basis import TensorBasis
 from pyshape.estimators.splines.grids import choose_grid, spans_a_gap
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
 from pyshape.inputs.sample import Sample
-from pyshape.models import regress
-from pyshape.models.glm.separation import SeparationError
 
 MISFIT_LEVEL = 0.05  # Refining costs power on smooth curves, so it needs evidence.
 MISFIT_LEVEL_ONCE_ROUGH = 0.3  # Of a curve known to be rough, a hint is enough.
@@ -41,15 +40,15 @@ class SplineFit:
         sample: Sample,
         sieve: Sieve,
         options: FitOptions,
-        absorb: bool,
-        refines: Grid | None = None,
+        coarser: "SplineFit | None" = None,
         basis: TensorBasis | None = None,
     ) -> None:
-        """It keeps the range of a grid that it ``refines``, even as one mean per value."""
-        self.sample, self.sieve, self.options, self.absorb = sample, sieve, options, absorb
-        self.basis, self._refines = basis or sieve.basis(sample.x), refines
-        self.regression = regress(sample, self.basis, options.hc, absorb, options.automatic)
-        self.refined = refines is not None
+        """It keeps the range of a ``coarser`` fit that it refines, even as one mean per value."""
+        self.sample, self.sieve, self.options = sample, sieve, options
+        self.basis, self.refined = basis or sieve.basis(sample.x), coarser is not None
+        self._refines = coarser.grid if coarser else None
+        start = coarser.regression if coarser else None
+        self.regression: Regression = regress(sample, self.basis, options, start)
 
     @cached_property
     def grid(self) -> Grid:
@@ -103,7 +102,7 @@ class SplineFit:
             basis = sieve.basis(sample.x)
             if basis.size > self.basis.size:  # Else heaps took the knots.
                 try:
-                    finer = SplineFit(sample, sieve, self.options, self.absorb, self.grid, basis)
+                    finer = SplineFit(sample, sieve, self.options, self, basis)
                     noise = finer.regression.noise
                 except InputError:  # It spans a control, the outcome, or nearly all the periods.
                     return None
@@ -112,11 +111,11 @@ class SplineFit:
         return None
 
 
-def fit_spline(sample: Sample, options: FitOptions, absorb: bool = True) -> SplineFit:
+def fit_spline(sample: Sample, options: FitOptions) -> SplineFit:
     sieve = read_sieve(options.degree, options.knots, sample)
     if not sieve.automatic:
-        return SplineFit(sample, sieve, options, absorb)
-    fit = _finest_determined(sample, sieve, options, absorb)
+        return SplineFit(sample, sieve, options)
+    fit = _finest_determined(sample, sieve, options)
     if not (fit.misfit and fit.misfit.is_evident):
         return fit
     fit = fit.misfit.finer
@@ -129,14 +128,12 @@ def fit_spline(sample: Sample, options: FitOptions, absorb: bool = True) -> Spli
     return fit
 
 
-def _finest_determined(
-    sample: Sample, sieve: Sieve, options: FitOptions, absorb: bool
-) -> SplineFit:
+def _finest_determined(sample: Sample, sieve: Sieve, options: FitOptions) -> SplineFit:
     """Take knots away while the data leave the curve undetermined, or infinite."""
     while sieve.knots[0]:
         with suppress(SeparationError):
-            fit = SplineFit(sample, sieve, options, absorb)
+            fit = SplineFit(sample, sieve, options)
             if fit.regression.determines(fit.rows):
                 return fit
         sieve = replace(sieve, knots=tuple(count - 1 for count in sieve.knots))
-    return SplineFit(sample, sieve, options, absorb)
+    return SplineFit(sample, sieve, options)

@@ -1,12 +1,13 @@
 """Estimates of each row's noise variance."""
 
 import math
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.constants import MANY_CONTROLS
+from pyshape.dependence.independent import Independent
 from pyshape.dependence.skewed.thin_values import value_of_each_row
 from pyshape.estimators.regression.design import control_count
 from pyshape.estimators.regression.fit import Regression
@@ -18,7 +19,10 @@ def row_variances(estimator: str, fit: Regression, y: Array, x: Array) -> Array:
     """Variances for ``y``, the outcome net of controls; ``x`` is regressors by rows."""
     if estimator == "residual":
         variances = (
-            np.concatenate([block.residuals[:, 0] for _, block, _ in fit.noise.units()]) ** 2
+            np.concatenate(
+                [block.residuals[:, 0] for _, block, _ in cast(Independent, fit.noise).units()]
+            )
+            ** 2
         )
         if fit.noise.extra_variances is not None:
             value = value_of_each_row(fit.sample)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.dependence import noise_of
+from pyshape.dependence.corrections import HC
 from pyshape.dependence.influences import Influences
 from pyshape.errors import InputError, SolverError
 from pyshape.estimators.fitted import FitOptions
@@ -48,11 +49,11 @@ class RestrictedSpline:
 def fit_with_shape(sample: Sample, shape: Shape, options: FitOptions) -> RestrictedSpline:
     sieve = read_sieve(options.degree, options.knots, sample)
     if not sieve.automatic:
-        return _restrict(SplineFit(sample, sieve, options, absorb=True), shape)
+        return _restrict(SplineFit(sample, sieve, options), shape)
     fits: list[RestrictedSpline] = []
     for candidate in _candidates(sample, sieve, options):
         try:
-            fits.append(_restrict(SplineFit(sample, candidate, options, absorb=True), shape))
+            fits.append(_restrict(SplineFit(sample, candidate, options), shape))
         except (InputError, SolverError, np.linalg.LinAlgError):  # A spline this fine is unsettled.
             if not fits:
                 raise
@@ -108,7 +109,7 @@ def _restrict(free: SplineFit, shape: Shape) -> RestrictedSpline:
 def _noise_followed(influences: Influences, binding: Array) -> float:
     """The variance in the directions that the ``binding`` inequalities leave free."""
     # HC3 would let one row of high leverage settle the choice, and HC1 alone would ignore it.
-    covariance = noise_of(influences, 1).score_covariance
+    covariance = noise_of(influences, HC[1]).score_covariance
     padded = np.vstack([binding, np.zeros(len(covariance))])
     _, sizes, directions = np.linalg.svd(padded, full_matrices=False)
     fixed = directions[sizes > _BINDING]

@@ -203,22 +203,3 @@ def lags_across_units(expressions: Sequence[Expression], unit: str) -> list[Pysh
         for expression in expressions
         if expression.reads_neighbours and not expression.is_grouped
     ]
-
-
-def instruments_made_of_x(instruments: Sequence[Column], x: Column) -> list[PyshapeWarning]:
-    """Warn of one that only rises with x, or only falls, as x itself, its log or its bins do."""
-    for z in instruments:
-        known = np.ones(len(x.values), bool)
-        for column in (x, z):
-            known &= True if column.missing is None else ~column.missing
-        order = np.argsort(x.values[known])
-        steps, is_tie = np.diff(z.values[known][order]), np.diff(x.values[known][order]) == 0
-        if steps.any() and not steps[is_tie].any() and (steps.min() >= 0 or steps.max() <= 0):
-            return [
-                PyshapeWarning(
-                    f"The instrument {z.name!r} is the regressor itself or a function of it, so "
-                    "the fit is as biased as least squares. List only columns that are unrelated "
-                    "to the noise."
-                )
-            ]
-    return []

@@ -5,10 +5,6 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any
 
-import numpy as np
-from scipy import sparse
-
-from pyshape.arrays import Array
 from pyshape.errors import InputError
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.source import Source
@@ -46,20 +42,3 @@ def needed_sets(sets: Sequence[Column], size: int) -> tuple[Column, ...]:
         if len(column.levels) > 1 and not any(is_nested(finer, column) for finer in needed):
             needed.append(column)
     return tuple(needed)
-
-
-def separated(first: Array, second: Array, pulls_down: Array, pulls_up: Array) -> Array:
-    """The rows whose index two sets of effects can send to infinity, at no cost to the others.
-
-    Raise one set's effects by a and lower the other's by b. A row that pulls the fit down allows
-    only a ≤ b between its two levels, and one that pulls it up only a ≥ b. These are the edges of a
-    graph, and a = b is forced just where the two levels lie on a cycle.
-    """
-    from scipy.sparse.csgraph import connected_components
-
-    second = second.astype(np.int64) + first.max() + 1
-    starts = np.concatenate([first[pulls_down], second[pulls_up]])
-    ends = np.concatenate([second[pulls_down], first[pulls_up]])
-    graph = sparse.csr_matrix((np.ones(len(starts), bool), (starts, ends)), [second.max() + 1] * 2)
-    component = connected_components(graph, connection="strong")[1]
-    return np.asarray(component[first] != component[second])

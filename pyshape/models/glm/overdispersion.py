@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pyshape.arrays import Array
+from pyshape.dependence.corrections import HC
 from pyshape.dependence.draws.student import student_factor
 from pyshape.errors import InputError
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.splines.sieve import read_sieve
 from pyshape.inputs.sample import Sample
+from pyshape.models.glm.family import Dispersion, Family
 from pyshape.models.glm.scoring import Scoring
 
 _ROWS_PER_FUNCTION = 3
@@ -30,29 +32,20 @@ _ASSUMED = (
 )
 
 
-class Dispersion(NamedTuple):
-    factors: Array | None
-    """What multiplies the variance of each of the sample's rows."""
-    notes: list[str]
-
-
 class _Pearson(NamedTuple):
     squares: Array
     """Those of the residuals of the user's rows."""
     degrees: int
 
 
-def dispersion_of_trials(sample: Sample) -> Dispersion:
-    """Clusters and `time` hold a row's trials together already."""
-    if sample.origins is None or sample.groupings:
-        return Dispersion(None, [])
-    rows = np.unique(sample.origins, return_inverse=True)[1]
+def dispersion_of_trials(family: Family, sample: Sample, origins: Array) -> Dispersion:
+    rows = np.unique(origins, return_inverse=True)[1]
     trials = np.bincount(rows, sample.counts)
     if trials.max() == 1:
         return Dispersion(None, [])
     # Doses often span decades, and are then easier to follow by their ranks.
     ranks = tuple(replace(x, values=1.0 * x.distinct.searchsorted(x.values)) for x in sample.x)
-    fits = [fit for x in (sample.x, ranks) if (fit := _pearson(replace(sample, x=x), rows))]
+    fits = [fit for x in (sample.x, ranks) if (fit := _pearson(family, replace(sample, x=x), rows))]
     if not fits:
         return Dispersion(None, [_ASSUMED])
     squares, degrees = min(fits, key=lambda fit: fit.squares.sum() / fit.degrees)
@@ -83,7 +76,7 @@ def _local_mean(values: Array, x: Array) -> Array:
     return (totals[stops] - totals[starts]) / (stops - starts)
 
 
-def _pearson(sample: Sample, rows: Array) -> _Pearson | None:
+def _pearson(family: Family, sample: Sample, rows: Array) -> _Pearson | None:
     """On the starting spline, or the largest that has a fit and leaves degrees of freedom."""
     sieve, count = read_sieve(None, "auto", sample), int(rows.max()) + 1
     for knots in range(sieve.knots[0], -1, -1):
@@ -91,9 +84,9 @@ def _pearson(sample: Sample, rows: Array) -> _Pearson | None:
         if knots and basis.size * _ROWS_PER_FUNCTION > count:
             continue
         with suppress(InputError):
-            scoring = Scoring(sample, basis, 0)
+            scoring = Scoring(family, sample, basis, HC[0])
             index, terms = scoring.maximise()
-            fit = Regression(scoring.working_sample(index, terms), basis, 0)
+            fit = Regression(scoring.working_sample(index, terms), basis, HC[0])
             degrees = count - (sample.size - fit.influences.degrees_of_freedom)
             if degrees >= _FEWEST_DEGREES:
                 scores, variances = (np.bincount(rows, sample.counts * each) for each in terms)

@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from pyshape.arrays import Rows
+from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.influences import Block, Influences
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.regression.held_design import HeldDesign
 from pyshape.inputs.sample import Sample
-from pyshape.models.glm.overdispersion import dispersion_of_trials
+from pyshape.models.glm.family import Family
 from pyshape.models.glm.scoring import Scoring
 from pyshape.models.glm.separation import refuse_separating_controls
 
@@ -22,17 +23,26 @@ UNSETTLED_INDEX = 1.0  # With a larger standard error, a fitted chance may be of
 
 
 class LikelihoodRegression(Regression):
-    def __init__(self, sample: Sample, basis: Basis, hc: int) -> None:
-        sample.once(refuse_separating_controls)
-        scoring = Scoring(sample, basis, hc)
-        index, self._terms = scoring.maximise()
+    def __init__(
+        self,
+        family: Family,
+        sample: Sample,
+        basis: Basis,
+        hc: Corrections,
+        coarser: Regression | None,
+    ) -> None:
+        if coarser is None:
+            refuse_separating_controls(family, sample)
+        self.family, scoring = family, Scoring(family, sample, basis, hc)
+        index, self._terms = scoring.maximise(coarser.index if coarser else None)
         super().__init__(scoring.working_sample(index, self._terms), basis, hc)
+        self.index = index
         self.sample, self._left = sample, super().influences.degrees_of_freedom
         # Pearson's dispersion, as a ratio of sums, which one surprising event cannot dominate.
         squares = sample.mean(self._terms.score**2) * sample.size / self._left
         self._spread = math.sqrt(squares) / sample.mean(self._terms.information)
-        self._needs_guard = hc >= 2 and not self._is_settled(scoring.held)
-        self._factors, self.notes = sample.once(dispersion_of_trials)
+        self._needs_guard = hc.floors_variances and not self._is_settled(scoring.held)
+        self._factors, self.notes = sample.once(family.dispersion)
 
     @property
     def influences(self) -> Influences:
@@ -40,7 +50,7 @@ class LikelihoodRegression(Regression):
             super().influences,
             residual_spread=self._spread,
             working_weights=self.design.sample.weights,
-            errors=None if self.sample.model.is_binomial else self.misses,
+            errors=self.misses if math.isinf(self.family.highest) else None,
         )
         if self._factors is not None:
             spread = self._spread * math.sqrt(self.sample.mean(self._factors))
@@ -64,7 +74,7 @@ class LikelihoodRegression(Regression):
         effects, residuals, hat = self._block(rows)
         weights, y = self.design.sample.weights_of(rows), self.sample.y.values[rows]
         variances = self._spread**2 * np.einsum("km,km->m", hat, hat) / weights
-        at_bound = ~self.sample.model.pulls(y).all(axis=0)
+        at_bound = ~self.family.off_bounds(y).all(axis=0)
         least = self._spread * np.sqrt(self.sample.weights_of(rows))
         guarded = np.copysign(np.maximum(np.abs(residuals), least), residuals)
         unsettled = at_bound & (variances > UNSETTLED_INDEX**2)

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from pyshape.arrays import Array
+from pyshape.dependence.corrections import Corrections
 from pyshape.errors import InputError
 from pyshape.estimators.regression.design import Basis, Design, choose_absorber
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.regression.held_design import HeldDesign
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.sample import Sample
-from pyshape.models.glm.families import FAMILIES, Terms
+from pyshape.models.glm.family import Family, Terms
 from pyshape.models.glm.separation import separation
 from pyshape.progress import steps
 
@@ -23,16 +24,18 @@ _TAME = 12  # An index with a wider range is a risky start for another fit.
 
 
 class Scoring:
-    def __init__(self, sample: Sample, basis: Basis, hc: int) -> None:
+    def __init__(self, family: Family, sample: Sample, basis: Basis, hc: Corrections) -> None:
         self.sample, self.basis, self.hc = sample, basis, hc
-        self.family, self.weights = FAMILIES[sample.model.family], sample.weights_of(slice(None))
-        self.offset = 0.0 if sample.exposure is None else np.log(sample.exposure.values)
+        self.family, self.weights = family, sample.weights_of(slice(None))
+        self.offset = family.offset
         absorbs = choose_absorber(sample, basis.size, hc)
         self.held = None if absorbs else HeldDesign.of(Design(sample, basis, None))
 
-    def maximise(self) -> tuple[Array, Terms]:
+    def maximise(self, start: Array | None = None) -> tuple[Array, Terms]:
         """The index of each row, and its terms."""
-        sample, index = self.sample, self._start()
+        if start is None or np.ptp(start - self.offset) >= _TAME:
+            start = self._start()
+        sample, index = self.sample, start
         terms = self.family.terms(sample.y.values, index)
         no_gain = _NO_GAIN * sample.mean(terms.information)
         step, before = np.zeros_like(index), 0.0
@@ -54,8 +57,6 @@ class Scoring:
             terms = self.family.terms(sample.y.values, index)
             # The next step should shrink at least as this one did. The first tells nothing of that.
             if count and size < _MARCHING and size**2 <= _SETTLED * max(before, size):
-                if np.ptp(index - self.offset) < _TAME:
-                    sample.shared[Scoring] = index
                 return index, terms
             before = size
         raise separation(sample, np.abs(step) > _MARCHING)
@@ -63,15 +64,12 @@ class Scoring:
     def working_sample(self, index: Array, terms: Terms) -> Sample:
         """The one whose least-squares fit is the next step."""
         outcome, weights = self._working(index, terms)
-        working = replace(self.sample, y=Column(self.sample.y.name, outcome), weights=weights)
-        vars(working)["control_means"] = self.sample.control_means  # The curve stays at these.
-        return working
+        sample, y = self.sample, Column(self.sample.y.name, outcome)
+        return replace(sample, y=y, weights=weights, centred_at=sample.control_means)
 
     def _start(self) -> Array:
-        """An earlier fit to this sample, or else halfway between each outcome and the mean."""
+        """Halfway between each outcome and the mean."""
         sample = self.sample
-        if Scoring in sample.shared:
-            return sample.shared[Scoring]
         exposure = np.exp(self.offset) * np.ones(sample.nobs)
         rate = sample.mean(sample.y.values) / sample.mean(exposure)
         return self.family.link((sample.y.values + rate * exposure) / 2)

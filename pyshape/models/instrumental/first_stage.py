@@ -8,10 +8,12 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows
 from pyshape.dependence import noise_of
+from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.influences import Block
 from pyshape.errors import InputError
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.splines.basis import Spline
+from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.sample import Sample
 
 Columns = Callable[[Rows], Array]
@@ -53,17 +55,19 @@ class AdditiveBasis:
 class FirstStage:
     """Least squares on the instruments. Its ``effects`` span them, net of the controls."""
 
-    def __init__(self, sample: Sample, functions: int, hc: int) -> None:
+    def __init__(
+        self, sample: Sample, instruments: tuple[Regressor, ...], functions: int, hc: Corrections
+    ) -> None:
         """The instruments get about twice as many ``functions`` as the curve has."""
-        sample.once(_refuse_instruments_among_controls)
-        self.knots = max(2 * functions // len(sample.instruments) - _DEGREE - 1, 0)
+        _refuse_among_controls(instruments, sample)
+        self.knots = max(2 * functions // len(instruments) - _DEGREE - 1, 0)
         splines = tuple(
             Spline.at_values(z) if z.is_coded else Spline.at_quantiles(z, self.knots, _DEGREE)
-            for z in sample.instruments
+            for z in instruments
         )
         self.sample, self.hc = sample, hc
         try:
-            self.fit = Regression(replace(sample, x=sample.instruments), AdditiveBasis(splines), hc)
+            self.fit = Regression(replace(sample, x=instruments), AdditiveBasis(splines), hc)
         except InputError as error:
             raise InputError(f"In the first stage, on the `instruments`: {error}") from None
         self.influences = replace(self.fit.influences, sample=sample, quick_covariance=None)
@@ -100,8 +104,8 @@ class FirstStage:
         return self.fit.constant_direction[: self.rank]
 
 
-def _refuse_instruments_among_controls(sample: Sample) -> None:
-    for z in sample.instruments:
+def _refuse_among_controls(instruments: tuple[Regressor, ...], sample: Sample) -> None:
+    for z in instruments:
         if any(np.array_equal(z.values, c.values[:] + c.is_coded) for c in sample.controls):
             raise InputError(
                 f"{z.name!r} is both one of the `instruments` and a control. Controls are their "

@@ -29,9 +29,9 @@ _NO_DIRECTION = 1e-7
 
 
 def moment_test(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -> Decision | None:
-    """None without instruments, for a shape of the user's own, or with too few units to tell."""
-    fitted = drawn.fitted
-    if not (isinstance(fitted, Instrumented) and has_unsmoothed_test(fitted.sample, shape)):
+    """None for a shape of the user's own, or with too few units to tell."""
+    fitted = cast(Instrumented, drawn.fitted)
+    if not has_unsmoothed_test(fitted.sample, shape):
         return None
     fit, (x,), (axis,) = fitted.regression, fitted.sample.x, fitted.grid
     free, units = fit.first.covariance(fit.residuals)

@@ -9,10 +9,13 @@ import numpy as np
 
 from pyshape.dependence.skewed.parts import Parts
 from pyshape.errors import InputError, PyshapeWarning, WeakInstrumentWarning
-from pyshape.estimators.fitted import FitOptions, Fitted, is_auto
+from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.estimators.splines.grids import choose_grid, empty_regions
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
+from pyshape.inputs.checks.suspect_columns import far_heap
+from pyshape.inputs.columns.regressor import Regressor
+from pyshape.inputs.options import is_auto
 from pyshape.inputs.sample import Sample
 from pyshape.models.instrumental.two_stage import TwoStageRegression, UnidentifiedError
 
@@ -40,19 +43,22 @@ class Instrumented(Fitted):
     first_stage: dict[str, Any]
 
 
-def fit_instrumented(sample: Sample, options: FitOptions) -> Instrumented:
-    sieve, fit = _choose_sieve(sample, options)
+def fit_instrumented(
+    sample: Sample, instruments: tuple[Regressor, ...], options: FitOptions
+) -> Instrumented:
+    sieve, fit = _choose_sieve(sample, instruments, options)
     (x,), basis = sample.x, sieve.basis(sample.x)
     grid = choose_grid(sample.x, basis, options)
     rows = basis.on(grid)
     fit.require_determined(rows)
     line = basis.coefficients_of(TensorBasis((Spline(np.array([x.low, x.high]), 1),)))[:, 1]
     first_stage = {
-        "instruments": [z.name for z in sample.instruments],
+        "instruments": [z.name for z in instruments],
         "functions": fit.first.rank - 1,
         "f": fit.strength(line),
         "weakest_f": fit.weakest_strength,
     }
+    heaps = [found for z in instruments for found in far_heap(z, z.sorted, sample.counts)]
     return Instrumented(
         regression=fit,
         smoothing=_SmallSieve(),
@@ -66,24 +72,31 @@ def fit_instrumented(sample: Sample, options: FitOptions) -> Instrumented:
             "degree": sieve.degree[0],
             "knots": sieve.knots[0],
             "instrument_knots": fit.first.knots,
-            "hc": options.hc,
+            "hc": options.hc.number,
         },
         parts=Parts(sample) if options.automatic else None,
         may_adapt_norm=options.automatic,
         can_bend=basis.size > 2,
         first_stage=first_stage,
         dropped_controls=fit.solution.dropped_controls,
-        notes=[_LINE] * (basis.size == 2 < x.n_distinct),
-        warnings=[*fit.warnings, *_weakness(x.name, first_stage), *empty_regions(sample, grid)],
+        notes=[_LINE] if basis.size == 2 < x.n_distinct else [],
+        warnings=[
+            *heaps,
+            *fit.warnings,
+            *_weakness(x.name, first_stage),
+            *empty_regions(sample, grid),
+        ],
     )
 
 
-def _choose_sieve(sample: Sample, options: FitOptions) -> tuple[Sieve, TwoStageRegression]:
+def _choose_sieve(
+    sample: Sample, instruments: tuple[Regressor, ...], options: FitOptions
+) -> tuple[Sieve, TwoStageRegression]:
     """The largest that the instruments identify well; else a parabola, or failing that a line."""
 
     def fitted(degree: int, knots: int) -> tuple[Sieve, TwoStageRegression]:
         sieve = read_sieve(degree, knots, sample)
-        return sieve, TwoStageRegression(sample, sieve.basis(sample.x), options.hc)
+        return sieve, TwoStageRegression(sample, instruments, sieve.basis(sample.x), options.hc)
 
     if not is_auto(options.knots):
         return fitted(options.degree, options.knots)

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from pyshape.arrays import Array, Rows
+from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.influences import Block, Influences
 from pyshape.errors import InputError, listing
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
+from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.sample import Sample
 from pyshape.models.instrumental.first_stage import FirstStage
 from pyshape.tolerances import DEPENDENT_CONTROL
@@ -22,9 +24,11 @@ class UnidentifiedError(InputError):
 class TwoStageRegression(Regression):
     """In orthonormal coordinates net of the controls, it is a small correction of least squares."""
 
-    def __init__(self, sample: Sample, basis: Basis, hc: int) -> None:
+    def __init__(
+        self, sample: Sample, instruments: tuple[Regressor, ...], basis: Basis, hc: Corrections
+    ) -> None:
         super().__init__(sample, basis, hc)
-        self.first = first = FirstStage(sample, basis.size, hc)
+        self.first = first = FirstStage(sample, instruments, basis.size, hc)
         rank = self.solution.bread.shape[1]
         projected = first.project(self._functions_and_residuals)
         # The singular values are the canonical correlations of the two bases.
@@ -34,7 +38,7 @@ class TwoStageRegression(Regression):
         if (found := int(np.sum(correlations > DEPENDENT_CONTROL))) < rank:
             raise UnidentifiedError(
                 f"Beside the controls, the `instruments` "
-                f"{listing(z.name for z in sample.instruments)} identify {found} of the curve's "
+                f"{listing(z.name for z in instruments)} identify {found} of the curve's "
                 f"{rank} functions, counting the constant. "
                 + (
                     "Use a lower `degree` or fewer `knots`."
@@ -66,7 +70,7 @@ class TwoStageRegression(Regression):
             bread=influences.bread @ self._inverse,
             block=self._second_stage_block,
             residual_spread=float(np.sqrt(squares / influences.degrees_of_freedom)),
-            one_per_value=False,
+            added_variances=None,
             quick_covariance=None,
         )
 

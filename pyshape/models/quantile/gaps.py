@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from pyshape.arrays import Array
+from pyshape.dependence.corrections import HC
 from pyshape.errors import InputError
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.splines.sieve import read_sieve
@@ -35,7 +36,7 @@ def about_mean(sample: Sample, groups: list[Array]) -> AboutMean | None:
         tamed[rows] = np.clip(y[rows], *np.quantile(y[rows], [WINSORISED, 1 - WINSORISED]))
     basis = read_sieve(None, "auto", sample).basis(sample.x)
     try:
-        fit = Regression(replace(sample, y=replace(sample.y, values=tamed)), basis, 0)
+        fit = Regression(replace(sample, y=replace(sample.y, values=tamed)), basis, HC[0])
     except InputError:  # The user's own, smaller spline may still be fitted.
         return None
     residuals = y - tamed + np.concatenate([fit.misses(rows) for rows in fit.design.row_blocks()])

@@ -8,8 +8,9 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows
 from pyshape.constants import HIGH_LEVERAGE
+from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.influences import Block, Influences
-from pyshape.dependence.noise import Noise, positive_part
+from pyshape.dependence.noise import positive_part
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.cells import Cells, cell_of
 from pyshape.estimators.regression.absorbing import Absorber, absorber_of
@@ -18,6 +19,7 @@ from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.regression.held_design import HeldDesign
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.sample import Sample
+from pyshape.models.incidental import effects_by_range
 from pyshape.models.quantile.gaps import GAP_DEPTH, AboutMean, about_mean, densities_across_gap
 from pyshape.models.quantile.held_effects import HeldEffects, Partialled
 from pyshape.models.quantile.interior_point import minimise
@@ -32,6 +34,7 @@ from pyshape.models.quantile.residual_density import (
 from pyshape.models.quantile.ties import limit_doubts, refuse_heavy_ties, without_ties
 
 _ON_THE_FIT = 1e-6  # Of a typical residual.
+_MOST_EFFECTS_PER_ERROR = 5  # In simulations, a bias first showed in the test's size above this.
 _NO_DENSITY = 1e-10  # Of a typical level's. With less, the sandwich is lost in rounding.
 _MOST_LEVELS_AS_DUMMIES = 200  # So few cost little, and let a large sample merge its far rows.
 _FEW_LEVELS = 50  # The midpoints of so few hardly change the density of the residuals.
@@ -41,16 +44,17 @@ THIN_ROWS_PER_COLUMN = 2  # With fewer on its thin side, a quantile fit follows 
 class QuantileRegression(Regression):
     """The least-squares fit checks the columns, and gives the start and the leverage."""
 
-    def __init__(self, sample: Sample, basis: Basis, hc: int, automatic: bool) -> None:
-        assert sample.model.quantile is not None
-        self.quantile = quantile = sample.model.quantile
-        self._groups, untied, smooth = sample.once(_prepare)
+    def __init__(
+        self, quantile: float, sample: Sample, basis: Basis, hc: Corrections, automatic: bool
+    ) -> None:
+        self.quantile = quantile
+        self._groups, untied, smooth = sample.once(_prepare, quantile)
         super().__init__(untied or sample, basis, hc)
         self.sample, whitener, absorber = sample, self.solution.whitener, self.design.absorber
         _check_room(sample, whitener.shape[1] + (absorber.rank if absorber else 0))
         self._window = hall_sheather_window(quantile, sample.size)
         self.warnings += limit_doubts(sample, self._window, self._groups)
-        self.warnings += sample.once(_effects_warnings)
+        self.warnings += sample.once(_bias_warnings, quantile)
         if untied:
             self.notes.append(
                 f"{sample.y.name} has many ties, so each value was spread evenly over the gap "
@@ -69,7 +73,7 @@ class QuantileRegression(Regression):
         caps = smooth and densities_across_gap(smooth, quantile, sample.size / basis.size)
         if caps is not None:
             self._allow_for_gap(caps)
-        if automatic and hc >= 2:
+        if automatic and hc.has_local_density:
             self._allow_for_humps(basis)
 
     def _choose_absorber(self, basis: Basis) -> Absorber | None:
@@ -102,7 +106,7 @@ class QuantileRegression(Regression):
 
     def _kernel_densities(self) -> Array:
         residuals, is_off = self._residuals, self._is_off
-        if self.hc < 2:
+        if not self.hc.has_local_density:
             return pooled_densities(residuals, self._window)
         if any(is_off[rows].sum() < len(rows) / 2 for rows in self._groups):
             raise InputError(
@@ -120,16 +124,18 @@ class QuantileRegression(Regression):
     def _allow_for_gap(self, caps: Array) -> None:
         """Lower each group's density to its cap. Mere heaps make small gaps, and no warning."""
         kept = caps / np.maximum(caps, [self._mean_density(rows) for rows in self._groups])
-        if self.hc >= 2:
+        if self.hc.has_local_density:
             for rows, share in zip(self._groups, kept, strict=True):
                 self._densities[rows] *= share
         if np.median(kept) < 1 / GAP_DEPTH:
+            done = (
+                "The errors were widened, but only roughly. " if self.hc.has_local_density else ""
+            )
             self.warnings.append(
                 PyshapeWarning(
                     f"{self.sample.y.name!r} has a gap between two humps near its "
                     f"{self.sample.model.estimand}, which can jump across it by chance. "
-                    + "The errors were widened, but only roughly. " * (self.hc >= 2)
-                    + "Prefer the mean, or a `quantile` far from the gap."
+                    f"{done}Prefer the mean, or a `quantile` far from the gap."
                 )
             )
 
@@ -149,7 +155,7 @@ class QuantileRegression(Regression):
         variance = self.quantile * (1 - self.quantile)
         slope = self._columns.cross_products(self._weights * self._densities)
         surplus = self._columns.cross_products(self._weights**2 * (variance - self._scores**2))
-        if self.sample.is_weighted and self.hc >= 2:
+        if self.sample.is_weighted and self.hc.floors_variances:
             # Weights may depend on y. The variance q (1 - q) is then only a floor.
             surplus = positive_part(surplus)
         to_curve = self.solution.whitener[: len(self.coefficients)]
@@ -184,7 +190,7 @@ class QuantileRegression(Regression):
             raise InputError(
                 f"In some group of the fixed effects, no value of {self.sample.y.name!r} is near "
                 f"the {self.sample.model.estimand}, so its noise cannot be estimated. "
-                + ("Use `hc=3`, or take logs." if self.hc < 2 else "Take logs.")
+                + ("Take logs." if self.hc.has_local_density else "Use `hc=3`, or take logs.")
             )
         return Partialled(self._effects, weights)
 
@@ -195,7 +201,7 @@ class QuantileRegression(Regression):
     @cached_property
     def _weighted_scores(self) -> Array:
         # The typical score of a row on the fit has lost nothing that `hc` need make up for.
-        shrunk = np.where(self._is_off, 1, self._slack ** Noise.powers[self.hc])
+        shrunk = np.where(self._is_off, 1, self._slack**self.hc.leverage_power)
         return self._scores * shrunk * np.sqrt(self._weights)
 
     def _scored_block(self, rows: Rows) -> Block:
@@ -216,22 +222,40 @@ class QuantileRegression(Regression):
 
 def _largest_set(sample: Sample, above: int) -> Column | None:
     """The set of effects with the most levels, if they are more than ``above``."""
-    sets = [column for column in sample.controls if len(column.levels) > above and column.is_coded]
-    return max(sets, key=lambda column: len(column.levels), default=None)
+    return next((column for column in sample.categories if len(column.levels) > above), None)
 
 
-def _prepare(sample: Sample) -> tuple[list[Array], Sample | None, AboutMean | None]:
+def _prepare(
+    sample: Sample, quantile: float
+) -> tuple[list[Array], Sample | None, AboutMean | None]:
     """Groups of neighbouring rows, the sample with any ties spread out, and its residuals."""
     groups = neighbouring_rows(sample)
-    assert sample.model.quantile is not None
-    refuse_heavy_ties(sample, sample.model.quantile, groups)
+    refuse_heavy_ties(sample, quantile, groups)
     spread = without_ties(sample)
     untied = None if spread is None else replace(sample, y=replace(sample.y, values=spread))
     return groups, untied, about_mean(untied or sample, groups)
 
 
-def _effects_warnings(sample: Sample) -> list[PyshapeWarning]:
-    return sample.model.effects_warnings(sample.controls, sample.x, sample.weights_of(slice(None)))
+def _bias_warnings(sample: Sample, q: float) -> list[PyshapeWarning]:
+    """Our own rule for when the bias from many effects may rival the standard error.
+
+    In shares of the rows, L effects bias the curve in proportion to L / n, while its standard
+    error is in proportion to √(q (1 - q) / n). So their ratio grows with L / √(n q (1 - q)).
+    """
+    weights = sample.weights_of(slice(None))
+    worth = weights.mean() ** 2 / np.mean(weights**2)  # Unequal weights act like fewer rows.
+    for effects, size, where in effects_by_range(sample):
+        if effects > _MOST_EFFECTS_PER_ERROR * math.sqrt(worth * size * q * (1 - q)):
+            return [
+                PyshapeWarning(
+                    f"With {effects:,} fixed effects on {size:,} rows{where}, the "
+                    f"{sample.model.estimand} may be biased by more than its noise. If the spread "
+                    "or the skew of the outcome changes along the curve, or `hc` is 0 or 1, the "
+                    "p-value may be far too small. Confirm a finding on the mean, or control for "
+                    "the groups' averages and give the groups as `cluster`."
+                )
+            ]
+    return []
 
 
 def _check_room(sample: Sample, columns: int) -> None:

@@ -87,13 +87,13 @@ def make_result(
 def fit_fields(request: Request, fitted: Fitted, **own: Any) -> dict[str, Any]:
     """The fields that describe the data and the fit, joined with a test's ``own``."""
     sample, shape = fitted.sample, request.shape
-    estimand = fitted.estimand or sample.estimand
+    estimand = fitted.estimand or sample.model.estimand
     names = and_list(x.name for x in sample.x)
     held = ", holding the controls fixed" if sample.controls else ""
     notes = spacing_notes(sample) if shape.restricts_bends else []
     region = own.get("region") or [(axis[0], axis[-1]) for axis in fitted.grid]
     # Binned data would show the bias that instruments remove.
-    if len(region) == 1 and "bins" not in own and not sample.instruments:
+    if len(region) == 1 and "bins" not in own and sample.model.is_exogenous:
         own["bins"] = binned_means(fitted, *region[0])
     if len(region) > 1:
         own["data_shares"] = data_shares(sample, fitted.grid)

@@ -1,0 +1,86 @@
+"""A conditional quantile (Koenker and Bassett, 1978): P(y ≤ curve + controls) = q."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyshape.arrays import Array
+from pyshape.constants import ROWS_PER_CELL
+from pyshape.errors import InputError
+from pyshape.estimators.fitted import FitOptions
+from pyshape.estimators.regression.design import Basis
+from pyshape.estimators.regression.fit import Regression
+from pyshape.inputs.columns.column import (
+    Column,
+)
+from pyshape.inputs.columns.source import Source
+from pyshape.inputs.model import Model
+from pyshape.inputs.options import probability
+from pyshape.inputs.sample import Sample
+from pyshape.models.incidental import refuse_many_effects
+from pyshape.models.quantile.regression import QuantileRegression
+
+_MOST_WORK_FOR_DUMMIES = 200_000_000_000  # Rows times dummies squared: minutes for one test.
+
+
+@dataclass(frozen=True)
+class Quantile(Model):
+    q: float = 0.5
+
+    arguments, option = ("quantile",), "`quantile`"
+
+    @classmethod
+    def read(
+        cls, given: Mapping[str, Any], source: Source, y: Column, x: Sequence[Column]
+    ) -> Model:
+        if np.ndim(given["quantile"]):
+            raise InputError("`quantile` is one number here. `shape_table` takes several.")
+        if given["counts"] is not None:
+            raise InputError(
+                "`quantile` must tell tied rows apart, so it does not go with `counts`. Repeat "
+                "each row as often as it is counted."
+            )
+        return cls(probability(given["quantile"], "quantile"))
+
+    def check(self, sample: Sample) -> None:
+        refuse_many_effects(sample)
+        # The fit eliminates the largest set of effects, and needs dummies for the others.
+        sets, limit = sample.categories, math.isqrt(_MOST_WORK_FOR_DUMMIES // sample.size)
+        if (dummies := sum(len(column.levels) - 1 for column in sets[1:])) > limit:
+            raise InputError(
+                f"`quantile` takes one large set of fixed effects, here {sets[0].name!r}. The "
+                f"others, such as {sets[1].name!r}, add {dummies:,} effects, and on "
+                f"{sample.size:,} rows the limit is {limit:,}. Pool their levels, leave out a "
+                "set, or test the mean."
+            )
+
+    def sides(self, sample: Sample) -> Array:
+        return np.outer([self.q, 1 - self.q], np.ones(sample.nobs))
+
+    def regression(
+        self, sample: Sample, basis: Basis, options: FitOptions, coarser: Regression | None
+    ) -> Regression:
+        return QuantileRegression(self.q, sample, basis, options.hc, options.automatic)
+
+    def centres(self, values: Array, weights: Array, bins: Array) -> Array:
+        found = np.empty(bins.max() + 1)
+        for j in range(len(found)):
+            order = np.flatnonzero(bins == j)[np.argsort(values[bins == j])]
+            below = np.cumsum(weights[order])
+            found[j] = values[order[below.searchsorted(self.q * below[-1])]]
+        return found
+
+    @property
+    def estimand(self) -> str:
+        return "median" if self.q == 0.5 else f"{self.q:g} quantile"
+
+    @property
+    def cell_need(self) -> str:
+        return f"{ROWS_PER_CELL} rows on both sides of the {self.estimand}"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"quantile": self.q}
