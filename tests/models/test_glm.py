@@ -230,7 +230,7 @@ def test_a_range_without_events_has_a_wide_band():
         ({"family": "logit", "y": "count"}, "give `trials`"),
         ({"family": "poisson", "y": "z"}, "zero or more"),
         ({"family": "logit", "quantile": 0.5}, "Give one of them"),
-        ({"family": "logit", "instruments": "z"}, "additive error"),
+        ({"family": "logit", "instruments": "z"}, "different curves"),
         ({"family": "logit", "estimator": "kernel"}, "use the series"),
         ({"family": "logit", "fixed_effects": "firm"}, "their noise biases the curve"),
         ({"family": "probit", "controls": "C(firm)"}, "their noise biases the curve"),

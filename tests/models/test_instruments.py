@@ -143,7 +143,7 @@ def test_the_distance_of_the_moments_is_that_of_a_solver(seed):
         ({"instruments": {}}, "`instruments` is empty"),
         ({"controls": "z"}, "both one of the `instruments` and a control"),
         ({"controls": "I(2 * z)"}, "In the first stage"),
-        ({"quantile": 0.5}, "additive error"),
+        ({"quantile": 0.5}, "different curves"),
         ({"estimator": "kernel"}, "use the series"),
         ({"instruments": np.arange(2000) % 4, "fixed_effects": np.arange(2000) % 8}, "vary more"),
     ],
