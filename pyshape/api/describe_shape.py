@@ -5,11 +5,12 @@ from __future__ import annotations  # So `help` shows the types by name.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.about_sample import spacing_notes
-from pyshape.api.calls import public
-from pyshape.api.findings import cell_fields, cell_means, shared_fields
-from pyshape.api.request import Request
+from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
+from pyshape.assembly.calls import public
+from pyshape.assembly.finding_fields import cell_fields, cell_means, shared_fields
+from pyshape.assembly.request import Request
+from pyshape.assembly.sample_fields import spacing_notes
 from pyshape.inference.multiscale.description import describe
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.description import ShapeDescription
@@ -68,7 +69,7 @@ def describe_shape(
     >>> found.pvalues["linear"], list(found.turns.feature)
     (0.0005, ['peak'])
     """
-    request = Request(locals(), confine=True)
+    request = Request(Arguments.of(locals()), confine=True)
     fitted, drawn = cell_means(request, "describe_shape")
     found = describe(fitted, drawn.estimate, request.alpha)
 

@@ -9,30 +9,31 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyshape.api import types
-from pyshape.api.about_sample import spacing_notes
-from pyshape.api.calls import public
-from pyshape.api.findings import shared_fields
-from pyshape.api.request import Request, read_columns
 from pyshape.arrays import Array, between
+from pyshape.assembly import types
+from pyshape.assembly.arguments import Arguments
+from pyshape.assembly.calls import public
+from pyshape.assembly.finding_fields import shared_fields
+from pyshape.assembly.request import Request
+from pyshape.assembly.sample_fields import spacing_notes
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.binned_means import binned_means
 from pyshape.estimators.data_shares import data_shares
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.series import as_series
 from pyshape.inference.band import degrees_of_freedom, uniform_band
-from pyshape.inference.control_effects import control_effects
 from pyshape.inference.decision import most_exceedances
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.restricted_spline import (
+from pyshape.inference.restricted.control_effects import control_effects
+from pyshape.inference.restricted.spline import (
     RestrictedSpline,
     fit_with_shape,
     spline_for_band,
 )
+from pyshape.inputs.columns.source import Source
 from pyshape.inputs.new_data.factors import read_factors
 from pyshape.inputs.new_data.points import regressor_recipes
 from pyshape.inputs.options import DEFAULT_DRAWS
-from pyshape.inputs.source import Source
 from pyshape.results.fit import ShapeFit
 from pyshape.shapes.custom import Cone
 from pyshape.shapes.narrowing import narrowed
@@ -102,9 +103,7 @@ def shape_fit(
     array([350., 650.])
     """
     # The shape is imposed on all the rows that are fitted, so `region` must always drop the rest.
-    arguments = dict(locals())
-    dataset = read_columns(arguments)
-    request = Request(arguments, dataset, confine=True)
+    request = Request(Arguments.of(locals()), confine=True)
     sample, restriction = request.sample, request.shape
     if len(sample.x) > 2:
         raise InputError("`shape_fit` takes one or two regressors. Make the others controls.")
@@ -130,7 +129,7 @@ def shape_fit(
     fields["settings"] |= settings | {"band_knots": free.settings["knots"]}
     source = Source(data)
     regressors, plain = regressor_recipes(y, x, source)
-    factors = read_factors(dataset, sample, source, plain)
+    factors = read_factors(request.dataset, sample, source, plain)
     return ShapeFit(
         **fields,
         shape=restriction.label,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pyshape.arrays import Array, Rows, blocks
-from pyshape.inputs.columns import Column
+from pyshape.inputs.columns.column import Column
 from pyshape.inputs.sample import Sample
 
 
@@ -38,10 +38,10 @@ class Absorbed(NamedTuple):
 
 @dataclass(frozen=True)
 class Influences:
-    """The coefficients err by ``loading`` times the sum over rows of effects times errors."""
+    """The coefficients err by ``bread`` times the sum over rows of effects times errors."""
 
     sample: Sample
-    loading: Array
+    bread: Array
     block: Callable[[Rows], Block]
     width: int
     """How many numbers a block holds for each row."""
@@ -51,8 +51,8 @@ class Influences:
     absorbed: Absorbed | None = None
     orthonormal: bool = False
     """Whether the effects' cross products over all rows are known to be the identity."""
-    one_per_value: bool = False
-    """Whether each coefficient is the mean at one value of x."""
+    added_variances: Callable[["Influences", Array], Array | None] | None = None
+    """Independent noise to add to each coefficient, given the variances from the residuals."""
     quick_covariance: Callable[[float], tuple[Array, Array]] | None = None
     """For independent rows and the power of their correction: a sum, and the rows that it omits."""
     known_surplus: Array | None = None

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr
 
-from pyshape.estimators.models import regress
+from pyshape.estimators.fitted import FitOptions
+from pyshape.estimators.regression.fit import regress
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.sample import Sample
 
@@ -19,16 +20,16 @@ class Quadratic(NamedTuple):
     classical_pvalue: float
 
 
-def fit_quadratic(sample: Sample, hc: int, signs: Sequence[int]) -> Quadratic:
+def fit_quadratic(sample: Sample, options: FitOptions, signs: Sequence[int]) -> Quadratic:
     """The p-values are for the better of ``signs``, with no correction, as is the custom."""
     (x,) = sample.x
-    regression = regress(sample, TensorBasis((Spline(np.array([x.low, x.high]), 2),)), hc)
+    regression = regress(sample, TensorBasis((Spline(np.array([x.low, x.high]), 2),)), options)
     # In this basis the slopes at the ends are proportional to the steps between coefficients.
     arms = np.array([[-1.0, 1.0, 0.0], [0.0, 1.0, -1.0]])
     rise, fall = heights = arms @ regression.coefficients
     noise = regression.noise
     influences, left = noise.influences, noise.influences.degrees_of_freedom
-    classical = influences.residual_spread * np.linalg.norm(arms @ influences.loading, axis=1)
+    classical = influences.residual_spread * np.linalg.norm(arms @ influences.bread, axis=1)
     pvalues = [
         min(float(stdtr(degrees, -np.min(sign * heights / errors))) for sign in signs)
         for errors, degrees in (

@@ -14,8 +14,8 @@ from scipy import sparse
 from pyshape.arrays import Array, Rows, add_by_level, blocks
 from pyshape.constants import LARGE_SAMPLE
 from pyshape.errors import SolverError, listing
-from pyshape.inputs.columns import Column
-from pyshape.inputs.groups import connected_groups
+from pyshape.inputs.columns.column import Column
+from pyshape.inputs.design.groups import connected_groups
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_ABSORBING_STEPS
 from pyshape.tolerances import ABSORBED, REDUNDANT_EFFECT
@@ -172,7 +172,9 @@ class Absorber:
 
 
 def absorber_of(sample: Sample, sets: Sequence[Column], exact: bool) -> Absorber:
-    key = (Absorber, *map(id, sets), exact)
-    if key not in sample.shared:
-        sample.shared[key] = Absorber(sample, sets, exact)
-    return sample.shared[key]
+    places = tuple(next(j for j, c in enumerate(sample.controls) if c is each) for each in sets)
+    return sample.once(_absorber, places, exact)
+
+
+def _absorber(sample: Sample, places: tuple[int, ...], exact: bool) -> Absorber:
+    return Absorber(sample, [sample.controls[j] for j in places], exact)
