@@ -123,7 +123,7 @@ def _kept(
     return {
         "inequality": np.array(inequalities.families)[family],
         **{
-            name + "_x" * (name in own): axis[index]
+            f"{name}_x" if name in own else name: axis[index]
             for name, axis, index in zip(names, grid, position, strict=True)
         },
         "estimate": outcome.estimates[outcome.kept],

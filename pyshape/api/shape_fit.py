@@ -120,7 +120,7 @@ def shape_fit(
     estimate = (fit.free.basis.on(points) @ fit.coefficients).reshape(drawn.estimate.values.shape)
     wide = uniform_band(drawn.estimate, request.alpha, degrees_of_freedom(free))
     band = narrowed(restriction, points, wide)
-    found = drawn.warnings + [PyshapeWarning(_CONTRADICTED)] * (band is None)
+    found = drawn.warnings + ([PyshapeWarning(_CONTRADICTED)] if band is None else [])
     found += _too_few_draws(len(drawn.estimate.deviations), request.alpha)
     lower, upper = wide if band is None else band
 

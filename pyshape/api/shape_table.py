@@ -206,7 +206,7 @@ def _knots_label(count: Any) -> int | str:
 
 def _groups(dataset: Dataset) -> Iterator[tuple[str, Array | None]]:
     labels = [] if dataset.by is None else list(map(show_label, dataset.by.levels))
-    yield "All" + " (pooled)" * ("All" in labels), None
+    yield "All (pooled)" if "All" in labels else "All", None
     for code, label in enumerate(labels):
         assert dataset.by is not None
         yield label, dataset.by.values == code

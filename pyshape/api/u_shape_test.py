@@ -107,7 +107,7 @@ def u_shape_test(
         "high": outcome.ratios.bounds[outcome.arms, 1],
         "estimate": outcome.ratios.derivatives[outcome.arms],
     }
-    notes = [*fitted.notes, *[_SEVERAL_TURNS] * (not ends)]
+    notes = fitted.notes if ends else [*fitted.notes, _SEVERAL_TURNS]
     return UShapeResult(
         **shared_fields(request, fitted, drawn.warnings + decision.warnings, notes),
         **fields,

@@ -22,7 +22,7 @@ from pyshape.shapes.shape import Shape
 from pyshape.shapes.studentized import Studentized
 from pyshape.tolerances import NO_NOISE
 
-UNEVEN_NOISE = 8  # Past this ratio of standard errors, the sup norm is blind where the data are.
+_UNEVEN_NOISE = 8  # Past this ratio of standard errors, the sup norm is blind where the data are.
 
 
 def fit_and_draw(request: Request, coarse: bool = False) -> Drawn:
@@ -44,12 +44,13 @@ def prepare_test(drawn: Drawn, null: Null) -> WaldTest:
 
 
 def _has_uneven_noise(fitted: Fitted) -> bool:
+    """Our own rule for the studentized norm, lest the noisiest point set the critical value."""
     # A region is tested right up to the edge of its rows, where any fit is at its noisiest.
     if OUTSIDE in fitted.sample.dropped:
         return True
     if not fitted.may_adapt_norm:
         return False
-    return bool(fitted.cautious_errors.max() > UNEVEN_NOISE * fitted.cautious_errors.min())
+    return bool(fitted.cautious_errors.max() > _UNEVEN_NOISE * fitted.cautious_errors.min())
 
 
 def _straight_line(fitted: Fitted) -> InputError:

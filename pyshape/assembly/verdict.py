@@ -1,7 +1,8 @@
 """Which test decides, for `shape_test` and `shape_table`.
 
 With automatic smoothing and one regressor, the multiscale test decides where the smooth fit may
-ripple. Elsewhere the p-value is the lesser of Fang's and ten times the multiscale test's.
+ripple. Elsewhere the p-value is the lesser of Fang's and ten times the multiscale test's. This
+rule is our own; by Bonferroni's inequality, its level is at most 1.1 alpha.
 """
 
 from dataclasses import replace
@@ -94,7 +95,7 @@ def _why_multiscale(drawn: Drawn, null: Null) -> str:
     if (smoothing := drawn.fitted.smoothing) is None:
         return ""
     if isinstance(null.shape.flat, Linear):
-        # No fit to a line ripples, so only power counts. Who names a `norm` asks for Fang's test.
+        # No fit to a line ripples, so only power counts. A given `norm` asks for Fang's test.
         has_rows = drawn.fitted.sample.effective_size >= _ROWS_FOR_LINES
         return _MORE_POWER if has_rows and null.may_studentize else ""
     return _RIPPLES if smoothing.may_ripple else ""
@@ -118,7 +119,7 @@ def _by_multiscale(
     # Counting the draws again keeps rounding from putting the p-value a hair above alpha.
     total = len(own.draws) + 1
     decision = replace(own, pvalue=factor * round(own.pvalue * total) / total, alpha=alpha)
-    # Either fit may show a doubt about the noise that the other hides.
+    # Either fit may give a warning about the noise that the other misses.
     given = set(map(type, drawn.noise_warnings))
     more = [warning for warning in cells.drawn.noise_warnings if type(warning) not in given]
     found, decider = drawn.warnings + more, "the multiscale test, on the untrimmed range"

@@ -1,4 +1,7 @@
-"""Cut a regressor into cells: runs of neighbouring rows, each enough for a line of its own."""
+"""Cut a regressor into cells: runs of neighbouring rows, each enough for a line of its own.
+
+Averages over cells keep a curve's direction and curvature, so a test on them has no smoothing bias.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -15,7 +18,7 @@ from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.sample import Sample
 
-PERIODS_PER_CELL = 20  # Lines in shorter cells leave nothing to show how long a shock lasts.
+_PERIODS_PER_CELL = 20  # Lines in shorter cells leave nothing to show how long a shock lasts.
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ def cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
                 return False
         return sides is None or sides.settle_a_line(start, stop)
 
-    if sides:  # An end that could have no finite fit of its own joins the range.
+    if sides:  # Rows beyond the region join it if they are too few for a fit of their own.
         ends[1] = ends[1] if fills_a_cell(*ends[:2]) else ends[0]
         ends[2] = ends[2] if fills_a_cell(*ends[2:]) else ends[3]
     below, inside, above = (_starts(x, *stretch, fills_a_cell) for stretch in pairwise(ends))
@@ -129,7 +132,7 @@ class _Sides:
         self.totals = np.pad(sides[:, np.argsort(x.values)].cumsum(axis=1), [(0, 0), (1, 0)])
 
     def settle_a_line(self, start: int, stop: int) -> bool:
-        """Whether both kinds are there, and no value of x parts them, between these ranks."""
+        """Whether a line between these ranks is finite: x must not separate the two sides."""
         x, start, stop = self.x.sorted, self.x.place(start), self.x.place(stop)
         weaker = round(float((self.totals[:, stop] - self.totals[:, start]).min()), 6)
         if x[start] == x[stop - 1]:
@@ -144,7 +147,7 @@ class _Sides:
 def _fewest_units(sample: Sample, grouping: Column) -> int:
     if grouping is not sample.time:
         return FEWEST_UNITS_PER_CELL
-    return min(max(len(grouping.levels) // 10, FEWEST_UNITS_PER_CELL), PERIODS_PER_CELL)
+    return min(max(len(grouping.levels) // 10, FEWEST_UNITS_PER_CELL), _PERIODS_PER_CELL)
 
 
 def _starts(

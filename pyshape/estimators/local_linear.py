@@ -1,4 +1,7 @@
-"""The kernel estimator: a local linear fit with a Gaussian kernel."""
+"""The kernel estimator: a local linear fit with a Gaussian kernel (Fan and Gijbels, 1996).
+
+At a point a, it is the intercept of least squares on x - a, with weights exp(-|(x - a) / h|² / 2).
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -23,7 +26,7 @@ from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, refuse_above
 
 _WIDENING = 1.25
-FEWEST_NEIGHBOURS = 10  # A local line on fewer effective rows is far from normal.
+_FEWEST_NEIGHBOURS = 10  # A local line on fewer effective rows is far from normal.
 
 
 def fit_local_linear(sample: Sample, options: FitOptions) -> Fitted:
@@ -122,10 +125,10 @@ def _choose_smoother(sample: Sample, grid: Grid, options: FitOptions) -> "_Smoot
                 "line. Widen it, or narrow `region`."
             )
         return smoother
-    # The normal reference rule, at the rate n^(-1/(d+3)): its bias vanishes against its noise.
+    # Silverman's rule, at the rate n^(-1/(d+3)): its bias vanishes against its noise.
     spread = np.array([x.spread for x in sample.x])
     smoother = _Smoother(sample, grid, 1.06 * spread * sample.size ** (-1 / (len(grid) + 3)))
-    while not smoother.has_neighbours(min(FEWEST_NEIGHBOURS, sample.size / 3)):
+    while not smoother.has_neighbours(min(_FEWEST_NEIGHBOURS, sample.size / 3)):
         if (smoother.bandwidth > 10 * spread).any():
             raise InputError("No `bandwidth` gives a local line at every grid point.")
         smoother = _Smoother(sample, grid, _WIDENING * smoother.bandwidth)

@@ -1,4 +1,4 @@
-"""The series estimator: least squares on B-splines."""
+"""The series estimator: least squares on k B-splines, whose rate is √(n / k) (Newey, 1997)."""
 
 import math
 from dataclasses import dataclass
@@ -56,4 +56,6 @@ def _notes(fit: SplineFit) -> list[str]:
             notes.append(f"Ties in {x.name} leave {len(spline.breaks) - 2} of the {knots} knots.")
     if fit.regression.noise.extra_variances is not None:
         notes.append("Values with few rows were given at least the pooled variance.")
-    return notes + ["Knots were added, because fewer missed the curve."] * fit.refined
+    if fit.refined:
+        notes.append("Knots were added, because fewer missed the curve.")
+    return notes

@@ -6,11 +6,11 @@ from pyshape.arrays import Array, divided_differences
 from pyshape.estimators.cell_means import CellMeans
 
 _STRENGTHS_TRIED = 60
-COST_PER_PARAMETER = 2.8  # Mallows's 2 overfits now and then, and badly when it does.
+_COST_PER_PARAMETER = 2.8  # Mallows's 2 overfits now and then, and badly when it does.
 
 
 def smoothed_means(fitted: CellMeans) -> Array:
-    """Penalise second differences in x or in its rank, by as much as minimises the risk."""
+    """Whittaker's smoother in x or in its rank, with the penalty that minimises Mallows's Cp."""
     (centres,), means = fitted.grid, fitted.rows @ fitted.coefficients
     if len(centres) < 4:
         return means
@@ -28,7 +28,7 @@ def smoothed_means(fitted: CellMeans) -> Array:
         variances = fitted.noise.standard_errors(waves * roots @ fitted.rows) ** 2
         strengths = np.geomspace(0.01, 100 / roughness[-1], _STRENGTHS_TRIED)
         kept = 1 / (1 + strengths[:, None] * roughness)
-        risks = (1 - kept) ** 2 @ sizes**2 + COST_PER_PARAMETER * kept @ variances
+        risks = (1 - kept) ** 2 @ sizes**2 + _COST_PER_PARAMETER * kept @ variances
         removed = (1 - kept[risks.argmin()]) * sizes @ waves / roots
         candidates.append((risks.min(), means - removed))
     return min(candidates, key=lambda candidate: candidate[0])[1]

@@ -8,9 +8,12 @@ import pytest
 from scipy import sparse
 
 import pyshape
-from pyshape import dependence, estimators
+from pyshape import dependence, estimators, models
+from pyshape.assembly.arguments import Arguments
 from pyshape.dependence.independent import Independent
+from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.series import fit_series
+from pyshape.inputs.model import Model
 from pyshape.shapes import shape
 from pyshape.shapes.restrictions.base import Restriction
 
@@ -53,6 +56,31 @@ def test_a_new_estimator_gets_the_guards(xy, monkeypatch):
             *xy[::-1], "convex", estimator="mine", cluster=np.arange(400) % 9, knots=2
         )
     assert result.hypothesis.startswith("The median of y")
+
+
+@pytest.mark.parametrize("test", [pyshape.shape_test, pyshape.multiscale_test])
+def test_a_new_model_needs_only_its_class_and_its_entry(frame, monkeypatch, test):
+    class Geometric(Model):
+        family, option, estimand = "geometric", "`family` 'geometric'", "mean log"
+
+        def regression(self, sample, basis, options, coarser):
+            logs = replace(sample.y, values=np.log(sample.y.values))
+            return Regression(replace(sample, y=logs), basis, options.hc)
+
+    monkeypatch.setattr(models, "MODELS", (*models.MODELS, Geometric))
+    options = {"data": frame.assign(level=np.exp(frame.y)), "cluster": "firm", "rng": 1}
+    found = test("level", "x", "increasing", family="geometric", **options)
+    expected = test("y", "x", "increasing", **options)
+    assert found.pvalue == expected.pvalue
+    assert found.estimate == pytest.approx(expected.estimate)
+    assert found.hypothesis.startswith("The mean log of level")
+    with pytest.raises(pyshape.InputError, match="different curves"):
+        test("level", "x", "increasing", family="geometric", quantile=0.5, **options)
+
+
+def test_an_argument_that_nothing_reads_is_an_error():
+    with pytest.raises(TypeError, match="clusters"):
+        Arguments.of({"y": [1], "x": [1], "clusters": [1]})
 
 
 @pytest.mark.parametrize("test", [pyshape.shape_test, pyshape.clr_test, pyshape.multiscale_test])

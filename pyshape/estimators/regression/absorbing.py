@@ -1,7 +1,8 @@
 """Take any number of sets of fixed effects out of columns, without building their dummies.
 
-The normal equations are solved for the effects themselves, so the work hardly grows with the
-rows. The set with the most levels is eliminated exactly, which leaves a system in the others.
+By the theorem of Frisch, Waugh and Lovell, a fit on what is left equals the fit with dummies. With
+D the dummies of the largest set and F those of the others, D'WD is diagonal. So the effects of F
+solve the Schur complement F'WF - F'WD (D'WD)⁻¹ D'WF, and those of D are then weighted means.
 """
 
 from collections.abc import Callable, Sequence
@@ -36,12 +37,8 @@ class Effects:
     def remove(self, block: Array, rows: Rows) -> Array:
         """Subtract them from a block of columns by rows, in place."""
         for column, values in zip(self.sets, self.values, strict=True):
-            block -= values[column.values[rows]].T
+            block -= values.take(column.values[rows], axis=0).T
         return block
-
-    def of_combination(self, coefficients: Array, rows: Rows) -> Array:
-        pairs = zip(self.sets, self.values, strict=True)
-        return np.sum([values[column.values[rows]] @ coefficients for column, values in pairs], 0)
 
 
 class Absorber:
@@ -115,13 +112,13 @@ class Absorber:
 
     @cached_property
     def _links(self) -> sparse.csr_array:
-        """The weight that each level of the first set shares with each further level."""
+        """D'WF: the weight that each level of the first set shares with each further level."""
         tables = [self._table(self.sets[0], column) for column in self.sets[1:]]
         return sparse.hstack(tables, "csr") if tables[1:] else tables[0]
 
     @cached_property
     def _products(self) -> sparse.csr_array:
-        """The cross products of the further sets' dummies."""
+        """F'WF."""
         further = self.sets[1:]
         if len(further) == 1:
             return sparse.diags_array(self._further_weights, format="csr")
@@ -129,7 +126,7 @@ class Absorber:
 
     @cached_property
     def _root(self) -> Array:
-        """Its square is a generalised inverse of the system."""
+        """A matrix R with RR' a generalised inverse of the Schur complement."""
         system = self._products.toarray()
         for part in blocks(len(self.level_weights[0]), 16):
             links = self._links[part]
@@ -147,7 +144,7 @@ class Absorber:
         return np.hstack([self._iterate(left[:, part].copy(), norms[part]) for part in parts])
 
     def _iterate(self, left: Array, norms: Array) -> Array:
-        """Conjugate gradients, scaled by the levels' weights, for each column."""
+        """Conjugate gradients (Hestenes and Stiefel, 1952), preconditioned by level weights."""
         weights, first = self._further_weights[:, None], self.level_weights[0][:, None]
         solution, direction = np.zeros_like(left), left / weights
         size = np.einsum("lk,lk->k", left, direction)

@@ -13,11 +13,11 @@ _LOST_TERM = (
     "year, the model lacks it: centre the variable before you build its terms."
 )
 
-NEARLY_A_FUNCTION = 0.01  # A control with so little spread of its own leaves the curve unsettled.
+_NEARLY_A_FUNCTION = 0.01  # A control with so little spread of its own leaves the curve unsettled.
 
 
 class _Span:
-    """A growing orthonormal set, for asking whether a vector adds a direction."""
+    """Gram-Schmidt, for asking whether a vector adds a direction to those before it."""
 
     def __init__(self, dimension: int) -> None:
         self.vectors = np.zeros((dimension, dimension))
@@ -109,7 +109,7 @@ def warnings(
     if not kept or design.absorber is not None:
         return tuple(found)
     beyond_basis = np.linalg.norm(coordinates[len(coordinates) - len(kept) :, kept], axis=0)
-    close = np.array(kept, dtype=int)[beyond_basis < NEARLY_A_FUNCTION * norms[kept]]
+    close = np.array(kept, dtype=int)[beyond_basis < _NEARLY_A_FUNCTION * norms[kept]]
     if len(close):
         names = [design.control_labels[j - design.basis.size][0] for j in close]
         found.append(

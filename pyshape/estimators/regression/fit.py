@@ -25,7 +25,7 @@ class SeparationError(InputError):
 
 
 class Regression:
-    """The fit of a mean. Other models build on it, and replace what differs."""
+    """Weighted least squares. Other models build on it, and replace what differs."""
 
     index: Array | None = None
     """Each row's fitted index, if an iterative fit can start from it."""
@@ -87,6 +87,7 @@ class Regression:
         return noise_of(self.influences, self.hc)
 
     def determines(self, contrasts: Array) -> bool:
+        """Whether the contrasts are estimable: orthogonal to the null space of the design."""
         free = self.solution.undetermined
         if not free.size:
             return True
@@ -112,13 +113,8 @@ class Regression:
 
     def net_outcome(self, rows: Rows) -> Array:
         """The outcome less the fitted effect of the centred controls."""
-        design = self.design
-        if not self.sample.controls:
-            return design.sample.y.values[rows]
-        net = self._to_residual[design.basis.size :] @ design.controls_and_outcome(rows)
-        if design.effects:
-            net -= design.effects.of_combination(self._to_residual, rows)
-        return net + design.outcome_mean
+        outcome = self.design.sample.y.values[rows]
+        return outcome - self.control_effects(rows) if self.sample.controls else outcome
 
     def curve(self, rows: Rows) -> Array:
         """The fitted curve at these rows."""
@@ -134,9 +130,16 @@ class Regression:
         design = self.design
         slopes = self.solution.coefficients[design.basis.size :]
         effects = slopes @ design.controls_and_outcome(rows)[:-1]
-        if design.effects:
-            effects += design.effects.of_combination(self._to_residual, rows)
+        for codes, values in self._fixed_effects:
+            effects += values[codes[rows]]
         return effects
+
+    @cached_property
+    def _fixed_effects(self) -> list[tuple[Array, Array]]:
+        """For each absorbed set, the rows' levels and the levels' effects."""
+        found = self.design.effects
+        pairs = zip(found.sets, found.values, strict=True) if found else ()
+        return [(column.values, values @ self._to_residual) for column, values in pairs]
 
     @cached_property
     def _to_residual(self) -> Array:
@@ -159,7 +162,7 @@ class Regression:
         return Block(hat[: solution.bread.shape[1]], residuals, hat)
 
     def _sparse_covariance(self, power: float) -> tuple[Array, Array]:
-        """The sums from the non-zero entries alone, and the rows too heavy to be among them."""
+        """The meat Σ z z' e² / (1 - h)^(2 power), and the rows whose leverage h keeps them out."""
         whitener = np.vstack([self.solution.whitener, np.zeros(self.design.width)])
         inverse, heavy = whitener @ whitener.T, []
         meat = np.zeros_like(inverse)

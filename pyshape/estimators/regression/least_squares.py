@@ -16,16 +16,17 @@ from pyshape.tolerances import ILL_CONDITIONED
 
 @dataclass(frozen=True)
 class Solution:
-    """Least squares in orthonormal coordinates: ``q = whitener.T @ block`` for any block.
+    """The factors of √W X = Q R. Q is never stored: its rows are ``whitener.T @ block``.
 
-    Only the first coordinates move the basis coefficients, through ``bread``. That is lower
-    triangular, which makes those coordinates the same however the controls are coded.
+    Q is rotated so that only its first columns move the curve, through the lower triangular
+    ``bread``. Seeded draws are then the same however the controls are coded.
     """
 
     whitener: Array
+    """R⁻¹."""
     bread: Array
     coordinates: Array
-    """Every column of the design, the outcome included, projected on the coordinates."""
+    """R, and Q'√W y as a last column."""
     coefficients: Array
     """Zero for a dropped column."""
     residual_norm: float
@@ -47,14 +48,13 @@ class _Factors(NamedTuple):
 def solve(design: Design) -> Solution:
     size, width = design.basis.size, design.width
     gram = _cross_products(design)
-    norms = _column_norms(design, gram)
+    # Norms before absorption, against which an absorbed column shows as nothing.
+    norms = np.sqrt(gram.diagonal() + (design.effects.squares if design.effects else 0))
     # Without controls, factoring from the last column makes the bread lower triangular at once.
     factors = _cholesky(gram, norms, backwards=width == size)
     kept, coordinates, inverse, residual_norm, exact = factors or _householder(design, norms)
-    whitener = inverse
-    if len(kept) < width:
-        whitener = np.zeros((width, len(kept)))
-        whitener[kept] = inverse
+    whitener = np.zeros((width, len(kept)))
+    whitener[kept] = inverse
     expansions = whitener @ coordinates
     collinearity.refuse_exact_fit(design, residual_norm, norms, expansions[:, width])
 
@@ -64,13 +64,11 @@ def solve(design: Design) -> Solution:
     warnings = collinearity.warnings(
         design, dropped, exact, kept[len(kept_basis) :], coordinates, norms
     )
-    undetermined = np.empty((size, 0))
-    if lost_basis := [j for j in lost if j < size]:
-        undetermined = (expansions[:size, :size] - np.eye(size))[:, lost_basis]
+    undetermined = (expansions[:size, :size] - np.eye(size))[:, [j for j in lost if j < size]]
     if width > size or factors is None:
-        turn, upper = np.linalg.qr(whitener[kept_basis].T, mode="complete")
-        turn[:, : len(kept_basis)] *= np.sign(upper.diagonal())
-        whitener, coordinates = whitener @ turn, turn.T @ coordinates
+        rotation, upper = np.linalg.qr(whitener[kept_basis].T, mode="complete")
+        rotation[:, : len(kept_basis)] *= np.sign(upper.diagonal())
+        whitener, coordinates = whitener @ rotation, rotation.T @ coordinates
     return Solution(
         whitener=whitener,
         bread=whitener[:size, : len(kept_basis)],
@@ -94,14 +92,6 @@ def _cross_products(design: Design) -> Array:
         block = design.dense(rows)
         gram += block @ block.T
     return gram
-
-
-def _column_norms(design: Design, gram: Array) -> Array:
-    """Norms before absorption, against which an absorbed column shows as nothing."""
-    squares = gram.diagonal()
-    if design.effects:
-        squares = squares + design.effects.squares
-    return np.sqrt(squares)
 
 
 def _cholesky(gram: Array, norms: Array, backwards: bool) -> _Factors | None:

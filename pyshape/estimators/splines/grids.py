@@ -15,14 +15,14 @@ from pyshape.inputs.domain import AxisRequest, check_grid_size
 from pyshape.inputs.sample import Sample
 
 _MOST_BOXES_PER_AXIS = {1: 10, 2: 6, 3: 4}
-GRID_POINTS = {1: 40, 2: 17, 3: 9}  # Per axis: several for each piece of the spline.
-SOLVER_GRID_POINTS = {1: 40, 2: 9, 3: 5}  # Fewer where each draw costs a programme.
-WIDE_GAP = 0.2  # Of the range. No data show what a fit does across it, so it may ripple.
-ROWS_PER_BOX = 25  # A box that should hold this many rows is not empty by chance.
+_GRID_POINTS = {1: 40, 2: 17, 3: 9}  # Per axis: several for each piece of the spline.
+_SOLVER_GRID_POINTS = {1: 40, 2: 9, 3: 5}  # Fewer where each draw costs a programme.
+_WIDE_GAP = 0.2  # Of the range. No data show what a fit does across it, so it may ripple.
+_ROWS_PER_BOX = 25  # A box that should hold this many rows is not empty by chance.
 
 
 def choose_grid(x: Sequence[Regressor], basis: TensorBasis, options: FitOptions) -> Grid:
-    points, trim = (SOLVER_GRID_POINTS if options.coarse else GRID_POINTS)[len(x)], TRIM[len(x)]
+    points, trim = (_SOLVER_GRID_POINTS if options.coarse else _GRID_POINTS)[len(x)], TRIM[len(x)]
     if len(x) == 1:  # A finer spline needs more points to be seen whole.
         points = max(points, 2 * basis.size)
     given = not options.automatic
@@ -42,8 +42,8 @@ def _axis(x: Regressor, request: AxisRequest, points: int, trim: float, given: b
     low, high = request.bounds or x.quantiles([trim, 1 - trim])
     if low == high:  # One heap covers the whole trimmed range.
         low, high = np.quantile(x.distinct, [trim, 1 - trim])
-    # Between the values of a discrete regressor, a smooth fit is only interpolation. Who gives
-    # the smoothing asks for a range, unless ties abound.
+    # Between the values of a discrete regressor a smooth fit is only interpolation, so it is tested
+    # at those values. A user who sets the smoothing gets an even grid, unless x is heaped.
     if x.n_distinct <= 2.5 * points and (
         x.is_heaped and not request.count if given else x.is_discrete
     ):
@@ -80,7 +80,7 @@ def _enough(x: Regressor, values: Array) -> Array:
 def spans_a_gap(x: Sequence[Regressor], grid: Grid) -> bool:
     """Whether some point lies far from every value of its regressor."""
     for regressor, axis in zip(x, grid, strict=True):
-        reach = WIDE_GAP / 2 * (axis[-1] - axis[0])
+        reach = _WIDE_GAP / 2 * (axis[-1] - axis[0])
         first, last = regressor.sorted.searchsorted([axis - reach, axis + reach])
         if (first == last).any():
             return True
@@ -90,7 +90,7 @@ def spans_a_gap(x: Sequence[Regressor], grid: Grid) -> bool:
 def empty_regions(sample: Sample, grid: Grid) -> list[PyshapeWarning]:
     """Cut the tested range into boxes, and warn of grid points in a box with no rows."""
     ends = [x.rank(axis[[0, -1]]) for x, axis in zip(sample.x, grid, strict=True)]
-    per_axis = int((min(stop - start for start, stop in ends) / ROWS_PER_BOX) ** (1 / len(grid)))
+    per_axis = int((min(stop - start for start, stop in ends) / _ROWS_PER_BOX) ** (1 / len(grid)))
     count = min(max(per_axis, 2), _MOST_BOXES_PER_AXIS[len(grid)])
     occupied = np.zeros((count + 2,) * len(grid), bool)
     for rows in blocks(sample.nobs, 8):

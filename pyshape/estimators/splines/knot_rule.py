@@ -1,8 +1,12 @@
-"""Fit a sieve, and refine it while the data show that it misses the curve."""
+"""Fit a sieve, and double its knots while a robust F test shows that it misses the curve.
+
+The rule is our own. It guards against smoothing bias, which would pass for a violation.
+"""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,21 +19,16 @@ from pyshape.estimators.splines.grids import choose_grid, spans_a_gap
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
 from pyshape.inputs.sample import Sample
 
-MISFIT_LEVEL = 0.05  # Refining costs power on smooth curves, so it needs evidence.
-MISFIT_LEVEL_ONCE_ROUGH = 0.3  # Of a curve known to be rough, a hint is enough.
-NO_POLYNOMIAL_LEVEL = 0.01  # A fit is taken to ripple only on clear evidence of bends.
+_MISFIT_LEVEL = 0.05  # Refining costs power on smooth curves, so it needs evidence.
+_MISFIT_LEVEL_ONCE_ROUGH = 0.3  # Of a curve known to be rough, a hint is enough.
+_NO_POLYNOMIAL_LEVEL = 0.01  # A fit is taken to ripple only on clear evidence of bends.
 
 
-@dataclass(frozen=True)
-class Misfit:
+class Misfit(NamedTuple):
     """What a spline with more knots finds that a given one does not."""
 
     finer: "SplineFit"
     pvalue: float
-
-    @property
-    def is_evident(self) -> bool:
-        return self.pvalue < MISFIT_LEVEL
 
 
 class SplineFit:
@@ -65,13 +64,14 @@ class SplineFit:
 
     @cached_property
     def may_ripple(self) -> bool:
+        """Whether the fit may overshoot around a kink, a jump or a gap in x."""
         if self.refined or spans_a_gap(self.sample.x, self.grid):
             return True
-        if self.misfit is None or self.misfit.is_evident:
+        if self.misfit is None or self.misfit.pvalue < _MISFIT_LEVEL:
             return True
         polynomial = replace(self.sieve, knots=(0,) * len(self.grid)).basis(self.sample.x)
         bends = self._excess_over(polynomial) if polynomial.size < self.basis.size else None
-        return bends is not None and bends.pvalue < NO_POLYNOMIAL_LEVEL
+        return bends is not None and bends.pvalue < _NO_POLYNOMIAL_LEVEL
 
     def finer_values(self) -> Array | None:
         finer = self.misfit.finer if self.misfit else None
@@ -100,7 +100,7 @@ class SplineFit:
         sample = self.sample
         for sieve in () if self.basis.is_means else self.sieve.refinements(sample):
             basis = sieve.basis(sample.x)
-            if basis.size > self.basis.size:  # Else heaps took the knots.
+            if basis.size > self.basis.size:  # Ties in x can merge all the new knots with old.
                 try:
                     finer = SplineFit(sample, sieve, self.options, self, basis)
                     noise = finer.regression.noise
@@ -116,14 +116,14 @@ def fit_spline(sample: Sample, options: FitOptions) -> SplineFit:
     if not sieve.automatic:
         return SplineFit(sample, sieve, options)
     fit = _finest_determined(sample, sieve, options)
-    if not (fit.misfit and fit.misfit.is_evident):
+    if fit.misfit is None or fit.misfit.pvalue >= _MISFIT_LEVEL:
         return fit
     fit = fit.misfit.finer
     # The noise that chose this spline would weigh on a test with it, so go on to about
     # four times the functions. Doubling each of several regressors has done that.
     if len(sample.x) == 1 and fit.misfit:
         fit = fit.misfit.finer
-    while fit.misfit and fit.misfit.pvalue < MISFIT_LEVEL_ONCE_ROUGH:
+    while fit.misfit and fit.misfit.pvalue < _MISFIT_LEVEL_ONCE_ROUGH:
         fit = fit.misfit.finer
     return fit
 

@@ -15,9 +15,9 @@ from pyshape.inputs.options import choice, per_regressor, whole_number
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, MAX_DEGREE
 
-ROWS_PER_FUNCTION = 6  # With fewer, residuals say too little about the noise.
-MOST_FUNCTIONS = 600  # Beyond this a fit is slow, and gains little.
-MOST_LEVELS_AS_MEANS = 50  # Scores of ordered labels are arbitrary, so they are not smoothed.
+_ROWS_PER_FUNCTION = 6  # With fewer, residuals say too little about the noise.
+_MOST_FUNCTIONS = 600  # Beyond this a fit is slow, and gains little.
+_MOST_LEVELS_AS_MEANS = 50  # Scores of ordered labels are arbitrary, so they are not smoothed.
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Sieve:
         return TensorBasis(
             tuple(
                 Spline.at_values(regressor)
-                if regressor.kind == "ordered" and regressor.n_distinct <= MOST_LEVELS_AS_MEANS
+                if regressor.kind == "ordered" and regressor.n_distinct <= _MOST_LEVELS_AS_MEANS
                 else Spline.at_quantiles(regressor, min(knots, regressor.n_distinct), degree)
                 for regressor, knots, degree in zip(x, self.knots, self.degree, strict=True)
             )
@@ -45,13 +45,13 @@ class Sieve:
     def is_affordable(self, sample: Sample) -> bool:
         """Whether an automatic choice may go this far."""
         rows = sample.effective_size * (1 - control_count(sample) / sample.size)
-        return self.size(sample.x) <= min(round(rows) / ROWS_PER_FUNCTION, MOST_FUNCTIONS)
+        return self.size(sample.x) <= min(round(rows) / _ROWS_PER_FUNCTION, _MOST_FUNCTIONS)
 
     def refinements(self, sample: Sample) -> Iterator["Sieve"]:
         """Ever finer sieves, each with a knot between every two of the last, so that they nest."""
         sieve, (x, *others) = self, sample.x
-        # Repeated values tell of the noise themselves, so a few can always have a mean each.
-        few = not others and x.n_distinct <= MOST_LEVELS_AS_MEANS and x.repeats.min() > 1
+        # Replicates give their own estimate of the noise, so a few values can have a mean each.
+        few = not others and x.n_distinct <= _MOST_LEVELS_AS_MEANS and x.repeats.min() > 1
         while sieve.size(sample.x) < math.prod(regressor.n_distinct for regressor in sample.x):
             sieve = Sieve(self.degree, tuple(2 * k + 1 for k in sieve.knots), self.automatic)
             if sieve.is_affordable(sample) or (few and sieve.size(sample.x) == x.n_distinct):
