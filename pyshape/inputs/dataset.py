@@ -9,13 +9,18 @@ import numpy as np
 from pyshape.arrays import Array
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.inputs.checks import suspect_columns
-from pyshape.inputs.columns.column import Column, read_labels, refuse_non_finite
+from pyshape.inputs.columns.column import Column, missing_rows, read_labels, refuse_non_finite
 from pyshape.inputs.columns.regressor import take_regressor
 from pyshape.inputs.columns.scores import score_outcome, score_regressor
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.columns.variables import read_variable
-from pyshape.inputs.design.fixed_effects import needed_sets, read_fixed_effects
-from pyshape.inputs.design.groups import read_clusters, reuse, take_cluster
+from pyshape.inputs.design.groups import (
+    needed_sets,
+    read_clusters,
+    read_fixed_effects,
+    reuse,
+    take_cluster,
+)
 from pyshape.inputs.design.periods import read_time, take_periods
 from pyshape.inputs.design.weights import counts_as_weights, read_counts, read_weights
 from pyshape.inputs.formulas.controls import Controls, read_controls
@@ -41,10 +46,6 @@ class Dataset:
     warnings: tuple[PyshapeWarning, ...] = ()
     model: Model = field(default_factory=Model)
 
-    @property
-    def x_names(self) -> tuple[str, ...]:
-        return tuple(column.name for column in self.x)
-
     def sample(self, rows: Array | None = None) -> Sample:
         """The usable rows, among those marked in ``rows``."""
         keep, dropped, factors = self._usable(rows)
@@ -59,11 +60,7 @@ class Dataset:
         refuse_non_finite(y)
         effects = tuple(column.take(taken) for column in self.fixed_effects)
         controls = self.controls.take(taken, factors) + needed_sets(effects, nobs)
-        found = (
-            *self.warnings,
-            *suspect_columns.lookalikes(self.by if self._group(rows) is None else None),
-        )
-        found += self._lookalikes_among_dropped(rows, effects)
+        found = (*self.warnings, *self._lookalikes(rows, effects))
         clusters = [take_cluster(column, taken) for column in self.clusters]
         sample = Sample(
             y,
@@ -83,17 +80,15 @@ class Dataset:
         sample.model.check(sample)
         return sample
 
-    def _lookalikes_among_dropped(
-        self, rows: Array | None, kept: tuple[Column, ...]
-    ) -> tuple[PyshapeWarning, ...]:
-        """A misspelt level has few rows, so it may be dropped before the sample can warn of it."""
-        found: list[PyshapeWarning] = []
+    def _lookalikes(self, rows: Array | None, kept: tuple[Column, ...]) -> list[PyshapeWarning]:
+        """Misspelt labels that a sample cannot see: in `by`, and in fixed effects' dropped rows."""
+        found = suspect_columns.lookalikes(self.by) if self._group(rows) is None else []
         for column, left in zip(self.fixed_effects, kept, strict=True):
             if len(left.levels) < len(column.levels) and not suspect_columns.lookalikes(left):
                 present = np.ones(len(column.values), bool) if rows is None else rows
                 known = present if column.missing is None else present & ~column.missing
                 found += suspect_columns.lookalikes(column.take(known))
-        return tuple(found)
+        return found
 
     def outcome(self, keep: Array | None) -> tuple[Array | None, Column, Array | None]:
         """The rows to take, with their outcomes and their counts."""
@@ -119,19 +114,14 @@ class Dataset:
         """The rows to keep, the count of the others by reason, and the formula's factors."""
         columns = [self.y, *self.x, *self.controls.columns, self.weights, self.counts]
         columns += [*self.fixed_effects, *self.clusters, self.time, *self.model.columns]
-        faults = [
-            (f"missing {column.name}", column.missing)
-            for column in columns
-            if column is not None and column.missing is not None
-        ]
+        faults = [(f"missing {name}", absent) for name, absent in missing_rows(columns)]
         if self.weights is not None and not self.weights.values.all():
             faults.append(("zero weight", self.weights.values == 0))
         faults += self.model.unusable_rows()
         dropped: dict[str, int] = {}
-        if self.counts is not None and not self.counts.values.all():  # They stand for no rows.
+        rows_left = rows
+        if self.counts is not None and not self.counts.values.all():  # A zero count is no row.
             rows_left = (self.counts.values != 0) & (True if rows is None else rows)
-        else:
-            rows_left = rows
         complete = self.drop(rows_left, faults, dropped)
         if self.size(complete) < MIN_ROWS:
             return complete, dropped, {}
@@ -155,9 +145,8 @@ class Dataset:
     def _weights(self, keep: Array | None, counts: Array | None) -> Array | None:
         if self.weights is None:
             return None if counts is None else counts.astype(float)
-        weights = self.weights.take(keep)
-        refuse_non_finite(weights)
-        relative = weights.values / np.average(weights.values, weights=counts)
+        weights = refuse_non_finite(self.weights.take(keep)).values
+        relative = weights / np.average(weights, weights=counts)
         return relative if counts is None else relative * counts
 
     def drop(
@@ -199,7 +188,7 @@ def read_dataset(
     held = read_controls(controls, source, found)
     weight, clusters = read_weights(weights, source), read_clusters(cluster, source)
     chosen = model.read({**(of_model or {}), "counts": counts}, source, y_column, x_columns)
-    repeats, groups = chosen.counts or read_counts(counts, source), None
+    repeats = chosen.counts or read_counts(counts, source)
     effects = read_fixed_effects(fixed_effects, source, len(y_column.values))
     clusters = tuple(reuse(column, effects) for column in clusters)
     times = read_time(time, source, found)
@@ -208,12 +197,10 @@ def read_dataset(
             "`time` already allows for shocks that rows of a period share, and goes with one "
             "column of `cluster`: the units of the panel."
         )
-    if by is not None:
-        name, raw = source.one(by, "by")
-        groups = read_labels(raw, name)
+    groups = None if by is None else source.read(by, "by", read_labels)
 
     suspect_columns.refuse_total_row([y_column, *x_columns, *held.columns])
-    # Whoever passes a range knows that it has no repeats.
+    # A `range` asks for clusters of one row on purpose.
     for column in () if isinstance(cluster, range) or repeats else clusters:
         found += suspect_columns.clusters_of_one_row(column)
     if weight and not (repeats or clusters or times):

@@ -19,7 +19,7 @@ from pyshape.inputs.columns.times import days_of_labels, iso_date
 from pyshape.inputs.options import finite_array, is_number, one_each, whole_number
 from pyshape.limits import MAX_GRID_POINTS, MAX_REGRESSORS, refuse_above
 
-# A round end may pass the data by this share of their range. More suggests other units.
+# A rounded `region` may pass the data by this share of their range. More suggests wrong units.
 _REGION_OVERHANG = 0.1
 
 
@@ -53,7 +53,7 @@ def _read_axis(grid: Any, region: Any, x: Regressor) -> AxisRequest:
         return AxisRequest(bounds=bounds)
     if not is_list_like(grid):
         return AxisRequest(count=whole_number(grid, "grid", 2), bounds=bounds)
-    points = _inside_data(increasing_points(_on_scale(grid, "grid", x)), "grid", x)
+    points = _inside_data(_increasing_points(_on_scale(grid, "grid", x)), "grid", x)
     if bounds is not None:
         points = between(points, bounds)
         if len(points) < 2:
@@ -134,15 +134,16 @@ def refuse_years(points: Array, name: str, regressor: str, span: tuple[float, fl
 
 
 def _inside_data(points: Array, name: str, x: Regressor, overhang: float = 0.0) -> Array:
-    slack = 4 * x.precision * max(abs(x.low), abs(x.high)) + overhang * (x.high - x.low)
-    if points[0] < x.low - slack or points[-1] > x.high + slack:
+    margin = 4 * x.precision * max(abs(x.low), abs(x.high)) + overhang * (x.high - x.low)
+    if points[0] < x.low - margin or points[-1] > x.high + margin:
         raise _outside_data(points, name, x)
     return np.clip(points, x.low, x.high)
 
 
 def _outside_data(points: Array, name: str, x: Regressor) -> InputError:
+    unit = " days" if x.kind == "duration" else ""
     low, high, first, last = (
-        show_date(end) if x.kind == "date" else f"{end:.10g}" + " days" * (x.kind == "duration")
+        show_date(end) if x.kind == "date" else f"{end:.10g}{unit}"
         for end in (x.low, x.high, points[0], points[-1])
     )
     return InputError(
@@ -152,7 +153,7 @@ def _outside_data(points: Array, name: str, x: Regressor) -> InputError:
     )
 
 
-def increasing_points(points: Array, least: int = 2) -> Array:
+def _increasing_points(points: Array, least: int = 2) -> Array:
     if points.ndim != 1 or len(points) < least or not (np.diff(points) > 0).all():
         raise InputError(
             f"Each axis of `grid` needs at least {least} points, strictly increasing: "
@@ -171,6 +172,6 @@ def read_grid(grid: Any, least: int = 2) -> tuple[tuple[str, ...], Grid]:
         axes = list(grid) if is_list_like(next(iter(grid))) else [grid]
         names = ["x"] if len(axes) == 1 else [f"x{j + 1}" for j in range(len(axes))]
     refuse_above(MAX_REGRESSORS, len(axes), "axes in `grid`", "Give one array of points per axis.")
-    points = tuple(increasing_points(finite_array(axis, "grid"), least) for axis in axes)
+    points = tuple(_increasing_points(finite_array(axis, "grid"), least) for axis in axes)
     check_grid_size(math.prod(len(axis) for axis in points))
     return tuple(names), points

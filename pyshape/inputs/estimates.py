@@ -33,7 +33,7 @@ def check_labels(estimate: Any, noise: Any, name: str) -> None:
     """Refuse pandas objects that list the same labels in different orders."""
     if not (isinstance(estimate, pd.Series) and isinstance(noise, pd.DataFrame)):
         return
-    for labels in [noise.columns] + [noise.index] * (name == "cov"):
+    for labels in noise.axes if name == "cov" else [noise.columns]:
         if set(labels) == set(estimate.index) and not labels.equals(estimate.index):
             raise InputError(f"`{name}` and `estimate` order their labels differently. Align them.")
 
@@ -100,18 +100,18 @@ def read_deviations(deviations: Any, values: Array) -> Array:
 
 
 def _refuse_uncentred(draws: Array, values: Array) -> None:
+    """Our own guard against bootstrap estimates from which `estimate` was not subtracted."""
     count = len(draws)
     mean, spread = draws.mean(axis=0), draws.std(axis=0, ddof=1)
+    # The Bonferroni bound at level 1e-6 on mean / sd, from Student's t.
     chance = -stdtrit(count - 1, 1e-6 / len(values)) / np.sqrt(count)
     spread = np.maximum(spread, 1e-9 * spread.max())
     if not spread.all():
         raise InputError("The rows of `deviations` are all the same, so they carry no noise.")
-    # A bootstrap may be somewhat biased, but not by much more than its own spread,
-    # nor by an amount that traces the estimate.
-    far = np.abs(mean / spread).max() > 1.5 + chance
+    bias = np.abs(mean / spread).max()
     off_zero, off_estimate = (np.sum(((mean - at) / spread) ** 2) for at in (0, values))
-    traces = np.abs(mean / spread).max() > chance and off_estimate < off_zero / 4
-    if far or traces:
+    # Some bias is allowed, unless the mean of the draws is much nearer to the estimate than to 0.
+    if bias > 1.5 + chance or (bias > chance and off_estimate < off_zero / 4):
         raise InputError(
             "`deviations` are not centred on zero. Each row must be a bootstrap estimate minus "
             "`estimate`: subtract it, and check that the rows are the draws."

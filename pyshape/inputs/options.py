@@ -16,9 +16,10 @@ from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_DRAWS, refuse_above
 
 DEFAULT_DRAWS = 1999
-_MOST_CHANCE_OF_A_TIE = 0.6  # Of two draws from Mammen's law.
 LAWS = ("gaussian", "rademacher", "mammen")
 GAMMA_RULES = {"0.01/log(n)": lambda n: 0.01 / math.log(n), "1/n": lambda n: 1 / n}
+"""Fang's (2021) choices of γ, the tail probability that sets the tuning parameter κ."""
+_MOST_CHANCE_OF_A_TIE = 0.6  # Two draws from Mammen's two-point law agree with p² + (1 - p)².
 
 
 def is_auto(option: object) -> bool:
@@ -124,16 +125,13 @@ def read_seed(rng: Any) -> int:
         raise InputTypeError(
             f"`rng` must be a whole number or a random number generator, not {rng!r}."
         ) from None
-    # An unused `default_rng(1)` must give the answer of `rng=1`.
-    entropy = getattr(generator.bit_generator.seed_seq, "entropy", None)
-    unused = (
-        rng is not None
-        and isinstance(entropy, int)
-        and isinstance(generator.bit_generator, np.random.PCG64)
-        and generator.bit_generator.state == np.random.PCG64(entropy).state
-    )
+    bits = generator.bit_generator
+    state, entropy = bits.state, getattr(bits.seed_seq, "entropy", None)
     drawn = int(generator.integers(2**31 - 1))
-    return entropy if unused and isinstance(entropy, int) else drawn
+    if rng is None or not isinstance(entropy, int) or not isinstance(bits, np.random.PCG64):
+        return drawn
+    # An unused `default_rng(1)` must give the answer of `rng=1`.
+    return entropy if state == np.random.PCG64(entropy).state else drawn
 
 
 def read_n_boot(n_boot: Any, supplied: int | None = None, argument: str = "") -> int:
@@ -210,8 +208,8 @@ def _require_separate_units(sample: Sample) -> None:
 
 def _refuse_unstandardised(multipliers: Array) -> None:
     mean, spread = multipliers.mean(), multipliers.std()
-    slack = 0.1 + 6 / math.sqrt(multipliers.size)
-    if abs(mean) > slack or abs(spread - 1) > slack or spread == 0:
+    tolerance = 0.1 + 6 / math.sqrt(multipliers.size)
+    if abs(mean) > tolerance or abs(spread - 1) > tolerance or spread == 0:
         raise InputError(
             f"`multipliers` has mean {mean:.3g} and standard deviation {spread:.3g}. "
             "The bootstrap is valid only with mean 0 and standard deviation 1."
@@ -222,7 +220,7 @@ def _repeats(multipliers: Array) -> Iterator[PyshapeWarning]:
     """Warn of draws, or of units, whose multipliers are copies; refuse if all of them are."""
     for what, lines in (("draws", multipliers), ("rows or clusters", multipliers.T)):
         count, length = lines.shape
-        # Equal lines, and only they, have equal sums under irregular weights.
+        # A sum with irregular weights serves as a hash of each line.
         different = len(np.unique(np.einsum("ij,j->i", lines, np.cos(np.arange(length)))))
         remedy = "Draw every entry anew; with `cluster`, give one column for each cluster."
         if different == 1 < count and length > 1:

@@ -9,9 +9,8 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows
 from pyshape.errors import PyshapeWarning
-from pyshape.inputs.checks import suspect_columns
 from pyshape.inputs.checks.calendar_codes import calendar_codes
-from pyshape.inputs.checks.lagged_outcome import lagged_outcome
+from pyshape.inputs.checks.suspect_columns import far_heap, lagged_outcome, lookalikes, numeric_id
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.design.periods import Periods
@@ -41,29 +40,23 @@ class Sample:
     fixed_effects: tuple[Column, ...] = ()
     model: Model = field(default_factory=Model)
     centred_at: list[list[float]] | None = None
-    """The `control_means` of another sample, if these weights must not move the curve."""
+    """`control_means` to use in place of its own, as when it has a GLM's working weights."""
     _done: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def warnings(self) -> list[PyshapeWarning]:
-        """Doubts about the columns themselves, which every test passes on."""
-        found = [*self.reading_warnings, *suspect_columns.far_heap(self.y, None, self.counts)]
+        """Those about the columns themselves, which every test passes on."""
+        found = [*self.reading_warnings, *far_heap(self.y, None, self.counts)]
         for x in self.x:
-            found += suspect_columns.far_heap(x, x.sorted, self.counts)
+            found += far_heap(x, x.sorted, self.counts)
         found += self.time.warnings if self.time else []
         for x in self.x:
             found += calendar_codes(x, "the curve")
         numeric = [*self.x, *(c for c in self.controls if not c.is_coded)]
         found += lagged_outcome(self.y, numeric, [c for c in self.controls if c.is_coded])
         for control in self.controls:
-            found += suspect_columns.lookalikes(control) + suspect_columns.numeric_id(
-                control, self.cluster
-            )
-        return (
-            found
-            + suspect_columns.lookalikes(self.cluster)
-            + suspect_columns.lookalikes(self.second_cluster)
-        )
+            found += lookalikes(control) + numeric_id(control, self.cluster)
+        return found + lookalikes(self.cluster) + lookalikes(self.second_cluster)
 
     @cached_property
     def nobs(self) -> int:
@@ -101,7 +94,7 @@ class Sample:
 
     @property
     def allows_approximate_leverage(self) -> bool:
-        """Without these options, leverage is exact wherever dummies could be fitted."""
+        """If not, leverage is exact wherever the categories can be fitted as dummies."""
         return bool(self.fixed_effects or self.second_cluster or self.time)
 
     @property

@@ -50,15 +50,12 @@ class Draw:
 
 def rejected(cells: Sequence[Cell], draw: Draw, selection: Rule = "one-step") -> Iterator[Cell]:
     """The cells, all of the draw's dimension and size, whose test rejects."""
-    outcomes: dict[tuple[str, str], Array] = {}
     groups: dict[tuple[int | str, ...], dict[tuple[str, str], list[Cell]]] = defaultdict(dict)
     for cell in cells:
-        key = cell.family, cell.case
-        if key not in outcomes:
-            outcomes[key] = draw.outcome(cell)
-        groups[cell.degree, cell.knots].setdefault(key, []).append(cell)
+        groups[cell.degree, cell.knots].setdefault((cell.family, cell.case), []).append(cell)
     for (degree, knots), by_curve in groups.items():
-        responses, grouped = np.array([outcomes[key] for key in by_curve]), list(by_curve.values())
+        grouped = list(by_curve.values())
+        responses = np.array([draw.outcome(same_curve[0]) for same_curve in grouped])
         if degree == "":
             yield from _chetverikov(draw, responses, grouped, selection)
         else:
@@ -68,8 +65,8 @@ def rejected(cells: Sequence[Cell], draw: Draw, selection: Rule = "one-step") ->
 def _series(
     draw: Draw, responses: Array, grouped: list[list[Cell]], sieve: tuple[int | str, int | str]
 ) -> Iterator[Cell]:
-    dataset = read_dataset(responses[0], draw.z.T)
-    sample, bootstrap = dataset.sample(), Bootstrap(N_BOOT, draw.seed)
+    sample, bootstrap = read_dataset(responses[0], draw.z.T).sample(), Bootstrap(N_BOOT, draw.seed)
+    names = tuple(x.name for x in sample.x)
     options = FitOptions([AxisRequest(points=axis) for axis in GRIDS[len(draw.z)]], HC[0], *sieve)
     inequalities: dict[str, Inequalities] = {}
     for y, cells in zip(responses, grouped, strict=True):
@@ -77,7 +74,7 @@ def _series(
         drawn, spline, tests = Drawn(fitted, bootstrap), fitted.spline, dict[str, WaldTest]()
         for cell in cells:
             if cell.shape not in tests:
-                null = read_null(read_shape(cell.shape, dataset.x_names), "sup", "auto")
+                null = read_null(read_shape(cell.shape, names), "sup", "auto")
                 tests[cell.shape] = prepare_test(drawn, null)
             test = tests[cell.shape]
             if cell.test == "fang":
@@ -101,7 +98,7 @@ def gamma_option(cell: Cell) -> str | float:
 def _chetverikov(
     draw: Draw, responses: Array, grouped: list[list[Cell]], rule: Rule
 ) -> Iterator[Cell]:
-    """With one variance for all rows, the draws do not depend on the curve."""
+    """Chetverikov's (2019) test with Rice's global variance, so all curves share the draws."""
     dim, n = draw.z.shape
     noise = multipliers("gaussian", np.random.default_rng(draw.seed), (N_BOOT, n))
     ratios = PairWindows(draw.z, [1] * dim).ratios(np.vstack([responses, noise]).T, np.ones(n))

@@ -1,8 +1,8 @@
 """Notice dates that were typed as numbers, such as 201912, 2019.4 or 31122021.
 
-Such a code leaps at each new year, or is not even in the order of time. A column is taken for one
-if all its values are dates in one layout, chance would hardly give that, and they are not
-proportional to the times that they stand for.
+Such a code leaps at each new year, or is not even in the order of time. Our own heuristic takes a
+column for one if all its values are dates in one layout, chance would hardly give that, and they
+are not proportional to the times that they stand for.
 """
 
 from collections.abc import Iterator
@@ -28,9 +28,9 @@ _RANGES = {
 }
 _PER_YEAR = {"Q": 4, "MM": 12, "WW": 52, "JJJ": 365, "DD": 372, "HH": 372 * 24}
 _PER_YEAR |= {"mm": 60 * _PER_YEAR["HH"], "ss": 3600 * _PER_YEAR["HH"]}
-_CHANCE = 1e-4
+_CHANCE = 1e-4  # The highest probability that random digits would all pass for dates.
 _PROPORTIONAL = 0.1  # Months of unequal length make steps differ by less than this.
-_FIRST_LOOK = 16
+_FIRST_LOOK = 16  # Rows that are tried before the whole column is sorted.
 
 
 class _Field(NamedTuple):
@@ -100,7 +100,7 @@ def _steps_in_time(column: Column, layout: str) -> Array | None:
     """The gaps between the dates, in years, if the sorted values are a code in this layout."""
     if (parts := _read(column, layout)) is None:
         return None
-    # The first field is only the size of the number. Any other is in range with a known chance.
+    # The leading field is no evidence. Random digits put each other in range with a known chance.
     _, *later = parts
     share = np.prod([(np.ptp(_RANGES[name]) + 1) / 10 ** len(name) for name in later])
     if len(column.values) * np.log(share) > np.log(_CHANCE):

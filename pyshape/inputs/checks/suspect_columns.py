@@ -1,14 +1,16 @@
-"""Signs in the columns that the model is not the one that was meant."""
+"""Signs in the columns that the model is not the one that was meant. All are our own heuristics."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from pyshape.arrays import Array, distinct
 from pyshape.clock import show_date
 from pyshape.errors import CollinearityWarning, InputError, PyshapeWarning
-from pyshape.inputs.columns.column import Column, lookalike_labels
+from pyshape.inputs.columns.column import Column, show_label
 from pyshape.inputs.formulas.controls import Controls
 from pyshape.inputs.formulas.expressions import Expression
 
@@ -22,17 +24,28 @@ _MOST_CODES = 3
 _FEWEST_IN_HEAP, _FEWEST_IN_LONG_CODE = 5, 2
 _FEWEST_OTHER_VALUES = 10
 _TOTAL_TOLERANCE = 1e-4
+_LAG_ROWS = 2_000  # About so many rows are searched for a lagged outcome.
+# A lag's share of matches with the outcome (gaps spoil some), and its lead over another unit's.
+_NEARLY_ALL, _BEYOND_CHANCE = 0.8, 0.4
 
 
 def lookalikes(column: Column | None) -> list[PyshapeWarning]:
-    if column is None or not (pair := lookalike_labels(column)):
+    """Warn of two labels that differ only in type, case, spacing, Unicode form or a final stop."""
+    if column is None or not any(isinstance(label, str) for label in column.levels):
         return []
-    return [
-        PyshapeWarning(
-            f"{column.name!r} has the labels {pair[0]!r} and {pair[1]!r}, which count as "
-            "different groups. If they are the same, spell them alike."
-        )
-    ]
+    seen: dict[str, Any] = {}
+    for label in column.levels:
+        text = unicodedata.normalize("NFKC", label if isinstance(label, str) else show_label(label))
+        spaced = " ".join(text.casefold().split())
+        plain = "".join(filter(str.isprintable, spaced)).rstrip(".")
+        if seen.setdefault(plain, label) != label:
+            return [
+                PyshapeWarning(
+                    f"{column.name!r} has the labels {seen[plain]!r} and {label!r}, which count as "
+                    "different groups. If they are the same, spell them alike."
+                )
+            ]
+    return []
 
 
 def clusters_of_one_row(cluster: Column | None) -> list[PyshapeWarning]:
@@ -85,7 +98,7 @@ def _are_labels_of(values: Array, cluster: Column) -> bool:
 def far_heap(
     column: Column, ordered: Array | None = None, counts: Array | None = None
 ) -> list[PyshapeWarning]:
-    """Warn of many equal values far from all others. ``ordered`` is the values, sorted."""
+    """Warn of a likely code for "missing": ties far from the rest. ``ordered`` is sorted values."""
     if column.kind not in ("number", "date"):
         return []
     if counts is not None:
@@ -114,7 +127,7 @@ def far_heap(
 
 
 def _is_far_heap(heap: Array, rows: int, rest: Array, kind: str) -> bool:
-    """Doses, counts and long tails have wide gaps too, but among their other values as well."""
+    """The gap to the heap must dwarf all others, since doses and long tails have wide gaps too."""
     gap, spread = abs(heap[-1] - rest[0]), abs(rest[-1] - rest[0])
     is_negative = heap.max() < 0 <= min(rest[0], rest[-1]) and not (heap % 1).any()
     if gap <= (3 if gap > spread or is_negative else 8) * np.abs(np.diff(rest)).max():
@@ -147,8 +160,6 @@ def refuse_total_row(columns: Sequence[Column]) -> None:
         return
     summed: dict[int, list[str]] = {}
     for column in numeric:
-        if column is numeric[-1] and not summed:
-            return
         values = column.values if column.missing is None else np.nan_to_num(column.values)
         with np.errstate(all="ignore"):
             half = float(values.sum()) / 2
@@ -203,3 +214,47 @@ def lags_across_units(expressions: Sequence[Expression], unit: str) -> list[Pysh
         for expression in expressions
         if expression.reads_neighbours and not expression.is_grouped
     ]
+
+
+def lagged_outcome(y: Column, candidates: list[Column], sets: list[Column]) -> list[PyshapeWarning]:
+    """Warn of a lag of y, found by its values, beside effects of the units (Nickell 1981)."""
+    for units in sets:
+        count = len(units.levels)
+        # With N units of T rows the bias is about √(N / T) standard errors. Skip it below 1/2.
+        if 4 * count < len(y.values) / count:
+            continue
+        rows = np.flatnonzero(units.values < max(count * _LAG_ROWS // len(y.values), 1))
+        rows = rows[np.argsort(units.values[rows], kind="stable")]
+        for column in candidates:
+            if _is_lag(column.values[rows], y.values[rows], units.values[rows]):
+                return [
+                    PyshapeWarning(
+                        f"{column.name!r} holds {y.name!r} of another period. Beside effects of "
+                        f"{units.name!r} that biases the fit, the more so the fewer the periods, "
+                        "and the p-value may be far too small. Leave out the lag or the effects, "
+                        "or give `wald_test` an estimate made for dynamic panels."
+                    )
+                ]
+    return []
+
+
+def _is_lag(values: Array, y: Array, units: Array) -> bool:
+    """The rows are sorted by unit."""
+    (moved,) = (values != y).nonzero()
+    known = set(zip(units.tolist(), y.tolist(), strict=True))
+
+    def share_found(among: Array) -> float:
+        pairs = zip(among.tolist(), values[moved].tolist(), strict=True)
+        return sum(pair in known for pair in pairs) / max(len(moved), 1)
+
+    # In any order of the rows, a unit's lags are its own outcomes, but for its first periods.
+    own, by_chance = share_found(units[moved]), share_found(units[moved] + 1)
+    if own > _NEARLY_ALL * (1 - (units[-1] + 1) / len(y)) and own - by_chance > _BEYOND_CHANCE:
+        return 2 * len(moved) > len(y)
+    # Outcomes with few values recur by chance, so only their order can tell.
+    for step in (1, -1):
+        others = (moved - step) % len(y)
+        beside = units[others] == units[moved]
+        if beside.sum() >= 30 and np.mean((values[moved] == y[others])[beside]) > _NEARLY_ALL:
+            return True
+    return False

@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import compress
@@ -103,13 +103,8 @@ def _numbers(name: str, series: pd.Series | Array) -> Column:
     else:
         values = series.to_numpy(dtype=np.float64, na_value=np.nan)
     kind: Kind = "boolean" if series.dtype.kind == "b" else "number"
-    with np.errstate(over="ignore", invalid="ignore"):
-        if math.isfinite(values.sum()):
-            return Column(name, values, kind, precision=precision)
     missing = np.isnan(values)
-    return Column(
-        name, values, kind, missing=missing if missing.any() else None, precision=precision
-    )
+    return Column(name, values, kind, (), missing if missing.any() else None, precision)
 
 
 def _objects(name: str, series: pd.Series) -> Column:
@@ -175,26 +170,15 @@ def show_label(level: object) -> str:
     return str(level).removesuffix(".0") if isinstance(level, float | np.floating) else str(level)
 
 
-def lookalike_labels(column: Column) -> tuple[Any, Any] | None:
-    """Two labels that differ only in type, case, spacing, Unicode form or a final full stop."""
-    if not any(isinstance(label, str) for label in column.levels):
-        return None
-    seen: dict[str, Any] = {}
-    for label in column.levels:
-        text = unicodedata.normalize("NFKC", label if isinstance(label, str) else show_label(label))
-        spaced = " ".join(text.casefold().split())
-        plain = "".join(filter(str.isprintable, spaced)).rstrip(".")
-        if seen.setdefault(plain, label) != label:
-            return seen[plain], label
-    return None
+def missing_rows(columns: Iterable[Column | None]) -> list[tuple[str, Array]]:
+    """The name and the missing rows of each column that has any."""
+    return [(c.name, c.missing) for c in columns if c is not None and c.missing is not None]
 
 
-def refuse_non_finite(column: Column) -> None:
-    if column.is_coded:
-        return
+def refuse_non_finite(column: Column) -> Column:
     with np.errstate(over="ignore", invalid="ignore"):
-        if math.isfinite(column.values @ column.values):
-            return
+        if column.is_coded or math.isfinite(column.values @ column.values):
+            return column
     bad = np.count_nonzero(~np.isfinite(column.values))
     if not bad:
         raise InputError(f"{column.name!r} holds values too large to square. Rescale it.")

@@ -31,8 +31,8 @@ def as_series(raw: Any, name: str) -> pd.Series:
         raw = pd.array(raw).__arrow_array__()
     if isinstance(raw, pd.Series):
         return raw
-    if not isinstance(raw, _PLAIN) and (foreign := _from_other_library(raw, name)) is not None:
-        return foreign
+    if (foreign := _foreign_series(raw)) is not None:
+        return _to_pandas(foreign, name)
     if isinstance(raw, pd.MultiIndex):
         return pd.Series(raw.to_flat_index())
     if getattr(raw, "ndim", 1) > 1:
@@ -64,16 +64,23 @@ def _foreign_series(raw: Any) -> Any:
     return series if isinstance(series, nw.Series) else None
 
 
-def _from_other_library(raw: Any, name: str) -> pd.Series | None:
+def _to_pandas(series: Any, name: str) -> pd.Series:
     """Narwhals' own `to_pandas` needs pyarrow, and merges long integers beside a null."""
     import narwhals as nw
 
-    if (series := _foreign_series(raw)) is None:
-        return None
-    if series.dtype in (nw.Categorical, nw.Enum):
-        return pd.Series(_categories(series))
-    if getattr(getattr(series.to_native(), "type", None), "extension_name", "") == "pandas.period":
-        return pd.Series(series.to_native().to_pandas())  # Its storage is a bare count of periods.
+    native = series.to_native()
+    if series.dtype == nw.Enum:
+        return pd.Series(pd.Categorical(series.to_list(), series.dtype.categories, ordered=True))
+    if series.dtype == nw.Categorical and series.implementation.is_pyarrow():
+        import pyarrow as pa
+
+        # Polars writes unsigned codes, which some releases of pyarrow cannot hand to pandas.
+        signed = pa.dictionary(pa.int64(), native.type.value_type, native.type.ordered)
+        return pd.Series(native.cast(signed).to_pandas().array)
+    if series.dtype == nw.Categorical:
+        return pd.Series(pd.Categorical(series.to_list()))
+    if getattr(getattr(native, "type", None), "extension_name", "") == "pandas.period":
+        return pd.Series(native.to_pandas())  # Its storage is a bare count of periods.
     if series.dtype == nw.Struct:
         raise InputTypeError(f"{name!r} holds records, and not values. Unnest it into columns.")
     if series.dtype in (nw.Int128, nw.UInt128):  # NumPy has no such integers, but Python has.
@@ -84,21 +91,6 @@ def _from_other_library(raw: Any, name: str) -> pd.Series | None:
     if getattr(series.dtype, "time_zone", None):
         series = series.dt.replace_time_zone(None)
     return pd.Series(series.to_numpy(), copy=False)
-
-
-def _categories(series: Any) -> pd.Categorical:
-    import narwhals as nw
-
-    if isinstance(series.dtype, nw.Enum):
-        return pd.Categorical(series.to_list(), series.dtype.categories, ordered=True)
-    if series.implementation.is_pyarrow():
-        import pyarrow as pa
-
-        # Polars writes unsigned codes, which some releases of pyarrow cannot hand to pandas.
-        column = series.to_native()
-        signed = pa.dictionary(pa.int64(), column.type.value_type, column.type.ordered)
-        return column.cast(signed).to_pandas().array
-    return pd.Categorical(series.to_list())
 
 
 def time_zone(raw: Any, labels: Iterable[Any] = ()) -> str:

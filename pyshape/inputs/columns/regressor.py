@@ -62,7 +62,7 @@ class Regressor(Column):
 
     @property
     def spread(self) -> float:
-        """The standard deviation."""
+        """The standard deviation, with divisor n."""
         centre = np.average(self.values, weights=self.counts)
         return float(np.sqrt(np.average((self.values - centre) ** 2, weights=self.counts)))
 
@@ -81,7 +81,7 @@ class Regressor(Column):
 
     @property
     def is_discrete(self) -> bool:
-        """Whether it is a set of values, and not a range: heaped, or with most values repeated."""
+        """Our own rule for a set of values, not a range: heaped, or with most values repeated."""
         few = 2 * self.n_distinct <= self.size
         return self.is_heaped or (few and bool(np.median(self.repeats) > 1))
 
@@ -98,7 +98,7 @@ class Regressor(Column):
         return float(self.sorted[-1])
 
     def quantiles(self, probabilities: Any) -> Array:
-        """Sample quantiles by linear interpolation (R's type 7), read off the sorted values."""
+        """R's type 7: x[j] + g (x[j + 1] - x[j]), with x sorted, j + g = p (n - 1), 0 ≤ g < 1."""
         # Rounding keeps a quantile that falls on a row from landing a hair beside it.
         position = (np.asarray(probabilities) * (self.size - 1)).round(9)
         share, whole = np.modf(position)

@@ -51,27 +51,27 @@ def score_regressor(column: Column, found: list[PyshapeWarning]) -> Column:
         return relabelled(column, numbers)
     if (partly := _partly_labelled(column, found)) is not None:
         return relabelled(column, partly)
-    found += _doubts_about_order(column)
+    found += _order_warnings(column)
     return replace(column, values=column.values + 1.0)
 
 
-def _doubts_about_order(column: Column) -> list[PyshapeWarning]:
+def _order_warnings(column: Column) -> list[PyshapeWarning]:
     labels = [str(level) for level in column.levels]
     stated = np.array([_stated_number(label) for label in labels])
     used = [labels[code] for code in np.unique(column.values[column.values >= 0])]
     if unknown := next(filter(_UNKNOWN_LABEL.fullmatch, used), None):
-        doubt = (
+        problem = (
             f"ranks the level {unknown!r} among the others. If it is no answer, set it to missing"
         )
     elif labels == sorted(labels) and (np.diff(stated) < 0).any() and np.isfinite(stated).all():
         fall = int(np.argmax(np.diff(stated) < 0))
-        doubt = (
+        problem = (
             f"is ordered by the alphabet, with {labels[fall]!r} before {labels[fall + 1]!r}. "
             "Pass the numbers, or put the levels in order"
         )
     else:
         return []
-    return [PyshapeWarning(f"{column.name!r} {doubt}.")]
+    return [PyshapeWarning(f"{column.name!r} {problem}.")]
 
 
 def label_numbers(labels: tuple[Any, ...]) -> Array:
@@ -111,7 +111,7 @@ def _partly_labelled(column: Column, found: list[PyshapeWarning]) -> Array | Non
         if np.isnan(numbers[position]) or not (np.diff(numbers[~np.isnan(numbers)]) > 0).all():
             numbers[position] = np.nan
             guessed.append(position)
-    numbers[guessed] = _continued(numbers, np.array(guessed, dtype=int))
+    numbers[guessed] = _interpolated(numbers, np.array(guessed, dtype=int))
     all_text = all(isinstance(level, str) for level in column.levels)
     if np.allclose(np.diff(numbers), numbers[1] - numbers[0]) and (
         all_text or (numbers[0], numbers[1]) == (1, 2)
@@ -137,7 +137,7 @@ def _stated_number(label: str) -> float:
     return float(stated[0]) if len(stated) == 1 else np.nan
 
 
-def _continued(numbers: Array, positions: Array) -> Array:
+def _interpolated(numbers: Array, positions: Array) -> Array:
     """Values on the line through the two nearest known ones, on either side if there are any."""
     known = np.flatnonzero(~np.isnan(numbers))
     after = np.clip(known.searchsorted(positions), 1, len(known) - 1)

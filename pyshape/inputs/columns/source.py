@@ -1,6 +1,6 @@
 """Find the columns that an argument names or holds, and check that their rows line up."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from pandas.api import types
 from scipy import sparse
 
 from pyshape.errors import InputError, InputTypeError, suggestion
+from pyshape.inputs.columns.column import Column, read_column
 from pyshape.inputs.columns.containers import as_frame
 from pyshape.limits import MAX_COLUMNS, refuse_above
 
@@ -37,7 +38,8 @@ class Source:
         levels = data.index.names if isinstance(data, pd.DataFrame) else []
         self.index_levels = [name for name in levels if name is not None and name not in self.names]
         self.names += self.index_levels
-        self._length: tuple[str, int] | None = None
+        self._first_name = ""
+        self._rows: int | None = None
         self._index: tuple[str, pd.Index] | None = None
         if frame is not None:
             self._align("data", frame)
@@ -58,6 +60,12 @@ class Source:
             raise InputError(f"`{argument}` must be one column, but has {len(columns):,}.")
         return columns[0]
 
+    def read(
+        self, value: Any, argument: str, reader: Callable[..., Column] = read_column
+    ) -> Column:
+        name, raw = self.one(value, argument)
+        return reader(raw, name)
+
     def several(self, value: Any, argument: str) -> list[Named]:
         columns = self._split(value, argument)
         for name, column in columns:
@@ -66,8 +74,6 @@ class Source:
         return columns
 
     def _split(self, value: Any, argument: str) -> list[Named]:
-        if type(value) is np.ndarray and value.ndim == 1 and value.dtype.kind == "f":
-            return [(argument, value)]
         is_tuple_name = (
             isinstance(value, tuple) and all(map(np.isscalar, value)) and value in self.names
         )
@@ -94,10 +100,6 @@ class Source:
 
     def _lists_names(self, items: Any, argument: str) -> bool:
         return self.data is not None and argument in _LISTS_OF_COLUMNS and len(items) != self._rows
-
-    @property
-    def _rows(self) -> int | None:
-        return None if self._length is None else self._length[1]
 
     def _split_sequence(self, items: list[Any] | tuple[Any, ...], argument: str) -> list[Named]:
         if not items:
@@ -151,11 +153,12 @@ class Source:
     def _align(self, name: str, column: Any) -> None:
         if not hasattr(column, "__len__") or isinstance(column, str):
             raise InputTypeError(f"{name!r} must be a column, not {type(column).__name__}.")
-        first, length = self._length = self._length or (name, len(column))
-        if len(column) != length:
+        if self._rows is None:
+            self._first_name, self._rows = name, len(column)
+        if len(column) != self._rows:
             raise InputError(
-                f"The lengths differ: {first!r} has {length:,} rows and {name!r} has "
-                f"{len(column):,}. Every column needs one value per row."
+                f"The lengths differ: {self._first_name!r} has {self._rows:,} rows and {name!r} "
+                f"has {len(column):,}. Every column needs one value per row."
             )
         if isinstance(column, pd.Series | pd.DataFrame):
             first, index = self._index = self._index or (name, column.index)

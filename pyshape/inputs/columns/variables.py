@@ -1,5 +1,6 @@
 """Read the outcome or a regressor, which is a column or an expression."""
 
+import ast
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,9 +26,10 @@ def read_variable(name: str, raw: Any, source: Source, argument: str) -> Variabl
         is_named = name != argument or getattr(raw, "name", None) == name
         return Variable(read_column(raw, name), {name} if is_named else set())
     if "-" in name and any(source.has(name.replace("-", mark)) for mark in "_. "):
-        raise source.not_found(name, argument)  # "wage-1990" is "wage_1990", and no difference.
+        raise source.not_found(name, argument)  # "wage-1990" is "wage_1990", not a subtraction.
     expression = Expression(name, source, argument)
-    if argument == "x" and expression.adds_columns:
+    is_sum = isinstance(expression.tree, ast.BinOp) and isinstance(expression.tree.op, ast.Add)
+    if argument == "x" and is_sum and len(expression.inputs) > 1:
         raise InputError(
             f"`x` is {name!r}. For several regressors give a list, {list(expression.inputs)}; "
             f"for their sum write 'I({name})'."

@@ -1,7 +1,8 @@
-"""Read the columns that only name groups of rows, and see how they relate."""
+"""Read `cluster` and `fixed_effects`, which only name groups of rows, and see how they relate."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 from typing import Any, cast
 
 import numpy as np
@@ -19,6 +20,40 @@ def read_clusters(value: Any, source: Source) -> tuple[Column, ...]:
             f"`cluster` must be one column, or two for two-way clusters, but has {len(named):,}."
         )
     return tuple(read_groups(raw, name) for name, raw in named)
+
+
+def read_fixed_effects(value: Any, source: Source, nobs: int) -> tuple[Column, ...]:
+    """Text names columns, joined by + and :, and is never evaluated."""
+    if value is None or (isinstance(value, list | tuple) and not value):
+        return ()
+    if isinstance(value, str) and source.data is not None and not source.has(value):
+        return tuple(_interaction(term.strip(), source) for term in value.split("+"))
+    is_list = isinstance(value, list | tuple) and len(value) != nobs
+    if is_list and any(isinstance(item, str) and not source.has(item) for item in value):
+        return tuple(found for item in value for found in read_fixed_effects(item, source, nobs))
+    return tuple(read_groups(raw, name) for name, raw in source.several(value, "fixed_effects"))
+
+
+def _interaction(term: str, source: Source) -> Column:
+    names = [term] if source.has(term) else [name.strip() for name in term.split(":")]
+    columns = [source.read(name, "fixed_effects", read_groups) for name in names]
+    parts = tuple((column.name, 0) for column in columns)
+    return replace(reduce(crossed, columns), parts=parts) if len(columns) > 1 else columns[0]
+
+
+def needed_sets(sets: Sequence[Column], size: int) -> tuple[Column, ...]:
+    """The sets, most levels first, less those whose levels are unions of a finer one's."""
+    needed: list[Column] = []
+    for column in sorted(sets, key=lambda column: -len(column.levels)):
+        if len(column.levels) == size:
+            raise InputError(
+                f"{column.name!r} differs in every row, so as `fixed_effects` it leaves nothing "
+                "to fit. Give the column that names the groups; a number to adjust for goes in "
+                "`controls`."
+            )
+        if len(column.levels) > 1 and not any(is_nested(finer, column) for finer in needed):
+            needed.append(column)
+    return tuple(needed)
 
 
 def read_groups(raw: Any, name: str) -> Column:
@@ -57,7 +92,7 @@ def crossed(first: Column, second: Column) -> Column:
 
 
 def connected_groups(first: Column, second: Column) -> int:
-    """Into how many parts the rows fall that share no group of either column."""
+    """The number of connected components of the bipartite graph in which rows link the groups."""
     from scipy.sparse.csgraph import connected_components
 
     size = len(first.levels) + len(second.levels)

@@ -15,10 +15,10 @@ from pyshape.inputs.columns.scores import score_regressor
 from pyshape.inputs.columns.source import Source
 from pyshape.limits import MIN_PERIODS
 
-_LONGEST_GAP = 10**6
+_LONGEST_GAP = 10**6  # In periods.
 _FAR_APART = 10  # Gaps that differ by this factor are on different scales of time.
-_IRREGULAR = 3  # The upper quartile of the gaps over the lower. Random times have nearly 5.
-_GAPS_PER_PERIOD = 3  # Few such periods of random times are empty.
+_IRREGULAR = 3  # Upper over lower quartile of the gaps. Times of a Poisson process have 4.8.
+_GAPS_PER_PERIOD = 3  # Irregular times are binned this many median gaps wide, so few are empty.
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,11 @@ def take_periods(column: Column, keep: Array | None) -> Periods:
             "In a short panel, give the units as `cluster`, and let effects of the periods take "
             "the common shocks."
         )
-    doubts = calendar_codes(replace(column, values=stamps), "`time`")
-    places = stamps if doubts else _period_of_each(stamps, column.kind == "date")
+    miscoded = calendar_codes(replace(column, values=stamps), "`time`")
+    places = stamps if miscoded else _period_of_each(stamps, column.kind == "date")
     times, firsts, periods = np.unique(places, return_index=True, return_inverse=True)
-    # Rounding makes months and quarters even; the lower quartile ignores the gaps.
+    # One step is the lower quartile of the gaps, which breaks in the record do not move.
+    # Rounding makes months and quarters of unequal length count alike.
     gaps = np.diff(times)
     steps = np.clip(np.round(gaps / np.quantile(gaps, 0.25, method="lower")), 1, _LONGEST_GAP)
     shown = stamps[firsts]
@@ -73,15 +74,15 @@ def take_periods(column: Column, keep: Array | None) -> Periods:
         steps=np.append(0, np.cumsum(steps)).astype(np.int64),
         is_dated=column.kind == "date",
         n_stamps=len(stamps),
-        warnings=tuple(doubts or _few_bursts(times)),
+        warnings=tuple(miscoded or _few_bursts(times)),
     )
 
 
 def _period_of_each(stamps: Array, are_dates: bool) -> Array:
     """The time at which each stamp's period begins.
 
-    Between readings that lie close together a shock seems to last for many periods, which is what
-    the covariance handles worst. Longer periods allow for more dependence, never for less.
+    Our own heuristic joins close stamps, by burst, day or equal bin. Left apart, they make a shock
+    last many periods, which the HAC covariance underestimates. Joining allows for more dependence.
     """
     times = _by_bursts(stamps)
     distinct = np.unique(times)
@@ -96,7 +97,7 @@ def _period_of_each(stamps: Array, are_dates: bool) -> Array:
 def _by_bursts(stamps: Array) -> Array:
     """Each stamp, or the first of its burst if they come in bursts."""
     gaps = np.diff(stamps)
-    # The gap in which a typical moment lies. The few longest are breaks in the record.
+    # The length-weighted median gap, without the few longest, which are breaks in the record.
     usual = np.sort(gaps)[: 1 - MIN_PERIODS]
     typical = usual[usual.cumsum().searchsorted(usual.sum() / 2)] if len(usual) else 0.0
     if _FAR_APART * np.quantile(gaps, 0.25, method="lower") >= typical:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pyshape.errors import InputError, PyshapeWarning
-from pyshape.inputs.columns.column import Column, as_numbers, read_column
+from pyshape.inputs.columns.column import Column, as_numbers
 from pyshape.inputs.columns.source import Source
 from pyshape.limits import MAX_COUNTED_ROWS
 
@@ -16,8 +16,7 @@ _FEW_ROWS, _MOST_ROWS_OF_A_TABLE = 200, 5_000
 def read_weights(value: Any, source: Source) -> Column | None:
     if value is None:
         return None
-    name, raw = source.one(value, "weights")
-    weights = as_numbers(read_column(raw, name))
+    weights = as_numbers(source.read(value, "weights"))
     negative = weights.values[weights.values < 0]
     if len(negative):
         raise InputError(
@@ -30,9 +29,8 @@ def read_weights(value: Any, source: Source) -> Column | None:
 def read_counts(value: Any, source: Source, argument: str = "counts") -> Column | None:
     if value is None:
         return None
-    name, raw = source.one(value, argument)
-    counts = as_numbers(read_column(raw, name))
-    known = counts.values[~np.isnan(counts.values)]
+    counts = as_numbers(source.read(value, argument))
+    name, known = counts.name, counts.values[~np.isnan(counts.values)]
     bad = known[(known < 0) | np.isinf(known) | (known != np.floor(known))]
     if len(bad):
         raise InputError(
@@ -45,7 +43,7 @@ def read_counts(value: Any, source: Source, argument: str = "counts") -> Column 
 
 
 def counts_as_weights(weights: Column, y: Column, x: Sequence[Column]) -> list[PyshapeWarning]:
-    """Warn of whole-number weights on what looks like a cross-tabulation of y and x."""
+    """Our own check for frequencies given as weights: whole numbers, on a table of y by x."""
     rows = len(weights.values)
     if rows > _MOST_ROWS_OF_A_TABLE:
         return []

@@ -12,12 +12,12 @@ import pandas as pd
 from pyshape.arrays import Array
 from pyshape.clock import from_days
 from pyshape.errors import InputError, suggestion
-from pyshape.inputs.columns.column import Column, read_column, refuse_numbers_as_text
+from pyshape.inputs.columns.column import Column, missing_rows, read_column, refuse_numbers_as_text
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.formulas.functions import FITTED_TO_DATA, known_functions
 
 _QUOTED = r"""`[^`]*`|"[^"]*"|'[^']*'"""
-# Between two conditions the caret keeps Python's meaning, "either but not both".
+# A caret beside a number is a power. Elsewhere it keeps Python's meaning, exclusive or.
 _POWER = r"(\b\d+\s*)\^|\^(?=\s*(?:[-+]?\.?\d|\([-+\d./ ]+\)))"
 # As in (end - start).dt.days, day > "2020-03-01" and pd.Timedelta(days=1).
 _TREATS_AS_TIME = r"""\)\.dt\.|["'][^"']*\d[^"']*["']|\bpd\.(Time|to_)"""
@@ -55,14 +55,10 @@ class Expression:
         names = _Names(text, source, argument)
         self.tree, self.inputs = names.tree, names.columns
         self._calls = {_called(node) for node in ast.walk(self.tree)}
-
-    @property
-    def reads_neighbours(self) -> bool:
-        return bool(self._calls & _READS_NEIGHBOURS)
-
-    @property
-    def is_grouped(self) -> bool:
-        return "groupby" in self._calls
+        self._needed = _needed_parts(self.tree)
+        self.reads_neighbours = bool(self._calls & _READS_NEIGHBOURS)
+        self.is_grouped = "groupby" in self._calls
+        self.is_fitted_to_data = bool(self._calls & FITTED_TO_DATA)
 
     @property
     def follows_its_row(self) -> bool:
@@ -70,21 +66,11 @@ class Expression:
         is_season = re.search(r"\.dt\.(month|quarter|day|week|hour)", self.text)
         return not (self.reads_neighbours or self.is_grouped or is_season)
 
-    @property
-    def is_fitted_to_data(self) -> bool:
-        return bool(self._calls & FITTED_TO_DATA)
-
-    @property
-    def adds_columns(self) -> bool:
-        top = self.tree
-        is_sum = isinstance(top, ast.BinOp) and isinstance(top.op, ast.Add)
-        return is_sum and len(self.inputs) > 1
-
     def evaluate(self, rows: Array | None = None, used: Array | None = None) -> Evaluated:
         """Evaluate on ``rows``, with knots and centres taken from the ``used`` ones."""
         scope, present = self.scope(rows, used)
         missing = self._missing_inputs()
-        for code, part in self._needed_parts().items():
+        for code, part in self._needed.items():
             if not isinstance(part, ast.Name):
                 label = code.replace("`", "")
                 missing += _missing_in(self._run(part, scope, present), label)
@@ -106,28 +92,10 @@ class Expression:
 
     def needs(self, name: str) -> bool:
         """Whether a row in which this column is missing has no value."""
-        return f"`{name}`" in self._needed_parts()
+        return f"`{name}`" in self._needed
 
     def _missing_inputs(self) -> list[tuple[str, Array]]:
-        gaps = ((name, column.missing) for name, column in self.inputs.items())
-        return [(name, absent) for name, absent in gaps if absent is not None and self.needs(name)]
-
-    def _needed_parts(self) -> dict[str, ast.expr]:
-        """The columns and lags without which a row has no value.
-
-        The value itself cannot say: ``age > 40`` is False, and not missing, where age is missing.
-        """
-        handlers = [node for node in ast.walk(self.tree) if _called(node) in _HANDLES_MISSING]
-        handled = {ast.unparse(node) for handler in handlers for node in ast.walk(handler)}
-        parts, waiting = {}, list[Any]([self.tree])
-        while waiting:
-            node = waiting.pop()
-            is_column = isinstance(node, ast.Name) and node.id.startswith("`")
-            if is_column or _called(node) in ("lag", "shift", "diff", "pct_change"):
-                parts[ast.unparse(node)] = node
-            elif not isinstance(node, ast.Lambda):
-                waiting += ast.iter_child_nodes(node)
-        return {code: node for code, node in parts.items() if code not in handled}
+        return missing_rows(column for name, column in self.inputs.items() if self.needs(name))
 
     def only_computes(self) -> bool:
         """Whether it is arithmetic, with no method such as `map` or `where` to leave gaps."""
@@ -138,17 +106,16 @@ class Expression:
         )
 
     def _series(self, column: Column, rows: Array) -> pd.Series:
-        """Numbers are doubles, which cannot overflow; so are times, unless treated as times."""
+        """The column as the code sees it. Times are days, unless the text treats them as times."""
         values = column.values[rows]
         if column.is_coded:
             ordered = column.kind == "ordered"
             labels = pd.Series(pd.Categorical.from_codes(values, list(column.levels), ordered))
             # A categorical cannot be filled with a new label.
             is_filled = "fillna" in self._calls and ".cat." not in self.text and not ordered
-            is_text = column.kind == "text" or (
-                is_filled and labels.cat.categories.dtype.kind == "O"
-            )
-            return labels.astype(object) if is_text else labels
+            if column.kind == "text" or (is_filled and labels.cat.categories.dtype.kind == "O"):
+                return labels.astype(object)
+            return labels
         as_time = rf"{re.escape(column.name)}`?\.dt\.|{_TREATS_AS_TIME}"
         if column.kind in ("date", "duration") and re.search(as_time, self.text):
             return pd.Series(from_days(values, column.kind))
@@ -243,7 +210,7 @@ class _Names(ast.NodeTransformer):
 
     def _column(self, name: str) -> ast.Name:
         if name not in self.columns:
-            self.columns[name] = read_column(self.source.one(name, self.argument)[1], name)
+            self.columns[name] = self.source.read(name, self.argument)
         return ast.Name(f"`{name}`", ast.Load())
 
 
@@ -258,6 +225,24 @@ def counted_conditions(value: Any) -> Any:
     """Conditions add up as 0 and 1; NumPy would take their sum to mean "or"."""
     is_condition = getattr(getattr(value, "dtype", None), "kind", "") == "b"
     return value.astype(float) if is_condition else value
+
+
+def _needed_parts(tree: ast.expr) -> dict[str, ast.expr]:
+    """The columns and lags without which a row has no value.
+
+    The value itself cannot say: ``age > 40`` is False, and not missing, where age is missing.
+    """
+    handlers = [node for node in ast.walk(tree) if _called(node) in _HANDLES_MISSING]
+    handled = {ast.unparse(node) for handler in handlers for node in ast.walk(handler)}
+    parts, waiting = {}, list[Any]([tree])
+    while waiting:
+        node = waiting.pop()
+        is_column = isinstance(node, ast.Name) and node.id.startswith("`")
+        if is_column or _called(node) in ("lag", "shift", "diff", "pct_change"):
+            parts[ast.unparse(node)] = node
+        elif not isinstance(node, ast.Lambda):
+            waiting += ast.iter_child_nodes(node)
+    return {code: node for code, node in parts.items() if code not in handled}
 
 
 def _called(node: ast.AST) -> str | None:

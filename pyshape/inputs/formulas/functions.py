@@ -51,7 +51,7 @@ def _fitted(
     about = getattr(made, "__formulaic_metadata__", None)
     made = getattr(made, "__wrapped__", made)
     if isinstance(made, dict):
-        # The curve has a level already.
+        # The curve holds the intercept, so a basis that spans it must lose a column.
         redundant = about.drop_field if about and about.spans_intercept else None
         kept = {key: np.asarray(made[key]) for key in made if key != redundant}
         return pd.DataFrame(kept, values.index[usable]).reindex(values.index)

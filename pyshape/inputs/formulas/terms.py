@@ -10,8 +10,10 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.inputs.columns.column import Column, show_label
-from pyshape.inputs.formulas.parsing import Term
 from pyshape.limits import MAX_COLUMNS, refuse_above
+
+Term = tuple[str, ...]
+"""The factors that are multiplied: names of columns, or expressions."""
 
 
 @dataclass(frozen=True)
@@ -104,12 +106,12 @@ def _products(
     choices = product(*(range(len(options)) for options in numeric.values()))
     for choice, cell in product(choices, np.flatnonzero(wanted)):
         chosen = dict(zip(numeric, choice, strict=True))
-        parts = [numeric[name][j] for name, j in chosen.items()]
-        labels = {name: part.name for name, part in zip(numeric, parts, strict=True)}
+        parts = {name: numeric[name][j] for name, j in chosen.items()}
+        labels = {name: part.name for name, part in parts.items()}
         for name, column in coded.items():
             level = show_label(column.levels[column.values[first_rows[cell]]])
             labels[name] = f"{name}[T.{level}]" if skip_first_levels else f"{name}[{level}]"
-        values = Product(tuple(part.values for part in parts), cells, int(cell))
+        values = Product(tuple(part.values for part in parts.values()), cells, int(cell))
         label = ":".join(labels[name] for name in names)
         made_of = tuple((name, chosen.get(name, 0)) for name in names)
         columns.append(Column(label, cast(Array, values), parts=made_of))

@@ -18,13 +18,7 @@ from pyshape.inputs.formulas.expressions import Expression
 from pyshape.inputs.new_data.labels import codes_among, label_key
 from pyshape.inputs.new_data.recipes import follow, is_given, recipe_of, with_expression
 from pyshape.inputs.new_data.rows import NewRows
-from pyshape.inputs.new_data.values import (
-    Recipe,
-    differs_from_data,
-    read_new_labels,
-    read_new_numbers,
-    same_values,
-)
+from pyshape.inputs.new_data.values import Recipe, differs_from_data, read_as_fitted, same_values
 from pyshape.inputs.sample import Sample
 
 Part = tuple[int, int]
@@ -63,8 +57,7 @@ class Factors:
         if expression:
             padded = np.full((len(taken), len(columns[0].values)), np.nan)
             padded[:, rows] = [column.values for column in taken]
-            read = partial(_read, wanted=None)
-            recipe = with_expression(recipe, expression, source, self.kept, read, list(padded))
+            recipe = with_expression(recipe, expression, source, self.kept, _read, list(padded))
         self.recipes.append(recipe)
         self.values.append([column.values for column in taken])
         return len(self.recipes) - 1
@@ -94,7 +87,7 @@ def read_factors(
         if not sample.is_fixed_effect(taken):
             factors.parts[id(taken)] = [(places[name], j) for name, j in taken.parts]
     for column, taken in zip(dataset.fixed_effects, sample.fixed_effects, strict=True):
-        crossed = [read_groups(source.one(name, "data")[1], name) for name, _ in column.parts]
+        crossed = [source.read(name, "data", read_groups) for name, _ in column.parts]
         factors.parts[id(taken)] = [add_column(each) for each in crossed or [column]]
     factors.obstacle = factors.obstacle or _misleading_name(plain, regressors, source)
     return factors
@@ -137,11 +130,12 @@ def _lacking(recipes: Sequence[Recipe], rows: NewRows, length: int) -> Array:
     return lacking
 
 
-def _read(raw: Any, recipe: Recipe, wanted: Array | None) -> Array:
+def _read(raw: Any, recipe: Recipe, wanted: Array | None = None) -> Array:
     rows = np.ones(len(raw), bool) if wanted is None else wanted
+    column = read_as_fitted(raw, recipe)
     if "labels" in recipe:
-        return codes_among(read_new_labels(raw, recipe), recipe["labels"], rows)
-    values = np.where(rows, read_new_numbers(raw, recipe).values, np.nan)
+        return codes_among(column, recipe["labels"], rows)
+    values = np.where(rows, column.values, np.nan)
     if infinite := np.count_nonzero(np.isinf(values)):
         raise InputError(
             f"{recipe['name']!r} is infinite in {infinite:,} row(s) of `x`, as the log of zero is. "

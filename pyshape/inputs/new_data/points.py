@@ -9,7 +9,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, InputTypeError, PyshapeWarning, suggestion
-from pyshape.inputs.columns.column import Column, relabelled
+from pyshape.inputs.columns.column import Column, read_column, read_labels, relabelled
 from pyshape.inputs.columns.scores import label_numbers, score_regressor
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.columns.variables import read_variable
@@ -17,16 +17,9 @@ from pyshape.inputs.domain import refuse_years
 from pyshape.inputs.new_data.labels import label_key
 from pyshape.inputs.new_data.recipes import follow, recipe_of, with_expression
 from pyshape.inputs.new_data.rows import NewRows
-from pyshape.inputs.new_data.values import (
-    TIMES,
-    Recipe,
-    as_kind,
-    differs_from_data,
-    read_new_column,
-    read_new_labels,
-)
+from pyshape.inputs.new_data.values import TIMES, Recipe, as_kind, differs_from_data, read_new
 
-Span = tuple[float, float]
+_Span = tuple[float, float]
 
 
 def regressor_recipes(y: Any, x: Any, source: Source) -> tuple[list[Recipe], list[Column]]:
@@ -38,7 +31,7 @@ def regressor_recipes(y: Any, x: Any, source: Source) -> tuple[list[Recipe], lis
         variable = read_variable(name, raw, source, "x")
         column, scored = variable.column, score_regressor(variable.column, [])
         recipe = recipe_of(scored)
-        if column.kind == "ordered":  # The other levels decide what a label counts as.
+        if column.kind == "ordered":  # A label's score depends on all the levels, so it is kept.
             each = Column(name, np.arange(len(column.levels)), "ordered", column.levels)
             recipe["levels"] = [str(level) for level in column.levels]
             recipe["keys"] = [label_key(level) for level in column.levels]
@@ -46,8 +39,7 @@ def regressor_recipes(y: Any, x: Any, source: Source) -> tuple[list[Recipe], lis
         if variable.expression:
             absent = False if column.missing is None else column.missing
             values = np.where(absent | np.isinf(scored.values), np.nan, scored.values)
-            read = partial(_on_scale, span=None)
-            recipe = with_expression(recipe, variable.expression, source, None, read, [values])
+            recipe = with_expression(recipe, variable.expression, source, None, _on_scale, [values])
         else:
             recipe["differs"] = differs_from_data(column, source)
             plain.append(column)
@@ -55,7 +47,7 @@ def regressor_recipes(y: Any, x: Any, source: Source) -> tuple[list[Recipe], lis
     return recipes, plain
 
 
-def read_points(rows: NewRows, recipes: Sequence[Recipe], region: Sequence[Span]) -> Array:
+def read_points(rows: NewRows, recipes: Sequence[Recipe], region: Sequence[_Span]) -> Array:
     """One row for each point, and one column for each regressor; NaN where a value is missing."""
     columns = []
     for recipe, span in zip(recipes, region, strict=True):
@@ -69,11 +61,9 @@ def read_points(rows: NewRows, recipes: Sequence[Recipe], region: Sequence[Span]
     return np.column_stack(columns)
 
 
-def _on_scale(raw: Any, recipe: Recipe, span: Span | None) -> Array:
+def _on_scale(raw: Any, recipe: Recipe, span: _Span | None = None) -> Array:
     kind = recipe["kind"]
-    if kind == "ordered":
-        return _scores(read_new_labels(raw, recipe), recipe)
-    column = read_new_column(raw, recipe)
+    column = read_new(raw, recipe, read_labels if kind == "ordered" else read_column)
     if kind not in TIMES and column.is_coded:
         return _scores(column, recipe)
     if kind in TIMES and column.kind == "number":  # Numbers are days, as in `grid`.

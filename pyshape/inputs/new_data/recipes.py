@@ -21,20 +21,13 @@ from pyshape.inputs.columns.source import Source
 from pyshape.inputs.formulas.expressions import Expression
 from pyshape.inputs.new_data.labels import codes_among, label_key
 from pyshape.inputs.new_data.rows import NewRows
-from pyshape.inputs.new_data.steps import run
-from pyshape.inputs.new_data.tracing import NotRowByRow, Tracer, constant
-from pyshape.inputs.new_data.values import (
-    TIMES,
-    Recipe,
-    digest_of,
-    read_new_labels,
-    read_new_numbers,
-)
+from pyshape.inputs.new_data.steps import NotRowByRow, Tracer, constant, run
+from pyshape.inputs.new_data.values import TIMES, Recipe, digest_of, read_as_fitted
 
 Reader = Callable[[Any, Recipe], Array]
 """Turns one column of values into the numbers that the fit works with."""
 
-_FORMS = {"M": "date", "m": "duration", "b": "boolean", "f": "number", "O": "labels"}
+_FORMS = {"M": "date", "m": "duration", "b": "boolean", "f": "number"}
 
 
 def recipe_of(column: Column) -> dict[str, Any]:
@@ -69,28 +62,25 @@ def with_expression(
         traced = made | {"inputs": operands, "steps": steps, "strict": expression.only_computes()}
         # Steps are trusted only if they give back the fit's own values.
         again = _from_steps(traced, lambda name: source.one(name, "data")[1], used, read)
-        if all(map(_agree, (new[used] for new in again), (old[used] for old in values))):
+        if all(
+            np.allclose(new[used], old[used], rtol=0, atol=1e-10 * np.ptp(old[used]))
+            for new, old in zip(again, values, strict=True)
+        ):
             return traced
     except Exception:  # The user's code may raise anything, and the fit itself is sound.
         pass
     return made | {"digest": digest_of(list(expression.inputs.values())), "values": values}
 
 
-def _agree(new: Array, old: Array) -> bool:
-    return np.allclose(new, old, rtol=0, atol=1e-10 * np.ptp(old))
-
-
 def _form(series: pd.Series) -> dict[str, Any]:
     """How an expression sees one of its inputs."""
-    form = {"form": _FORMS[series.dtype.kind]}
-    if form["form"] != "labels":
-        return form
-    labels = list(series.dropna().unique())
+    if series.dtype.kind != "O":
+        return {"form": _FORMS[series.dtype.kind]}
     if getattr(series.dtype, "ordered", False):
         return {"form": "ordered", "levels": constant(list(series.cat.categories))}
-    if len(kinds := {isinstance(label, str) for label in labels}) != 1:
+    if len(kinds := {isinstance(label, str) for label in series.dropna().unique()}) != 1:
         raise NotRowByRow
-    return {**form, "is_text": kinds.pop()}
+    return {"form": "labels", "is_text": kinds.pop()}
 
 
 def is_given(recipe: Recipe, rows: NewRows) -> bool:
@@ -108,7 +98,7 @@ def follow(recipe: Recipe, rows: NewRows, read: Reader, wanted: Array | None = N
         raise InputError(f"`x` has no column {listing(absent)}{use}. Add it under that name.")
     if "steps" in recipe:
         return _from_steps(recipe, rows.column, wanted, read)
-    columns = [_read_input(rows.column(part["name"]), part) for part in inputs]
+    columns = [read_as_fitted(rows.column(part["name"]), part) for part in inputs]
     if digest_of(columns) != recipe["digest"]:
         raise InputError(
             f"{name!r} cannot be made row by row for new data: it reads other rows, or runs code "
@@ -121,7 +111,7 @@ def _from_steps(
     recipe: Recipe, look_up: Callable[[str], Any], wanted: Array | None, read: Reader
 ) -> list[Array]:
     name = recipe["name"]
-    inputs = [(part, _read_input(look_up(part["name"]), part)) for part in recipe["inputs"]]
+    inputs = [(part, read_as_fitted(look_up(part["name"]), part)) for part in recipe["inputs"]]
     present = np.ones(len(inputs[0][1].values), bool) if wanted is None else wanted.copy()
     for part, column in inputs:
         if part["needed"] and column.missing is not None:
@@ -148,12 +138,6 @@ def _from_steps(
     return made
 
 
-def _read_input(raw: Any, recipe: Recipe) -> Column:
-    if recipe["kind"] in ("ordered", "category", "text"):
-        return read_new_labels(raw, recipe)
-    return read_new_numbers(raw, recipe)
-
-
 def _operand(column: Column, recipe: Recipe, rows: Array) -> pd.Series:
     """The input as the expression saw it in the fit."""
     form, values = recipe["form"], column.values[rows]
@@ -170,6 +154,5 @@ def _operand(column: Column, recipe: Recipe, rows: Array) -> pd.Series:
     if form in TIMES:
         return pd.Series(from_days(values, form))
     if form == "boolean":
-        flags = pd.Series(values).astype("boolean")
-        return flags if flags.hasnans else flags.astype(bool)
+        return pd.Series(values).astype("boolean" if np.isnan(values).any() else bool)
     return pd.Series(values)

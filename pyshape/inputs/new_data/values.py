@@ -1,7 +1,7 @@
 """Read one new column as the kind that a fit had, and tell whether two columns are the same."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,19 +21,16 @@ Recipe = Mapping[str, Any]
 TIMES = ("date", "duration")
 
 
-def read_new_labels(raw: Any, recipe: Recipe) -> Column:
-    name = recipe["name"]
-    return read_labels(in_zone(raw, name, recipe.get("zone", "")), name)
+def read_new(raw: Any, recipe: Recipe, reader: Callable[..., Column] = read_column) -> Column:
+    """The column under the fit's name, with its times on the fit's clock."""
+    return reader(in_zone(raw, recipe["name"], recipe.get("zone", "")), recipe["name"])
 
 
-def read_new_column(raw: Any, recipe: Recipe) -> Column:
-    name = recipe["name"]
-    return read_column(in_zone(raw, name, recipe.get("zone", "")), name)
-
-
-def read_new_numbers(raw: Any, recipe: Recipe) -> Column:
-    """Numbers, dates or durations, whichever the fit had."""
-    return as_kind(read_new_column(raw, recipe), recipe["kind"])
+def read_as_fitted(raw: Any, recipe: Recipe) -> Column:
+    """Labels, numbers, dates or durations, whichever the fit had."""
+    if recipe["kind"] in ("ordered", "category", "text"):
+        return read_new(raw, recipe, read_labels)
+    return as_kind(read_new(raw, recipe), recipe["kind"])
 
 
 def as_kind(column: Column, kind: str) -> Column:
@@ -81,8 +78,7 @@ def differs_from_data(column: Column, source: Source) -> bool:
     if not source.has(column.name):
         return False
     try:
-        raw = source.one(column.name, "data")[1]
-        namesake = (read_labels if column.is_coded else read_column)(raw, column.name)
+        namesake = source.read(column.name, "data", read_labels if column.is_coded else read_column)
     except InputError:  # The fit did not use it, and so need not fail.
         return True
     return not same_values(column, namesake)
