@@ -26,11 +26,8 @@ class Checkpoint:
     def begin(self, settings: dict[str, Any]) -> None:
         settings = json.loads(json.dumps(settings))
         if self.settings is not None and self.settings != settings:
-            changed = [
-                key
-                for key in settings | self.settings
-                if settings.get(key) != self.settings.get(key)
-            ]
+            keys = settings | self.settings
+            changed = [key for key in keys if settings.get(key) != self.settings.get(key)]
             raise InputError(
                 f"The checkpoint {str(self.path)!r} was made with other settings "
                 f"({', '.join(changed)}). Restore them, or give another `checkpoint`."

@@ -10,11 +10,11 @@ from pyshape.arrays import Array, Grid
 
 SAMPLES = 3000
 """The simulated samples behind each of the paper's rates."""
-SAMPLE_SIZES = (500, 750, 1000)
+_SAMPLE_SIZES = (500, 750, 1000)
 NULL_CASES = ("D1", "D2", "D3")
-POWER_CASES = tuple(str(delta) for delta in range(1, 11))
-GAMMAS = ("1/n", "0.01/log(n)", "0.01")
-SIEVES = {1: ((3, 3), (3, 5), (3, 7)), 2: ((2, 0), (2, 1), (3, 0), (3, 1))}
+_POWER_CASES = tuple(str(delta) for delta in range(1, 11))
+_GAMMAS = ("1/n", "0.01/log(n)", "0.01")
+_SIEVES = {1: ((3, 3), (3, 5), (3, 7)), 2: ((2, 0), (2, 1), (3, 0), (3, 1))}
 """Pairs of degree and knots, by the number of regressors."""
 GRIDS: dict[int, Grid] = {1: (np.linspace(-0.9, 0.9, 37),), 2: (np.linspace(0.1, 0.9, 17),) * 2}
 
@@ -47,12 +47,12 @@ class Cell(NamedTuple):
 def all_cells() -> Iterator[Cell]:
     for kind, (shape, dim, null, alternatives) in product(("size", "power"), _TABLES):
         curves = (
-            product([null], NULL_CASES) if kind == "size" else product(alternatives, POWER_CASES)
+            product([null], NULL_CASES) if kind == "size" else product(alternatives, _POWER_CASES)
         )
-        for (family, case), n in product(curves, SAMPLE_SIZES):
+        for (family, case), n in product(curves, _SAMPLE_SIZES):
             design = (kind, shape, dim, family, case, n)
-            for degree, knots in SIEVES[dim]:
-                for gamma in GAMMAS if kind == "size" else GAMMAS[1:2]:
+            for degree, knots in _SIEVES[dim]:
+                for gamma in _GAMMAS if kind == "size" else _GAMMAS[1:2]:
                     yield Cell(*design, "fang", degree, knots, gamma)
                 yield Cell(*design, "clr", degree, knots)
             if shape == "increasing":
@@ -69,7 +69,7 @@ def draw_regressors(dim: int, n: int, generator: np.random.Generator) -> Array:
 
 
 def curve(family: str, case: str, z: Array) -> Array:
-    """θ at z, which is regressors by rows."""
+    """The true θ at z, which is regressors by rows. docs/replication.md has the formulas."""
     if family.startswith("ces"):
         return production(family, z, *production_parameters(family, case))
     if case in NULL_CASES:
@@ -90,6 +90,7 @@ def production_parameters(family: str, case: str) -> tuple[float, float, float]:
 
 
 def production(family: str, z: Array, a: float, b: float, c: float) -> Array:
+    """The CES curve a ((z₁ᵇ + z₂ᵇ) / 2)^(1/b) + c log(1 + s (z₁ + z₂)), with steepness s."""
     steepness = 1 if family == "ces" else 5
     mean = np.sqrt(z[0] * z[1]) if b == 0 else np.mean(z**b, axis=0) ** (1 / b)
     return a * mean + c * np.log1p(steepness * z.sum(axis=0))

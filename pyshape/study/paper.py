@@ -1,7 +1,7 @@
 """Replicate the simulation study of Fang (2021)."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -79,7 +79,8 @@ def cell_rates(
     for cell in cells:
         sharing.setdefault(_experiment(cell), []).append(cell)
     experiments = [
-        Experiment(name, _Events(own, judge), samples, seed) for name, own in sharing.items()
+        Experiment(name, partial(_events, own, judge), samples, seed)
+        for name, own in sharing.items()
     ]
     counts = count_events(experiments, store, **running)
     return [counts[_experiment(cell)][_event(cell)] / samples for cell in cells]
@@ -110,11 +111,5 @@ def _event(cell: Cell) -> str:
     return ",".join(map(str, parts))
 
 
-@dataclass(frozen=True)
-class _Events:
-    cells: list[Cell]
-    judge: Judge
-
-    def __call__(self, generator: np.random.Generator) -> Iterator[str]:
-        draw = Draw.of(self.cells[0].dim, self.cells[0].n, generator)
-        return map(_event, self.judge(self.cells, draw))
+def _events(cells: list[Cell], judge: Judge, generator: np.random.Generator) -> Iterator[str]:
+    return map(_event, judge(cells, Draw.of(cells[0].dim, cells[0].n, generator)))

@@ -36,16 +36,9 @@ class Experiment:
 
 @dataclass(frozen=True)
 class _Task:
+    name: str
     experiment: Experiment
-    first: int
-
-    @property
-    def name(self) -> str:
-        return f"{self.experiment.name}/{self.first}"
-
-    @property
-    def samples(self) -> range:
-        return range(self.first, min(self.first + _SAMPLES_PER_TASK, self.experiment.samples))
+    samples: range
 
 
 def count_events(
@@ -60,9 +53,12 @@ def count_events(
         raise InputError("The cluster at `scheduler` has its own workers. Leave `workers` out.")
     jobs = -1 if workers is None else whole_number(workers, "workers", 1)
     tasks = [
-        _Task(e, first) for e in experiments for first in range(0, e.samples, _SAMPLES_PER_TASK)
+        _Task(f"{e.name}/{first}", e, range(first, min(first + _SAMPLES_PER_TASK, e.samples)))
+        for e in experiments
+        for first in range(0, e.samples, _SAMPLES_PER_TASK)
     ]
-    tasks.sort(key=lambda task: task.first)  # Mixing the experiments keeps the time left honest.
+    # Interleaving the experiments lets the progress bar estimate the time that is left.
+    tasks.sort(key=lambda task: task.samples.start)
     waiting = [task for task in tasks if task.name not in checkpoint.finished]
     sizes = {task.name: len(task.samples) for task in tasks}
     total, left = sum(sizes.values()), sum(sizes[task.name] for task in waiting)
