@@ -1,4 +1,4 @@
-"""Clusters of rows that may be correlated in any way, and are independent of each other."""
+"""Independent clusters, whose rows may be correlated in any way (Liang and Zeger, 1986)."""
 
 from pyshape.arrays import Array
 from pyshape.dependence.corrections import Corrections
@@ -9,11 +9,16 @@ from pyshape.errors import FewClustersWarning, PyshapeWarning
 from pyshape.inputs.columns.column import Column, show_label
 from pyshape.inputs.sample import Sample
 
-FEW_CLUSTERS = 30  # Below this the sandwich is too small too often.
-FEW_EFFECTIVE_CLUSTERS = 15  # The same, counting unequal clusters by their worth.
+_FEW_CLUSTERS = 30  # Below this the sandwich is too small too often.
+_FEW_EFFECTIVE_CLUSTERS = 15  # That limit for Kish's (1965) effective number, (Σ n)² / Σ n².
 
 
 class Clustered(Grouped):
+    _if_alone = (
+        "its noise cannot be estimated. Narrow `region`, pool rare values, or do not cluster on "
+        "the regressor."
+    )
+
     def __init__(
         self,
         influences: Influences,
@@ -39,17 +44,8 @@ class Clustered(Grouped):
     def describe(self, unit: int) -> str:
         return f"cluster {show_label(self.grouping.levels[unit])!r}"
 
-    def obstacle(self, tested: Array) -> str | None:
-        if (unit := self._lone_unit(tested)) is None:
-            return None
-        return (
-            f"Part of the tested curve rests on the {self.describe(unit)} alone, so its noise "
-            "cannot be estimated. Narrow `region`, pool rare values, or do not cluster on the "
-            "regressor."
-        )
-
     def warnings(self, tested: Array) -> list[PyshapeWarning]:
-        if not (count := too_few(self.sample, self.grouping, FEW_CLUSTERS)):
+        if not (count := too_few(self.sample, self.grouping, _FEW_CLUSTERS)):
             return self.leverage_warnings(tested)
         few = FewClustersWarning(
             f"There are only {count}, so the p-value may be too small, and real features may be "
@@ -63,10 +59,10 @@ class Clustered(Grouped):
 
 
 def too_few(sample: Sample, cluster: Column, enough: int) -> str | None:
-    """The number of clusters in words, if they are few, or so unequal as to be worth few."""
+    """The number of clusters in words, if it or their effective number is small."""
     sizes = sample.totals(cluster)
-    worth = sizes.sum() ** 2 / (sizes @ sizes)
-    if len(sizes) >= enough and worth >= FEW_EFFECTIVE_CLUSTERS:
+    effective = sizes.sum() ** 2 / (sizes @ sizes)
+    if len(sizes) >= enough and effective >= _FEW_EFFECTIVE_CLUSTERS:
         return None
-    uneven = f" (worth {worth:.0f} of equal size)" if worth < 0.8 * len(sizes) else ""
+    uneven = f" (worth {effective:.0f} of equal size)" if effective < 0.8 * len(sizes) else ""
     return f"{len(sizes):,} clusters{uneven}"

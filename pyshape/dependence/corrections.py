@@ -14,15 +14,15 @@ class Corrections:
 
     number: int
     scales_by_degrees: bool = False
-    """Whether the covariance is multiplied by G / (G - 1) × (n - 1) / (n - k), for G units."""
+    """HC1: the covariance is multiplied by G / (G - 1) × (n - 1) / (n - k), for G units."""
     leverage_power: float = 0.0
-    """Residuals are divided by one less their leverage, to this power."""
+    """The p in e / (1 - h)^p, for a residual e of leverage h: ½ in HC2 and 1 in HC3."""
     floors_variances: bool = False
     """Whether a variance that rests on few rows is kept from being small by chance."""
     has_local_density: bool = False
     """Whether a quantile's density has a bandwidth for each range of x, and caps."""
     shock_margin: float = 0.0
-    """With `time`, what the long-run covariance misses is added so many times."""
+    """With `time`, the multiple of the bias of Newey and West's estimate that is made good."""
 
 
 HC = (
@@ -31,7 +31,7 @@ HC = (
     Corrections(
         2, leverage_power=0.5, floors_variances=True, has_local_density=True, shock_margin=1.0
     ),
-    # What is missed is itself only an estimate, so the cautious HC3 adds more.
+    # That bias is itself only an estimate, so the cautious HC3 adds more.
     Corrections(
         3, leverage_power=1.0, floors_variances=True, has_local_density=True, shock_margin=1.3
     ),

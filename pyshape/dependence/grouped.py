@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,26 +14,30 @@ from pyshape.dependence.units import IndependentUnits
 from pyshape.inputs.columns.column import Column
 from pyshape.tolerances import FITTED_EXACTLY
 
-LONE_SHARE = 0.9  # A cluster that carries this much leaves nothing to compare it with.
+_LONE_SHARE = 0.9  # A cluster that carries this much leaves nothing to compare it with.
 
 
 class Grouped(IndependentUnits):
+    """With `hc` 2 or 3, a unit's residuals become (I - H)^-p e (Bell and McCaffrey, 2002)."""
+
+    _if_alone: ClassVar[str]
+    """How the message of `obstacle` ends."""
+
     def __init__(self, influences: Influences, hc: Corrections, grouping: Column) -> None:
         self.grouping = grouping
         super().__init__(influences, hc)
 
-    def _lone_unit(self, tested: Array) -> int | None:
-        """A cluster of several rows that all but decides one of the contrasts."""
+    def obstacle(self, tested: Array) -> str | None:
+        """A unit of several rows that all but decides one of the contrasts."""
+        codes = self.grouping.values
         for unit, share in self._shares(tested):
-            if (
-                share > LONE_SHARE
-                and self.sample.counts_of(self.grouping.values == unit.id).sum() > 1
-            ):
-                return unit.id
+            if share > _LONE_SHARE and self.sample.counts_of(codes == unit.id).sum() > 1:
+                name = self.describe(unit.id)
+                return f"Part of the tested curve rests on the {name} alone, so {self._if_alone}"
         return None
 
     def groups(self) -> Iterator[tuple[Array, Rows]]:
-        """Clusters of like size go together, filled up to the largest with the row -1."""
+        """Clusters of like size go together, padded to the largest with the row -1."""
         sizes = np.bincount(self.grouping.values)
         order = np.argsort(self.grouping.values, kind="stable")
         starts, by_size = np.cumsum(sizes) - sizes, np.argsort(sizes, kind="stable")
@@ -53,16 +58,16 @@ class Grouped(IndependentUnits):
             return corrected_rows(self, block, rows, leverage)
         if not absorbed:
             return _without_leverage(hat, residuals, self.power)[0]
-        if further := self._further_sets:  # They are allowed for as if each row stood alone.
-            slack = slack_left(further, self.influences.weights_of(rows), rows, self.sample.size)
-            residuals = residuals * (1 + gain(1 - slack, self.power).reshape(residuals.shape))
+        if further := self._further_sets:  # Their leverage is taken row by row.
+            factor = slack_left(further, self.influences.weights_of(rows), rows, self.sample.size)
+            residuals = residuals * (1 + gain(1 - factor, self.power).reshape(residuals.shape))
         # The absorbed levels span the constant, so it must not be counted twice.
         hat = hat - np.multiply.outer(absorbed.constant, np.tensordot(absorbed.constant, hat, 1))
         hat, residuals = (self._without_levels(absorbed, rows, part) for part in (hat, residuals))
         residuals = _without_leverage(hat, residuals, self.power)
-        return (self._without_levels(absorbed, rows, residuals) if self.power == 1 else residuals)[
-            0
-        ]
+        if self.power == 1:  # I - H = R (I - K) R, with R = (I - D)^½ and K from the scaled hat.
+            residuals = self._without_levels(absorbed, rows, residuals)
+        return residuals[0]
 
     @cached_property
     def _further_sets(self) -> list[Levels]:

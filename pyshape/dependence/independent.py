@@ -1,4 +1,4 @@
-"""Independent rows, each with its own variance (HC0 to HC3)."""
+"""Independent rows: the meat is Σ x x' e² / (1 - h)^2p (MacKinnon and White, 1985)."""
 
 from collections.abc import Iterator
 
@@ -33,11 +33,11 @@ class Independent(IndependentUnits):
 
     def _block(self, rows: Rows) -> Block:
         """With counts, one of a row's copies, whose residual carries the variance of them all."""
-        effects, residuals, hat = block = super()._block(rows)
+        regressors, residuals, hat = block = super()._block(rows)
         if self.sample.counts is None:
             return block
         roots = np.sqrt(self.sample.counts[rows])
-        return Block(effects / roots, residuals, hat / roots)
+        return Block(regressors / roots, residuals, hat / roots)
 
     def _corrected(self, block: Block, rows: Rows, leverage: Array) -> Array:
         copies = 1 if self.sample.counts is None else self.sample.counts[rows]
@@ -52,9 +52,9 @@ class Independent(IndependentUnits):
 
 
 def gain(leverage: Array, power: float) -> Array:
-    """(1 - leverage)^-power less one; a direction that is fitted exactly is left out."""
-    slack = 1 - leverage
-    return (slack >= FITTED_EXACTLY) / np.maximum(slack, FITTED_EXACTLY) ** power - 1
+    """(1 - h)^-power - 1, for the leverage h. A direction that is fitted exactly is left out."""
+    one_minus_h = 1 - leverage
+    return (one_minus_h >= FITTED_EXACTLY) / np.maximum(one_minus_h, FITTED_EXACTLY) ** power - 1
 
 
 def crossing_sets(influences: Influences, cluster: Column, skip: int = 0) -> list[Levels]:
@@ -64,27 +64,28 @@ def crossing_sets(influences: Influences, cluster: Column, skip: int = 0) -> lis
 
 
 def slack_left(sets: list[Levels], own: Array, rows: Rows, total: float) -> Array:
-    """The share of one less the leverage that these sets leave to rows of the weights ``own``.
+    """The factor by which these sets lower 1 - h, for rows of the weights ``own``.
 
-    It is exact in a balanced panel.
+    Our own approximation, exact in a balanced panel: Π (1 - own / level's) / (1 - own / total).
     """
-    slack = np.ones(len(own))
+    factor = np.ones(len(own))
     for levels in sets:
-        slack *= np.maximum(1 - own / levels.weights_of(rows), 0) / (1 - own / total)
-    return slack
+        factor *= np.maximum(1 - own / levels.weights_of(rows), 0) / (1 - own / total)
+    return factor
 
 
 def corrected_rows(
     noise: Noise, block: Block, rows: Rows, leverage: Array, copies: Array | int = 1
 ) -> Array:
-    sample, absorbed, slack = noise.sample, noise.influences.absorbed, 1 - leverage
+    """e / (1 - h)^power, where h includes the leverage of any absorbed effects."""
+    sample, absorbed, one_minus_h = noise.sample, noise.influences.absorbed, 1 - leverage
     if absorbed:
         own = noise.influences.weights_of(rows) / copies
-        slack -= own * (1 / absorbed.sets[0].weights_of(rows) - 1 / sample.size)
-        slack *= slack_left(absorbed.sets[1:], own, rows, sample.size)
-    residuals = block.residuals[:, 0] / np.maximum(slack, FITTED_EXACTLY) ** noise.power
+        one_minus_h -= own * (1 / absorbed.sets[0].weights_of(rows) - 1 / sample.size)
+        one_minus_h *= slack_left(absorbed.sets[1:], own, rows, sample.size)
+    residuals = block.residuals[:, 0] / np.maximum(one_minus_h, FITTED_EXACTLY) ** noise.power
     # A row that is fitted exactly says nothing of its noise; zero would be the worst guess.
-    if (exact := slack < FITTED_EXACTLY).any():
+    if (exact := one_minus_h < FITTED_EXACTLY).any():
         spread = noise.influences.residual_spread
         residuals[exact] = spread * np.sqrt(sample.weights_of(rows)[exact])
     return residuals[:, None]

@@ -10,9 +10,10 @@ from pyshape.inputs.sample import Sample
 
 
 class Block(NamedTuple):
-    """Some rows, along the last axis. Residuals and ``hat`` carry the roots of the weights."""
+    """Some rows, along the last axis. All three carry the square roots of the weights."""
 
     effects: Array
+    """The regressors x in a row's score, x times its residual."""
     residuals: Array
     hat: Array
     """Orthonormal coordinates, the curve's first: ``hat.T @ hat`` is the hat matrix."""
@@ -38,7 +39,7 @@ class Absorbed(NamedTuple):
 
 @dataclass(frozen=True)
 class Influences:
-    """The coefficients err by ``bread`` times the sum over rows of effects times errors."""
+    """The linearisation of a fit: estimate - truth ≈ ``bread`` Σ x e, with x and e in `Block`."""
 
     sample: Sample
     bread: Array
@@ -50,13 +51,13 @@ class Influences:
     residual_spread: float
     absorbed: Absorbed | None = None
     orthonormal: bool = False
-    """Whether the effects' cross products over all rows are known to be the identity."""
+    """Whether Σ x x' is known to be the identity."""
     added_variances: Callable[["Influences", Array], Array | None] | None = None
     """Independent noise to add to each coefficient, given the variances from the residuals."""
     quick_covariance: Callable[[float], tuple[Array, Array]] | None = None
-    """For independent rows and the power of their correction: a sum, and the rows that it omits."""
+    """Given `leverage_power`: the meat for independent rows, and the heavy rows that it omits."""
     known_surplus: Array | None = None
-    """Where the model fixes each row's variance: by how much that exceeds the squared scores."""
+    """Where the model fixes each row's variance σ²: Σ (σ² - e²) x x', to add to the meat."""
     working_weights: Array | None = None
     """The weights that blocks carry, if they are not the sample's. They too add up to its size."""
     errors: Callable[[Rows], Array] | None = None

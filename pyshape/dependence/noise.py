@@ -9,8 +9,8 @@ import numpy as np
 
 from pyshape.arrays import Array, blocks
 from pyshape.dependence.corrections import Corrections
-from pyshape.dependence.draws.chi_squared import wald_pvalue, whitening
 from pyshape.dependence.draws.multipliers import Draws, gaussian_draws
+from pyshape.dependence.draws.student import wald_pvalue, whitening
 from pyshape.dependence.influences import Influences
 from pyshape.dependence.skewed.tails import Tails, tails_of_rows
 from pyshape.errors import PyshapeWarning
@@ -23,17 +23,21 @@ class HeavyUnit(NamedTuple):
 
     id: int
     leverage: float
-    effects: Array
+    regressors: Array
 
 
 class Noise(ABC):
-    """The error of a fit's coefficients. Its covariance is bread @ `score_covariance` @ bread.T."""
+    """The sandwich bread @ meat @ bread.T (White, 1980), whose meat is `score_covariance`."""
+
+    _leverage_discount = 0.0  # The part of `leverage_power` that another correction stands in for.
 
     def __init__(self, influences: Influences, hc: Corrections) -> None:
         self.influences, self.sample, self.hc = influences, influences.sample, hc
-        self.power, self.hc1_factor = self._leverage_power(hc), 1.0
+        self.power = max(hc.leverage_power - self._leverage_discount, 0.0)
+        self.hc1_factor = 1.0
         if hc.scales_by_degrees:
-            self.hc1_factor = hc1_factor(influences, self.n_units)
+            units, rows, left = self.n_units, self.sample.size, influences.degrees_of_freedom
+            self.hc1_factor = math.sqrt(units / (units - 1) * (rows - 1) / left)
         self.heavy_units: list[HeavyUnit] = []
         self.settings: dict[str, float] = {}
         """The tuning that it chose for itself."""
@@ -46,8 +50,7 @@ class Noise(ABC):
         """Independent noise added to each coefficient, where residuals cannot be trusted."""
         if self.influences.added_variances is None:
             return None
-        bread = self.influences.bread
-        own = np.einsum("ij,ij->i", bread @ self.score_covariance, bread)
+        own = sandwich_diagonal(self.influences.bread, self.score_covariance)
         return self.influences.added_variances(self.influences, np.maximum(own, 0))
 
     @cached_property
@@ -80,34 +83,32 @@ class Noise(ABC):
         return Draws(np.hstack([sources, extra]), np.hstack([bread, spreads]))
 
     def covariance(self, contrasts: Array) -> Array:
-        loaded = contrasts @ self.influences.bread
-        covariance = loaded @ self.score_covariance @ loaded.T
+        bread = contrasts @ self.influences.bread
+        covariance = bread @ self.score_covariance @ bread.T
         if self.extra_variances is None:
             return covariance
         return covariance + contrasts * self.extra_variances @ contrasts.T
 
     def standard_errors(self, contrasts: Array) -> Array:
-        loaded = contrasts @ self.influences.bread
-        variances = np.einsum("ij,ij->i", loaded @ self.score_covariance, loaded)
+        variances = sandwich_diagonal(contrasts @ self.influences.bread, self.score_covariance)
         if self.extra_variances is not None:
             variances += contrasts**2 @ self.extra_variances
         return np.sqrt(np.maximum(variances, 0))
 
     def even_errors(self, contrasts: Array) -> Array:
         """The standard errors if all rows were independent, with a variance of one."""
-        loaded = contrasts @ self.influences.bread
-        return np.sqrt(np.einsum("ij,ij->i", loaded @ self._effect_products, loaded))
+        return np.sqrt(sandwich_diagonal(contrasts @ self.influences.bread, self._gram))
 
     def cautious_errors(self, contrasts: Array) -> Array:
-        """Standard errors to divide by: never below what one variance for all rows gives.
+        """The larger of the robust and the homoskedastic standard errors, to divide by.
 
-        Where few rows decide a value, its own standard error is often too small by chance.
+        Our own guard: where few rows decide a value, the robust one is often too small by chance.
         """
         even = self.influences.residual_spread * self.even_errors(contrasts)
         return np.maximum(self.standard_errors(contrasts), even)
 
     def joint_pvalue(self, contrasts: Array, estimates: Array) -> float:
-        """A robust F test that all these contrasts are zero."""
+        """The Wald test that all these contrasts are zero."""
         ratios = whitening(self.covariance(contrasts)) @ estimates
         return wald_pvalue(ratios @ ratios, len(contrasts), self.n_units)
 
@@ -124,22 +125,18 @@ class Noise(ABC):
     def _score_draws(self, bootstrap: Bootstrap) -> Array:
         raise NotImplementedError("Only independent units have multipliers of their own.")
 
-    @staticmethod
-    def _leverage_power(hc: Corrections) -> float:
-        return hc.leverage_power
-
     @cached_property
-    def _effect_products(self) -> Array:
+    def _gram(self) -> Array:
+        """Σ x x', the meat for independent errors of variance one."""
         if self.influences.orthonormal:
             return np.eye(self.influences.bread.shape[1])
         parts = blocks(self.sample.nobs, self.influences.width)
-        effects = (self.influences.block(rows).effects for rows in parts)
-        return np.asarray(sum(block @ block.T for block in effects))
+        regressors = (self.influences.block(rows).effects for rows in parts)
+        return np.asarray(sum(x @ x.T for x in regressors))
 
 
-def hc1_factor(influences: Influences, units: int) -> float:
-    rows, left = influences.sample.size, influences.degrees_of_freedom
-    return math.sqrt(units / (units - 1) * (rows - 1) / left)
+def sandwich_diagonal(bread: Array, meat: Array) -> Array:
+    return np.einsum("ij,ij->i", bread @ meat, bread)
 
 
 def positive_part(covariance: Array) -> Array:

@@ -11,7 +11,7 @@ from pyshape.arrays import Array, Rows
 from pyshape.constants import HIGH_LEVERAGE
 from pyshape.dependence.draws.multipliers import score_draws
 from pyshape.dependence.influences import Block
-from pyshape.dependence.noise import HeavyUnit, Noise
+from pyshape.dependence.noise import HeavyUnit, Noise, sandwich_diagonal
 from pyshape.errors import LeverageWarning, PyshapeWarning
 from pyshape.inputs.options import Bootstrap
 from pyshape.inputs.sample import Sample
@@ -21,7 +21,7 @@ Groups: TypeAlias = Iterator[tuple[Array, Rows]]
 
 
 class IndependentUnits(Noise):
-    """The meat of the sandwich is Σ s s', over the units' scores s."""
+    """The meat of the sandwich is Σ s s', where a unit's score s is Σ x e over its rows."""
 
     @abstractmethod
     def describe(self, unit: int) -> str: ...
@@ -32,7 +32,7 @@ class IndependentUnits(Noise):
 
     @abstractmethod
     def _corrected(self, block: Block, rows: Rows, leverage: Array) -> Array:
-        """Residuals, units by rows, enlarged for the leverage of each unit."""
+        """(I - H)^-power e, units by rows, where H is a unit's block of the hat matrix."""
 
     def units(self, groups: Groups | None = None) -> Iterator[tuple[Array, Block, Array]]:
         """Ids, blocks whose rows are split by unit and corrected, and each unit's leverage."""
@@ -79,16 +79,24 @@ class IndependentUnits(Noise):
         return covariance
 
     def _note_heavy_units(self, ids: Array, block: Block, leverage: Array) -> None:
+        """Keep those whose largest eigenvalue of H, in the curve's coordinates alone, is high."""
         if leverage.max() > HIGH_LEVERAGE:
-            self.heavy_units += _heavy(ids, block, self.influences.curve_rank)
+            curve = block.hat[: self.influences.curve_rank].transpose(1, 0, 2)
+            (suspects,) = (np.einsum("ukm,ukm->u", curve, curve) > HIGH_LEVERAGE).nonzero()
+            largest = np.linalg.svd(curve[suspects], compute_uv=False)[:, 0] ** 2
+            self.heavy_units += [
+                HeavyUnit(int(ids[unit]), float(value), block.effects[:, unit].copy())
+                for unit, value in zip(suspects, largest, strict=True)
+                if value > HIGH_LEVERAGE
+            ]
 
     def _shares(self, tested: Array) -> Iterator[tuple[HeavyUnit, float]]:
-        """For each heavy unit, the most that it supplies of any one of the contrasts."""
+        """For each heavy unit, its largest share in the homoskedastic variance of a contrast."""
         if self.heavy_units:
-            loaded = tested @ self.influences.bread
-            totals = np.maximum(np.sum(loaded @ self._effect_products * loaded, axis=1), 1e-300)
+            bread = tested @ self.influences.bread
+            totals = np.maximum(sandwich_diagonal(bread, self._gram), 1e-300)
             for unit in sorted(self.heavy_units, key=lambda unit: -unit.leverage):
-                yield unit, float(np.max(np.sum((loaded @ unit.effects) ** 2, axis=1) / totals))
+                yield unit, float(np.max(np.sum((bread @ unit.regressors) ** 2, axis=1) / totals))
 
 
 def _scores(block: Block) -> Array:
@@ -97,19 +105,8 @@ def _scores(block: Block) -> Array:
     return np.einsum("kum,um->ku", block.effects, block.residuals)
 
 
-def _heavy(ids: Array, block: Block, curve_rank: int) -> list[HeavyUnit]:
-    curve = block.hat[:curve_rank].transpose(1, 0, 2)
-    (suspects,) = (np.einsum("ukm,ukm->u", curve, curve) > HIGH_LEVERAGE).nonzero()
-    lengths = np.linalg.svd(curve[suspects], compute_uv=False)
-    return [
-        HeavyUnit(int(ids[unit]), float(leverage), block.effects[:, unit].copy())
-        for unit, leverage in zip(suspects, lengths[:, 0] ** 2, strict=True)
-        if leverage > HIGH_LEVERAGE
-    ]
-
-
 def overlaps(sample: Sample, cell: Array) -> Array:
-    """For every two cells of rows, the sum over independent units of their weights in each.
+    """Σ W(g, a) W(g, b) over independent units g, where W is the weight of g in the cell a or b.
 
     Of several groupings, the one in which they overlap most counts.
     """

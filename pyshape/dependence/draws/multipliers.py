@@ -1,4 +1,4 @@
-"""Bootstrap draws: sums of scores times random multipliers."""
+"""The score bootstrap (Kline and Santos, 2012): Σ v s, over scores s and multipliers v."""
 
 import math
 from collections.abc import Iterable
@@ -10,9 +10,8 @@ from pyshape.arrays import Array, blocks
 from pyshape.inputs.options import Bootstrap
 from pyshape.tolerances import NULL_VARIANCE
 
-_WORTH_SEEKING_PAIRS = 16
 _ROOT_FIVE = math.sqrt(5)
-# The chance of the low value, the low value and the high value.
+# P(low), low, high. Both have mean 0 and variance 1, and Mammen's (1993) has third moment 1.
 _TWO_POINT_LAWS = {
     "rademacher": (0.5, -1.0, 1.0),
     "mammen": ((_ROOT_FIVE + 1) / (2 * _ROOT_FIVE), (1 - _ROOT_FIVE) / 2, (1 + _ROOT_FIVE) / 2),
@@ -43,32 +42,12 @@ def multipliers(law: str, generator: np.random.Generator, shape: tuple[int, int]
 
 
 def gaussian_draws(covariance: Array, bootstrap: Bootstrap) -> Draws:
-    """Normal draws. The symmetric root is continuous in the covariance."""
-    variances, vectors = _eigensystem(covariance)
+    """Draws from N(0, covariance), by the symmetric root, which is continuous in the covariance."""
+    variances, vectors = np.linalg.eigh(covariance)
     variances[variances < NULL_VARIANCE * variances[-1]] = 0
     root = (vectors * np.sqrt(variances)) @ vectors.T
     normals = bootstrap.generator().standard_normal((bootstrap.n_boot, len(root)))
     return Draws(normals, root)
-
-
-def _eigensystem(covariance: Array) -> tuple[Array, Array]:
-    """Cells without controls are correlated only in pairs, which takes a fraction of the work."""
-    if len(covariance) > _WORTH_SEEKING_PAIRS and _is_paired(covariance):
-        from scipy.linalg.lapack import dstev
-
-        variances, vectors, failed = dstev(covariance.diagonal(), covariance.diagonal(-1))
-        if not failed:
-            return variances, vectors
-    return np.linalg.eigh(covariance)
-
-
-def _is_paired(covariance: Array) -> bool:
-    """Whether each value is correlated with at most one other, which is its neighbour."""
-    linked = covariance != 0
-    np.fill_diagonal(linked, False)
-    beside = linked.diagonal(-1) & linked.diagonal(1)
-    banded = np.count_nonzero(linked) == 2 * np.count_nonzero(beside)
-    return bool(banded) and not (beside[1:] & beside[:-1]).any()
 
 
 def score_draws(scores: Iterable[tuple[Array, Array]], bootstrap: Bootstrap) -> Array:

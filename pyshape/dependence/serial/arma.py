@@ -1,9 +1,8 @@
 """The covariance matrix of an ARMA(1, 1) series with gaps, used without being formed.
 
-With y(t) = ar y(t - 1) + e(t) + ma e(t - 1), the covariance at a distance d > 0 is the first
-autocovariance times ar^(d - 1). Every product and solve is then a recursion from one period to the
-next, which LAPACK runs as a bidiagonal system. Arrays have a row for each period, and are quickest
-in Fortran's order.
+With y(t) = ar y(t - 1) + e(t) + ma e(t - 1), the autocovariance is γ(d) = γ(1) ar^(d - 1) for
+d > 0. So every product and solve is a recursion over the periods, which LAPACK runs as a bidiagonal
+system. Arrays have a row for each period, and are quickest in Fortran's order.
 """
 
 from collections.abc import Iterable, Iterator
@@ -19,7 +18,7 @@ _SETTLED = 120  # Periods. The factor nears its limit like ma^2t, and ma is at m
 
 
 def autocovariances(ar: _Values, ma: _Values) -> tuple[_Values, _Values]:
-    """At distances 0 and 1, if e has a variance of one."""
+    """γ(0) and γ(1), if e has a variance of one."""
     state = (ar + ma) ** 2 / (1 - ar**2)
     return 1 + state, ar * state + ar + ma
 
@@ -27,11 +26,10 @@ def autocovariances(ar: _Values, ma: _Values) -> tuple[_Values, _Values]:
 def whiten(
     series: Array, steps: Array, ar: float, moving_averages: Iterable[float]
 ) -> Iterator[tuple[Array, float]]:
-    """For each ma, the standardised errors of prediction and the covariance's log determinant.
+    """For each ma, L⁻¹ ``series`` and log |V|, where V = L L' is the covariance (Ansley, 1979).
 
     Across a gap g, the differences y(t) - ar^g y(t - g) have a tridiagonal covariance, with
-    variance (1 - ar^2g) var(y) - 2 ma ar^(2g - 1), and ma ar^(g - 1) beside it. Its Cholesky factor
-    gives what the Kalman filter would.
+    (1 - ar^2g) γ(0) - 2 ma ar^(2g - 1) on the diagonal, and ma ar^(g - 1) beside it.
     """
     from scipy.linalg.lapack import dpttrf
 
@@ -57,7 +55,7 @@ def whiten(
 
 
 class Decay:
-    """Sums over the other periods, in which one at a distance d counts ar^(d - 1) times."""
+    """For each period t, Σ ar^(d - 1) columns[r] over the periods r at distances d > 0 from it."""
 
     def __init__(self, steps: Array, ar: float) -> None:
         self._fading = ar ** (np.diff(steps)[:, None] - 1)
@@ -90,7 +88,7 @@ class TaperedDecay(Decay):
         self._decay_to_last, self._reach_left = ar**to_last, 1 - to_last / reach
 
     def tapered(self, columns: Array) -> Array:
-        """`of_later`, with each term times min(d / reach, 1).
+        """`of_later`, with each term times min(d / reach, 1), which is 1 - Bartlett's weight.
 
         That is d / reach, less d / reach - 1 for the periods after the last one within reach.
         """

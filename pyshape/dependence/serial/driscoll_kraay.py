@@ -1,8 +1,14 @@
 """Errors that are correlated over time, in one series or through shocks common to a panel.
 
-Scores are summed within periods, and their long-run covariance is that of Newey and West (1987)
-and of Driscoll and Kraay (1998). That is far too small where the regressor moves slowly, because
-the fit takes the slow part of the errors for the curve. With `hc` 2 or 3, what is missed is added.
+With s(t) the sum of the scores in period t, and Bartlett's weights w, the meat of Newey and West
+(1987) and of Driscoll and Kraay (1998) is
+
+    NW(s) = Σ w(t, r) s(t) s(r)', over all periods t and r.
+
+That is far too small where x moves slowly, because the fit takes slow errors for the curve. Our own
+correction, for `hc` 2 and 3, splits s(t) = g(t) u(t) + v(t), with u the period's mean residual:
+
+    meat = NW(s) + (1 / `share_captured` - 1) NW(v) + `shock_margin` × `_bias_from_shock`.
 """
 
 from typing import NamedTuple
@@ -28,7 +34,7 @@ from pyshape.limits import MAX_PERIOD_SUMS, refuse_above
 from pyshape.tolerances import NO_NOISE
 
 _FEWEST_PERIODS_LEFT = 4
-_MANY_PERIODS = 5_000
+_MANY_PERIODS = 5_000  # Among more, the few series that the fit takes out make no difference.
 _ALWAYS_ALLOWED = 200  # Columns: room for the cells on which `shape_test` checks its spline.
 
 
@@ -36,16 +42,23 @@ class _Sums(NamedTuple):
     """A row for each period."""
 
     scores: Array
-    effects: Array
-    """What a shock of one in all of the period's rows does to the scores."""
+    """s(t)."""
+    regressors: Array
+    """g(t): the score from an error of one in all of the period's rows."""
     hat: Array
-    """What it does to the coordinates of the whole fit."""
+    """h(t): what that error adds to the orthonormal coordinates of the whole fit."""
     residuals: Array
-    """Their weighted mean."""
+    """u(t), a weighted mean."""
     weights: Array
 
 
 class DriscollKraay(Grouped):
+    _leverage_discount = 0.5  # `_bias_from_shock` already does the work of HC2.
+    _if_alone = (
+        "it cannot be told from that period's shock. Narrow `region`, or for a spline use fewer "
+        "`knots`."
+    )
+
     def __init__(self, influences: Influences, hc: Corrections) -> None:
         assert influences.sample.time is not None
         self.periods, self.lags = influences.sample.time, 0
@@ -56,14 +69,9 @@ class DriscollKraay(Grouped):
     def suits(sample: Sample) -> bool:
         return sample.time is not None
 
-    @staticmethod
-    def _leverage_power(hc: Corrections) -> float:
-        """Adding what the fit took out of the residuals already does the work of HC2."""
-        return max(hc.leverage_power - 0.5, 0.0)
-
     @property
     def n_units(self) -> int:
-        """The degrees of freedom of Bartlett's weights."""
+        """The equivalent degrees of freedom of Bartlett's weights, 1.5 T / (lags + 1)."""
         count = len(self.periods.steps)
         return min(round(1.5 * count / (self._lags_in_periods + 1)), count)
 
@@ -73,14 +81,6 @@ class DriscollKraay(Grouped):
 
     def describe(self, unit: int) -> str:
         return f"period {self.periods.show(unit)!r}"
-
-    def obstacle(self, tested: Array) -> str | None:
-        if (unit := self._lone_unit(tested)) is None:
-            return None
-        return (
-            f"Part of the tested curve rests on the {self.describe(unit)} alone, so it cannot be "
-            "told from that period's shock. Narrow `region`, or for a spline use fewer `knots`."
-        )
 
     def warnings(self, tested: Array) -> list[PyshapeWarning]:
         found = self.leverage_warnings(tested)
@@ -111,35 +111,30 @@ class DriscollKraay(Grouped):
             self.settings["autocorrelation"] = self.shock.correlation
         if not self.hc.shock_margin:
             return covariance
-        if len(steps) < self.sample.nobs:  # The rows of a period also have errors of their own.
-            own = sums.scores - sums.effects * sums.residuals[:, None]
-            missed = 1 / share_captured(own, self._lags_in_periods) - 1
-            covariance += missed * long_run_covariance(own, steps, self.lags)
+        if len(steps) < self.sample.nobs:  # With one row in each period, v is zero.
+            v = sums.scores - sums.regressors * sums.residuals[:, None]
+            missed = 1 / share_captured(v, self._lags_in_periods) - 1
+            covariance += missed * long_run_covariance(v, steps, self.lags)
         if self.shock:
-            covariance += self.hc.shock_margin * _missed_of_shock(self.shock, sums, self.lags)
+            covariance += self.hc.shock_margin * _bias_from_shock(self.shock, sums, self.lags)
         return positive_part(covariance)
 
     def _sum_by_period(self) -> _Sums:
         weights = np.bincount(self.periods.values, self.influences.weights_of(slice(None)))
-        sums: list[Array] = []
+        first = self.influences.block(slice(0, 1))
+        self._check_room(len(first.hat))
+        scores, regressors = np.empty((2, len(first.effects), len(weights)))
+        hat, totals = np.empty((len(first.hat), len(weights))), np.empty(len(weights))
         for ids, rows in self.groups():
             block, leverage = self._split(ids, rows)
             self._note_heavy_units(ids, block, leverage)
             residuals = self._corrected(block, rows, leverage) if self.power else block.residuals
             roots = np.sqrt(self.influences.weights_of(rows)).reshape(len(ids), -1)
-            parts = (
-                np.einsum("kum,um->ku", block.effects, residuals * self.hc1_factor),
-                np.einsum("kum,um->ku", block.effects, roots),
-                np.einsum("kum,um->ku", block.hat, roots),
-                np.einsum("um,um->u", block.residuals, roots),
-            )
-            if not sums:
-                self._check_room(len(block.hat))
-                sums = [np.empty((*part.shape[:-1], len(weights))) for part in parts]
-            for whole, part in zip(sums, parts, strict=True):
-                whole[..., ids] = part
-        scores, effects, hat, totals = sums
-        return _Sums(scores.T, effects.T, hat.T, totals / weights, weights)
+            scores[:, ids] = np.einsum("kum,um->ku", block.effects, residuals * self.hc1_factor)
+            regressors[:, ids] = np.einsum("kum,um->ku", block.effects, roots)
+            hat[:, ids] = np.einsum("kum,um->ku", block.hat, roots)
+            totals[ids] = np.einsum("um,um->u", block.residuals, roots)
+        return _Sums(scores.T, regressors.T, hat.T, totals / weights, weights)
 
     def _check_room(self, columns: int) -> None:
         """Four numbers are held for each period and each of the fit's ``columns``."""
@@ -162,11 +157,10 @@ class DriscollKraay(Grouped):
 
 
 def _common_shock(sums: _Sums, steps: Array, spread: float) -> CommonShock | None:
-    """None where the fit leaves nothing of it, as with an effect for each period."""
+    """The model of u, or None if the fit leaves nothing of u, as with an effect for each period."""
     if np.abs(sums.residuals).max() < NO_NOISE * spread / np.sqrt(sums.weights.max()):
         return None
     # A direction of the fit takes a series out of the residuals if it varies mostly over time.
-    # Among many periods, those few make no difference.
     fitted = np.empty((len(steps), 0))
     if len(steps) <= _MANY_PERIODS:
         means = sums.hat / sums.weights[:, None]
@@ -180,27 +174,30 @@ def _common_shock(sums: _Sums, steps: Array, spread: float) -> CommonShock | Non
     return CommonShock(sums.residuals, fitted, steps)
 
 
-def _missed_of_shock(shock: CommonShock, sums: _Sums, lags: int) -> Array:
-    """The true covariance less the mean of `long_run_covariance`, if the errors were that shock.
+def _bias_from_shock(shock: CommonShock, sums: _Sums, lags: int) -> Array:
+    """The true meat less E[NW], if the errors were a common shock with the covariance S.
 
-    One part is lost to Bartlett's weights. The other is lost to the fit: with S the covariance of
-    the shock, that of its residuals is S - means @ lost.T - lost @ means.T.
-    To spare memory, ``sums.scores`` is overwritten.
+    Let H have the rows h(t), and M the rows h(t) / weight(t). Then u = (I - M H') shock, whose
+    covariance is S - C, with C = M L' + L M' and L = S H - M H'S H / 2. So the difference is
+
+        Σ (1 - w) S(t, r) g(t) g(r)' + Σ w C(t, r) g(t) g(r)',
+
+    lost to the weights and to the fit. To spare memory, ``sums.scores`` is overwritten.
     """
-    to_weights = shock.tapered_away(sums.effects, lags, scratch=sums.scores)
+    to_weights = shock.tapered_away(sums.regressors, lags, scratch=sums.scores)
 
-    def means(rows: slice) -> Array:
+    def M(rows: slice) -> Array:
         return sums.hat[rows] / sums.weights[rows, None]
 
-    lost = shock.times(sums.hat)
-    fitted_covariance = sums.hat.T @ lost
-    for rows in blocks(*lost.shape):
-        lost[rows] -= means(rows) @ fitted_covariance / 2
+    L = shock.times(sums.hat)
+    HSH = sums.hat.T @ L
+    for rows in blocks(*L.shape):
+        L[rows] -= M(rows) @ HSH / 2
     to_fit = bartlett_sum(
-        sums.effects,
+        sums.regressors,
         shock.steps,
         lags,
-        left=lambda rows: np.hstack([means(rows), lost[rows]]),
-        right=lambda rows: np.hstack([lost[rows], means(rows)]),
+        left=lambda rows: np.hstack([M(rows), L[rows]]),
+        right=lambda rows: np.hstack([L[rows], M(rows)]),
     )
     return to_weights + to_fit

@@ -1,4 +1,4 @@
-"""Newey and West's long-run covariance, for periods that may have gaps between them."""
+"""The long-run covariance of Newey and West (1987), for periods that may have gaps."""
 
 import math
 from collections.abc import Callable
@@ -10,17 +10,14 @@ from pyshape.arrays import Array, blocks
 
 Factor: TypeAlias = Callable[[slice], Array]
 
-_MOST_CORRELATION = 0.9
+_MOST_CORRELATION = 0.9  # The formulas for AR(1) scores diverge as ρ nears 1.
 _BLOCK = 64  # Periods. A longer block wastes products, and a shorter one calls.
 _SHORTEST_WINDOW = 128  # Fewer periods are quicker to pair directly.
 _RESTART = 8  # A running sum starts afresh after so many times the lags, to shed its rounding.
 
 
 def long_run_covariance(scores: Array, steps: Array, lags: int) -> Array:
-    """The sum over periods t and s of w scores[t] scores[s]' (Newey and West, 1987).
-
-    Bartlett's weight w is 1 - distance / (lags + 1), or zero if that is negative.
-    """
+    """Σ w scores[t] scores[s]' over all t and s, with w = max(1 - |t - s| / (lags + 1), 0)."""
     ones = np.ones((len(steps), 1))
     return bartlett_sum(scores, steps, lags, lambda rows: ones[rows], lambda rows: ones[rows])
 
@@ -94,7 +91,7 @@ class _Window:
 
 
 def choose_lags(scores: Array, steps: Array) -> int:
-    """Andrews's (1991) rule for AR(1) scores, from the cube root of the periods to a quarter."""
+    """Andrews's (1991) rule for AR(1) scores. The bounds on it, ∛T and T / 4, are our own."""
     count, rho = len(scores), _first_correlation(scores)
     rule = 1.1447 * (count * (2 * rho / (1 - rho**2)) ** 2) ** (1 / 3)
     periods = min(max(rule, count ** (1 / 3)), count / 4)
@@ -102,7 +99,10 @@ def choose_lags(scores: Array, steps: Array) -> int:
 
 
 def share_captured(scores: Array, lags: float) -> float:
-    """The share of their long-run variance that the estimate finds, if the scores are AR(1)."""
+    """E[estimate] / long-run variance for AR(1) scores, by our own approximation:
+
+    (1 + 2 Σ w(d) ρ^d) (1 - ρ) / (1 + ρ) for the weights, times 1 - lags / T for the centring.
+    """
     rho, distances = _first_correlation(scores), np.arange(1, lags + 1)
     found = 1 + 2 * np.sum((1 - distances / (lags + 1)) * rho**distances)
     return float(found * (1 - rho) / (1 + rho) * (1 - lags / len(scores)))

@@ -1,7 +1,6 @@
 """A panel whose units have lasting errors of their own, beside common shocks that last.
 
-The covariance is that of the clusters plus that over time, less what both count: the long-run
-covariance within each cluster (Thompson, 2011).
+The meat is V(clusters) + V(time) - Σ Newey-West within each cluster (Thompson, 2011).
 """
 
 from functools import cached_property
@@ -44,11 +43,11 @@ class SerialPanel(DriscollKraay):
 
     def _within_clusters(self, rows: Array) -> Array:
         """The clusters are laid end to end in time, too far apart for any lag to join them."""
-        effects, residuals, _ = self.influences.block(rows)
+        regressors, residuals, _ = self.influences.block(rows)
         steps = self.periods.steps
         starts = self._clusters.grouping.values[rows].astype(np.int64) * (steps[-1] + self.lags + 1)
         places = starts + steps[self.periods.values[rows]]
         order = np.argsort(places)
         distinct, firsts = np.unique(places[order], return_index=True)
-        scores = np.add.reduceat((effects * residuals * self.hc1_factor).T[order], firsts)
+        scores = np.add.reduceat((regressors * residuals * self.hc1_factor).T[order], firsts)
         return long_run_covariance(scores, distinct, self.lags)

@@ -23,8 +23,8 @@ _NORMALITY_LEVEL = 0.001  # Guards cost power, and normal noise needs none.
 _FEW_UNITS = 12  # A variance that rests on fewer may be off severalfold.
 _HIGH_KURTOSIS = 10  # That of normal noise is 3, so a small sample alone draws no warning.
 _DESIGN_EFFECT = 2  # From here on, what a cluster's rows share is most of its total's variance.
-_MOST_NAMED = 3
-_ROWS_BESIDE = 3
+_MOST_NAMED = 3  # Units in a warning.
+_ROWS_BESIDE = 3  # On each side of a large residual, to tell a jump from noise.
 
 
 class Tails(NamedTuple):
@@ -41,14 +41,14 @@ class Tails(NamedTuple):
 
     @property
     def look_normal(self) -> bool:
-        """By the test of Jarque and Bera (1980)."""
+        """By the test of Jarque and Bera (1980), against χ²(2)."""
         statistic = self.units / 6 * (self.skewness**2 + (self.kurtosis - 3) ** 2 / 4)
         return bool(chdtrc(2, statistic) > _NORMALITY_LEVEL)
 
     @property
     def carriers(self) -> Array:
-        """The units to name if a few carry the noise, and else none."""
-        # The variance is as steady as one from units / kurtosis units of equal residuals.
+        """By our own rule, the units to name if a few carry the noise, and else none."""
+        # units / kurtosis = (Σ e²)² / Σ e⁴ is the effective number of units in the variance.
         if self.is_lopsided and self.kurtosis > max(self.units / _FEW_UNITS, _HIGH_KURTOSIS):
             return self.largest[: self.shares.cumsum().searchsorted(0.5) + 1]
         return self.largest[:0]

@@ -1,4 +1,4 @@
-"""Guard one mean per value against values whose few rows look quiet by chance.
+"""Our own floor on the variance of a mean at a value of x that has few rows.
 
 With a skewed or binary outcome, such a value's mean and variance are low together, which
 would pass for a violation.
@@ -11,7 +11,7 @@ from pyshape.dependence.draws.student import student_factor
 from pyshape.dependence.influences import Influences
 from pyshape.inputs.sample import Sample
 
-FEW_DEGREES_OF_FREEDOM = 30  # A variance known no better than this can look small by chance.
+_FEW_DEGREES_OF_FREEDOM = 30  # A variance known no better than this can look small by chance.
 
 
 def value_of_each_row(sample: Sample, rows: slice = slice(None)) -> Array:
@@ -29,8 +29,8 @@ def missing_variances(influences: Influences, own: Array) -> Array | None:
         counts += np.bincount(value_of_each_row(sample, rows), repeats, len(counts))
         second, fourth = second + float(repeats @ squares), fourth + float(repeats @ squares**2)
     # The variance of n rows has 2n / (kurtosis - 1) degrees of freedom.
-    thin = 2 * counts < FEW_DEGREES_OF_FREEDOM * (sample.size * fourth / second**2 - 1)
-    if (degrees := influences.degrees_of_freedom) < FEW_DEGREES_OF_FREEDOM:
+    thin = 2 * counts < _FEW_DEGREES_OF_FREEDOM * (sample.size * fourth / second**2 - 1)
+    if (degrees := influences.degrees_of_freedom) < _FEW_DEGREES_OF_FREEDOM:
         # In a small experiment the pooled variance is itself a guess: Student's t, not the normal.
         spread *= float(student_factor(degrees))
     missing = thin * np.maximum(spread**2 * np.sum(influences.bread**2, axis=1) - own, 0)

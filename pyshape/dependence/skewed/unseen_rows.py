@@ -40,30 +40,30 @@ def unseen_rows(influences: Influences, parts: Parts | None) -> UnseenRows:
     (lacking,) = sizes.nonzero()
     if not len(lacking):
         return none
-    masses, effects = np.zeros(parts.count), np.zeros((parts.count, influences.bread.shape[1]))
+    masses, regressors = np.zeros(parts.count), np.zeros((parts.count, influences.bread.shape[1]))
     for rows in blocks(influences.sample.nobs, influences.width):
         weights, labels = influences.weights_of(rows), parts.labels[rows]
         masses += np.bincount(labels, weights, parts.count)
         members = np.sqrt(weights), (labels, np.arange(len(labels)))
         totals = sparse.coo_array(members, (parts.count, len(labels)))
-        effects += totals @ influences.block(rows).effects.T
+        regressors += totals @ influences.block(rows).effects.T
     moves = sizes[lacking] / masses[lacking]
-    return UnseenRows(lacking, moves, moves[:, None] * effects[lacking] @ influences.bread.T)
+    return UnseenRows(lacking, moves, moves[:, None] * regressors[lacking] @ influences.bread.T)
 
 
 def widened(errors: Array | float, shifts: Array) -> Array:
-    """Standard errors that allow for the largest of the positive ``shifts``, one a row."""
+    """√(errors² + (2 shift)²), for the largest positive shift that any unseen row makes."""
     return np.hypot(errors, _ROW_IN_ERRORS * shifts.max(axis=0, initial=0))
 
 
 def _excess(near_side: Array, far_side: Array, parts: Parts) -> Array:
-    """By how much the largest error around each part tops its own, and what symmetry explains."""
+    """The largest error near each part, less its own largest or what symmetry would explain."""
     largest, opposite = ((parts.neighbours * side).max(axis=1) for side in (near_side, far_side))
     return np.maximum(largest - np.maximum(near_side, LOPSIDED * opposite), 0)
 
 
 def _extremes(influences: Influences, parts: Parts) -> Array:
-    """In each part, the most that one row or cluster adds to the weighted errors, and takes."""
+    """In each part, the largest positive and negative weighted errors of a row or cluster."""
     extremes = np.zeros((2, parts.count))
     for labels, totals in _unit_totals(influences, parts):
         np.maximum.at(extremes[0], labels, totals)

@@ -1,7 +1,8 @@
 """Ask whether any curve with the shape, however rough, satisfies the instruments' moments.
 
-The distance of the moments from those of such curves is compared with a chi-squared law, whose
-degrees of freedom are the directions that the nearest curve cannot move in (Cox and Shi, 2023).
+The statistic is min (m - A θ)' V⁻¹ (m - A θ) over curves θ with the shape, where m = Z'y, A = Z'X
+and V = Var(m). Its degrees of freedom are the directions in which the nearest curve cannot move, as
+in the conditional χ² test of Cox and Shi (2023). We use Hotelling's law in place of χ².
 """
 
 from functools import partial
@@ -11,7 +12,7 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows, distinct
 from pyshape.constants import MOST_CELLS
-from pyshape.dependence.draws.chi_squared import wald_pvalue, wald_quantiles, whitening
+from pyshape.dependence.draws.student import wald_pvalue, wald_quantiles, whitening
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.splines.basis import Spline, TensorBasis
@@ -25,7 +26,7 @@ from pyshape.shapes.shape import Shape
 
 MOMENTS_NEED = "it needs a named shape, and more clusters or periods than instrument functions"
 _RIDGE = 1e-9  # Many curves have the same moments; this picks the smallest.
-_NO_DIRECTION = 1e-7
+_NO_DIRECTION = 1e-7  # A singular value of A, against the largest.
 
 
 def moment_test(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -> Decision | None:
@@ -114,11 +115,12 @@ def _distance(moments: Array, of_curves: Array, rows: Array) -> tuple[float, int
     size = of_curves.shape[1]
     of_curves = of_curves / np.linalg.norm(of_curves, 2)
     rows = rows / np.linalg.norm(rows, axis=1, keepdims=True)
-    turn, triangle = np.linalg.qr(np.vstack([of_curves, np.sqrt(_RIDGE) * np.eye(size)]))
-    normals = solve_triangular(triangle, rows.T, trans="T")
+    q, r = np.linalg.qr(np.vstack([of_curves, np.sqrt(_RIDGE) * np.eye(size)]))
+    normals = solve_triangular(r, rows.T, trans="T")
     normals /= np.linalg.norm(normals, axis=0)
-    pushes = nnls(normals, -turn[: len(moments)].T @ moments, maxiter=100 * size)[0]
-    free = null_space(rows[pushes > 0]) if pushes.any() else np.eye(size)
+    # The dual is a non-negative least squares problem. Positive multipliers mark the active rows.
+    multipliers = nnls(normals, -q[: len(moments)].T @ moments, maxiter=100 * size)[0]
+    free = null_space(rows[multipliers > 0]) if multipliers.any() else np.eye(size)
     directions, sizes, _ = np.linalg.svd(of_curves @ free, full_matrices=False)
     directions = directions[:, sizes > _NO_DIRECTION]
     miss = moments - directions @ (directions.T @ moments)
