@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 class Model:
     family: ClassVar[str] = "gaussian"
     arguments: ClassVar[tuple[str, ...]] = ()
-    """Its own. If it has no `family`, the first of them chooses it."""
+    """The options that only it takes. If it has no `family`, giving the first chooses it."""
     option: ClassVar[str] = ""
     """How a message names the choice of it."""
     is_exogenous: ClassVar[bool] = True
@@ -47,7 +47,7 @@ class Model:
     def read(
         cls, given: Mapping[str, Any], source: Source, y: Column, x: Sequence[Column]
     ) -> Model:
-        """``given`` has its `arguments`, and `counts`."""
+        """Build it from the user's options. ``given`` has its `arguments`, and `counts`."""
         return cls()
 
     @property

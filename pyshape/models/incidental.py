@@ -1,4 +1,4 @@
-"""Too many fixed effects bias a nonlinear fit: the incidental parameters of Neyman and Scott."""
+"""Our own limit on fixed effects, which bias a nonlinear fit (Neyman and Scott, 1948)."""
 
 import math
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ def refuse_many_effects(sample: Sample) -> None:
 
 
 def effects_by_range(sample: Sample) -> Iterator[tuple[int, int, str]]:
-    """The effects that bear on all of x, and on each half, quarter and so on; its rows; its place.
+    """For all of x, then each half, quarter and so on: its effects, rows, and place in words.
 
     Small groups bias the curve where they lie, however large the groups elsewhere are.
     """

@@ -117,7 +117,7 @@ def test_a_compressed_design_has_the_products_of_the_dense_one(knots):
     basis = Sieve((3,), (knots,)).basis(sample.x) if knots else cut_cells(sample, None)
     design, rng = Design(sample, basis, None), np.random.default_rng(1)
     turn = rng.normal(size=(design.width, 5))
-    held, dense = HeldDesign.of(design).turned(turn), design.plain(slice(None))[:-1].T @ turn
+    held, dense = HeldDesign.of(design).transformed(turn), design.plain(slice(None))[:-1].T @ turn
     assert sparse.issparse(held.matrix)
     assert held.squared_lengths == pytest.approx(np.square(dense).sum(axis=1))
     rows, combinations = np.arange(0, 2400, 50), rng.random((2, 2400))

@@ -14,7 +14,7 @@ from pyshape.estimators.regression.design import Design
 from pyshape.tolerances import ILL_CONDITIONED
 
 _DENSE_WORK = 2_000_000  # Rows times columns squared. Below it, a sparse matrix saves nothing.
-RIDGE = 1e-14  # Of the trace. Where a solution is not unique, its equations tend to singular ones.
+RIDGE = 1e-14  # Times the trace of X'WX, which tends to be singular if a solution is not unique.
 
 
 class _Term(NamedTuple):
@@ -33,11 +33,11 @@ class _Term(NamedTuple):
 
 @dataclass(frozen=True)
 class HeldDesign:
-    """The unweighted columns ``matrix @ turn``. The product is not formed, as it would be dense."""
+    """The unweighted X = ``matrix @ transform``. It is not formed, as it would be dense."""
 
     matrix: Any
     """Rows by columns: an array, or in compressed form if most entries are zero."""
-    turn: Array
+    transform: Array
     term_sizes: tuple[int, ...] = ()
     """In compressed form, how many entries of each row belong to each `_Term`."""
     full_rows: int = 0
@@ -59,23 +59,23 @@ class HeldDesign:
         """The design times its ``whitener``, which is multiplied out if accuracy asks for it."""
         held = cls.of(design)
         if held.term_sizes:
-            held = held.turned(whitener)
+            held = held.transformed(whitener)
             squares = held._plain_products(design.sample.weights_of(slice(None))).diagonal()
             # The condition number of the scaled cross products, within a factor of the width.
-            if squares @ np.square(held.turn).sum(axis=1) <= ILL_CONDITIONED:
+            if squares @ np.square(held.transform).sum(axis=1) <= ILL_CONDITIONED:
                 return held
         matrix = _dense(design) if held.term_sizes else held.matrix
         return cls(matrix @ whitener, np.eye(whitener.shape[1]))
 
     @property
     def width(self) -> int:
-        return self.turn.shape[1]
+        return self.transform.shape[1]
 
-    def turned(self, turn: Array) -> "HeldDesign":
-        return replace(self, turn=self.turn @ turn)
+    def transformed(self, transform: Array) -> "HeldDesign":
+        return replace(self, transform=self.transform @ transform)
 
     def take(self, rows: Array, combinations: Array | None = None) -> "HeldDesign":
-        """These rows, and then some ``combinations`` of all rows."""
+        """These rows of X, and below them ``combinations @ X``."""
         if combinations is None:
             return replace(self, matrix=self.matrix[rows])
         combined = combinations @ self.matrix
@@ -85,15 +85,15 @@ class HeldDesign:
         return replace(self, matrix=matrix, full_rows=len(combined))
 
     def times(self, coefficients: Array) -> Array:
-        return self.matrix @ (self.turn @ coefficients)
+        return self.matrix @ (self.transform @ coefficients)
 
     def sums(self, values: Array) -> Array:
         """X'v."""
-        return self._transposed @ values @ self.turn
+        return self._transposed @ values @ self.transform
 
     def cross_products(self, weights: Array) -> Array:
         """X'WX."""
-        return self.turn.T @ self._plain_products(weights) @ self.turn
+        return self.transform.T @ self._plain_products(weights) @ self.transform
 
     def _plain_products(self, weights: Array) -> Array:
         count = len(weights) - self.full_rows if self.term_sizes else 0
@@ -106,10 +106,10 @@ class HeldDesign:
 
     @cached_property
     def squared_lengths(self) -> Array:
-        """Those of the rows. The design must have no `full_rows`."""
+        """x'x for each row. The design must have no `full_rows`."""
         if not self.term_sizes:
-            return np.square(self.matrix @ self.turn).sum(axis=1)
-        inner, lengths = self.turn @ self.turn.T, np.zeros(self.matrix.shape[0])
+            return np.square(self.matrix @ self.transform).sum(axis=1)
+        inner, lengths = self.transform @ self.transform.T, np.zeros(self.matrix.shape[0])
         for values, columns, by_cell in self._terms:
             of_cells = inner[columns].swapaxes(1, 2).reshape(-1, columns.shape[1])
             lengths += np.einsum("mk,mk->m", by_cell @ of_cells, values)
@@ -191,16 +191,16 @@ def _compressed(design: Design) -> HeldDesign:
     coded = sum(control.is_coded for control in design.controls)
     slots = iter(range(basis.per_row, values.shape[1]))
     last_slots = iter(range(values.shape[1] - coded, values.shape[1]))
-    turn, start = np.eye(width), basis.size
+    transform, start = np.eye(width), basis.size
     for control in design.controls:
         if control.is_coded:
             slot, stop = next(last_slots), start + len(control.levels) - 1
             # The first level has no dummy, so its rows get a zero in the column before the others.
             values[:, slot] = control.values > 0
             columns[:, slot] = control.values.astype(columns.dtype) + (start - 1)
-            # Centred dummies would be dense. The turn centres them, by the constant in the basis.
+            # Centred dummies would be dense, so the transform centres them by the basis's constant.
             means = design.control_means[start - basis.size : stop - basis.size]
-            turn[: basis.size, start:stop] = -np.outer(basis.constant, means)
+            transform[: basis.size, start:stop] = -np.outer(basis.constant, means)
         else:
             slot, stop = next(slots), start + 1
             values[:, slot] = control.values[:] - design.control_means[start - basis.size]
@@ -208,4 +208,4 @@ def _compressed(design: Design) -> HeldDesign:
         start = stop
     starts = np.arange(0, values.size + 1, values.shape[1], dtype=columns.dtype)
     matrix = sparse.csr_array((values.ravel(), columns.ravel(), starts), (sample.nobs, width))
-    return HeldDesign(matrix, turn, (values.shape[1] - coded, *[1] * coded))
+    return HeldDesign(matrix, transform, (values.shape[1] - coded, *[1] * coded))

@@ -11,9 +11,7 @@ from scipy.special import log_ndtr, logit, ndtri
 from pyshape.arrays import Array, distinct
 from pyshape.constants import ROWS_PER_CELL
 from pyshape.errors import InputError
-from pyshape.inputs.columns.column import (
-    Column,
-)
+from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.design.weights import read_counts
 from pyshape.inputs.model import Model
@@ -77,7 +75,7 @@ class Binomial(GeneralisedLinear):
         refuse_many_effects(sample)
 
     def dispersion(self, sample: Sample) -> Dispersion:
-        if self.origins is None or sample.groupings:  # Those hold a row's trials together already.
+        if self.origins is None or sample.groupings:  # Clusters and periods allow for it already.
             return super().dispersion(sample)
         return dispersion_of_trials(self, sample, self.origins)
 
@@ -112,6 +110,7 @@ class Probit(Binomial):
         return -y * log_ndtr(index) - (1 - y) * log_ndtr(-index)
 
     def terms(self, y: Array, index: Array) -> Terms:
-        density = -(index**2 + math.log(2 * math.pi)) / 2
-        up, down = np.exp(density - log_ndtr(index)), np.exp(density - log_ndtr(-index))
+        log_pdf = -(index**2 + math.log(2 * math.pi)) / 2
+        # The inverse Mills ratios φ / Φ and φ / (1 - Φ).
+        up, down = np.exp(log_pdf - log_ndtr(index)), np.exp(log_pdf - log_ndtr(-index))
         return Terms(y * up - (1 - y) * down, up * down)

@@ -11,9 +11,10 @@ from pyshape.inputs.sample import Sample
 
 
 class Terms(NamedTuple):
+    """For each row's log likelihood ℓ and index η: ∂ℓ/∂η, and Fisher's -E[∂²ℓ/∂η²]."""
+
     score: Array
     information: Array
-    """The score's variance, and its expected fall for a unit rise of the index."""
 
 
 class Dispersion(NamedTuple):

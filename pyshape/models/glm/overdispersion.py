@@ -3,12 +3,11 @@
 In the model of Williams (1982), any two trials of a row have the correlation ρ, so the variance of
 a row of n trials is 1 + (n - 1) ρ times the binomial one. ρ brings Pearson's statistic down to its
 degrees of freedom. It is judged once, on a small spline: added knots would take it for the curve.
-Where neighbouring rows vary even more than that, their own variance counts.
+We add a guard of our own: where neighbouring rows vary even more, their variance counts.
 """
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,20 +21,13 @@ from pyshape.inputs.sample import Sample
 from pyshape.models.glm.family import Dispersion, Family
 from pyshape.models.glm.scoring import Scoring
 
-_ROWS_PER_FUNCTION = 3
-_FEWEST_DEGREES = 4
+_ROWS_PER_FUNCTION, _FEWEST_DEGREES = 3, 4  # The least with which a spline can show dispersion.
 _LOCAL_PARTS, _FEWEST_LOCAL = 8, 16  # An eighth of the rows, if that is enough for a variance.
 _CRITICAL_VALUE = 3.0  # That of the tests, at which Student's t is matched to the normal.
 _ASSUMED = (
     "The trials are assumed to be independent, because so few rows cannot show otherwise. If the "
     "rows vary more than independent trials would, the p-value is too small."
 )
-
-
-class _Pearson(NamedTuple):
-    squares: Array
-    """Those of the residuals of the user's rows."""
-    degrees: int
 
 
 def dispersion_of_trials(family: Family, sample: Sample, origins: Array) -> Dispersion:
@@ -48,7 +40,7 @@ def dispersion_of_trials(family: Family, sample: Sample, origins: Array) -> Disp
     fits = [fit for x in (sample.x, ranks) if (fit := _pearson(family, replace(sample, x=x), rows))]
     if not fits:
         return Dispersion(None, [_ASSUMED])
-    squares, degrees = min(fits, key=lambda fit: fit.squares.sum() / fit.degrees)
+    squares, degrees = min(fits, key=lambda fit: fit[0].sum() / fit[1])
     if squares.sum() <= degrees:  # A test would miss mild cases, which still spoil the p-value.
         return Dispersion(None, [])
     factors = 1 + (trials - 1) * _correlation(squares, trials, degrees)
@@ -76,8 +68,11 @@ def _local_mean(values: Array, x: Array) -> Array:
     return (totals[stops] - totals[starts]) / (stops - starts)
 
 
-def _pearson(family: Family, sample: Sample, rows: Array) -> _Pearson | None:
-    """On the starting spline, or the largest that has a fit and leaves degrees of freedom."""
+def _pearson(family: Family, sample: Sample, rows: Array) -> tuple[Array, int] | None:
+    """The squared Pearson residuals of the user's rows, and their degrees of freedom.
+
+    They are from the starting spline, or the largest that has a fit and leaves enough degrees.
+    """
     sieve, count = read_sieve(None, "auto", sample), int(rows.max()) + 1
     for knots in range(sieve.knots[0], -1, -1):
         basis = replace(sieve, knots=(knots,) * len(sample.x)).basis(sample.x)
@@ -90,11 +85,12 @@ def _pearson(family: Family, sample: Sample, rows: Array) -> _Pearson | None:
             degrees = count - (sample.size - fit.influences.degrees_of_freedom)
             if degrees >= _FEWEST_DEGREES:
                 scores, variances = (np.bincount(rows, sample.counts * each) for each in terms)
-                return _Pearson(scores**2 / np.maximum(variances, 1e-300), degrees)
+                return scores**2 / np.maximum(variances, 1e-300), degrees
     return None
 
 
 def _correlation(squares: Array, trials: Array, degrees: int) -> float:
+    """The ρ with Σ squares / (1 + (n - 1) ρ) = degrees."""
     from scipy.optimize import brentq
 
     def excess(correlation: float) -> float:

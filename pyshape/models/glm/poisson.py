@@ -14,12 +14,7 @@ import numpy as np
 from pyshape.arrays import Array
 from pyshape.constants import ROWS_PER_CELL
 from pyshape.errors import InputError, PyshapeWarning
-from pyshape.inputs.columns.column import (
-    Column,
-    as_numbers,
-    read_column,
-    refuse_non_finite,
-)
+from pyshape.inputs.columns.column import Column, as_numbers, read_column, refuse_non_finite
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.model import Model

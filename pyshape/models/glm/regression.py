@@ -1,6 +1,6 @@
 """Logit, probit and Poisson fits.
 
-At the maximum, one more weighted regression has the fit's coefficients and its influences.
+At the maximum, the working regression of `Scoring` has the fit's coefficients and its sandwich.
 """
 
 import math
@@ -19,7 +19,7 @@ from pyshape.models.glm.family import Family
 from pyshape.models.glm.scoring import Scoring
 from pyshape.models.glm.separation import refuse_separating_controls
 
-UNSETTLED_INDEX = 1.0  # With a larger standard error, a fitted chance may be off threefold.
+_UNSETTLED_INDEX = 1.0  # With a larger standard error, a fitted chance may be off threefold.
 
 
 class LikelihoodRegression(Regression):
@@ -34,13 +34,13 @@ class LikelihoodRegression(Regression):
         if coarser is None:
             refuse_separating_controls(family, sample)
         self.family, scoring = family, Scoring(family, sample, basis, hc)
-        index, self._terms = scoring.maximise(coarser.index if coarser else None)
-        super().__init__(scoring.working_sample(index, self._terms), basis, hc)
+        index, terms = scoring.maximise(coarser.index if coarser else None)
+        super().__init__(scoring.working_sample(index, terms), basis, hc)
         self.index = index
-        self.sample, self._left = sample, super().influences.degrees_of_freedom
+        self.sample, degrees = sample, super().influences.degrees_of_freedom
         # Pearson's dispersion, as a ratio of sums, which one surprising event cannot dominate.
-        squares = sample.mean(self._terms.score**2) * sample.size / self._left
-        self._spread = math.sqrt(squares) / sample.mean(self._terms.information)
+        squares = sample.mean(terms.score**2) * sample.size / degrees
+        self._spread = math.sqrt(squares) / sample.mean(terms.information)
         self._needs_guard = hc.floors_variances and not self._is_settled(scoring.held)
         self._factors, self.notes = sample.once(family.dispersion)
 
@@ -57,31 +57,29 @@ class LikelihoodRegression(Regression):
             plain = replace(plain, residual_spread=spread)
         elif not self._needs_guard:
             return plain
-        return replace(plain, block=self._dispersed_block, quick_covariance=None)
+        return replace(plain, block=self._adjusted_block, quick_covariance=None)
 
     def _is_settled(self, held: HeldDesign | None) -> bool:
         """Whether it is quick to see that the guard on the residuals would change none."""
         if held is None:
             return False
-        largest = held.turned(self.solution.whitener).squared_lengths.max()
-        return bool(self._spread**2 * largest <= UNSETTLED_INDEX**2)
+        largest = held.transformed(self.solution.whitener).squared_lengths.max()
+        return bool(self._spread**2 * largest <= _UNSETTLED_INDEX**2)
 
-    def _guarded_block(self, rows: Rows) -> Block:
-        """Where there are no events the index can sink far, and take the residuals with it.
+    def _adjusted_block(self, rows: Rows) -> Block:
+        """Residuals times the root of any overdispersion, after a guard of our own.
 
-        Rows at a bound whose index the data leave unsettled get a typical residual.
+        Where there are no events the index can sink far, and take the residuals with it. So rows at
+        a bound whose index has a large standard error get at least a typical residual.
         """
-        effects, residuals, hat = self._block(rows)
-        weights, y = self.design.sample.weights_of(rows), self.sample.y.values[rows]
-        variances = self._spread**2 * np.einsum("km,km->m", hat, hat) / weights
-        at_bound = ~self.family.off_bounds(y).all(axis=0)
-        least = self._spread * np.sqrt(self.sample.weights_of(rows))
-        guarded = np.copysign(np.maximum(np.abs(residuals), least), residuals)
-        unsettled = at_bound & (variances > UNSETTLED_INDEX**2)
-        return Block(effects, np.where(unsettled, guarded, residuals), hat)
-
-    def _dispersed_block(self, rows: Rows) -> Block:
-        block = self._guarded_block(rows) if self._needs_guard else self._block(rows)
-        if self._factors is None:
-            return block
-        return block._replace(residuals=block.residuals * np.sqrt(self._factors[rows]))
+        regressors, residuals, hat = self._block(rows)
+        if self._needs_guard:
+            weights, y = self.design.sample.weights_of(rows), self.sample.y.values[rows]
+            variances = self._spread**2 * np.einsum("km,km->m", hat, hat) / weights
+            at_bound = ~self.family.off_bounds(y).all(axis=0)
+            least = self._spread * np.sqrt(self.sample.weights_of(rows))
+            guarded = np.copysign(np.maximum(np.abs(residuals), least), residuals)
+            residuals = np.where(at_bound & (variances > _UNSETTLED_INDEX**2), guarded, residuals)
+        if self._factors is not None:
+            residuals = residuals * np.sqrt(self._factors[rows])
+        return Block(regressors, residuals, hat)

@@ -1,4 +1,4 @@
-"""Maximise a likelihood by Fisher's scoring, which is repeated weighted least squares."""
+"""Fisher's scoring, or iteratively reweighted least squares (McCullagh and Nelder, 1989)."""
 
 from dataclasses import replace
 
@@ -17,10 +17,11 @@ from pyshape.models.glm.separation import separation
 from pyshape.progress import steps
 
 _MOST_STEPS, _MOST_HALVINGS = 100, 40
-_SETTLED, _SAFE_STEP, _MARCHING = 1e-7, 0.5, 0.05  # Changes of the index.
-_NO_GAIN = 1e-11  # Of the likelihood, against the information.
-_LEAST_INFORMATION = 1e-13  # Of the mean. It bounds the steps, and leaves their limit as it is.
-_TAME = 12  # An index with a wider range is a risky start for another fit.
+# Largest changes of the index: one that ends the search, one that may diverge, one that may lose.
+_CONVERGED, _DIVERGING, _SAFE_STEP = 1e-7, 0.05, 0.5
+_NO_GAIN = 1e-11  # A gain in the log likelihood, over the mean information.
+_LEAST_INFORMATION = 1e-13  # Over its mean. This bounds the steps, and does not move the maximum.
+_WIDEST_START = 12  # An index with a wider range is a risky start for another fit.
 
 
 class Scoring:
@@ -33,7 +34,7 @@ class Scoring:
 
     def maximise(self, start: Array | None = None) -> tuple[Array, Terms]:
         """The index of each row, and its terms."""
-        if start is None or np.ptp(start - self.offset) >= _TAME:
+        if start is None or np.ptp(start - self.offset) >= _WIDEST_START:
             start = self._start()
         sample, index = self.sample, start
         terms = self.family.terms(sample.y.values, index)
@@ -47,19 +48,19 @@ class Scoring:
                     raise
                 break  # Only vanishing weights can spoil columns that were sound.
             size = float(np.abs(step).max())
-            if count and size > _MARCHING:
-                # Under separation the likelihood settles while some indexes march on.
+            if count and size > _DIVERGING:
+                # Under separation the likelihood converges while some indexes diverge.
                 if sample.mean(terms.information * step**2) < no_gain:
                     break
                 if size > _SAFE_STEP:
-                    step = self._uphill(index, step, no_gain)
+                    step = self._halve_step(index, step, no_gain)
             index = index + step
             terms = self.family.terms(sample.y.values, index)
             # The next step should shrink at least as this one did. The first tells nothing of that.
-            if count and size < _MARCHING and size**2 <= _SETTLED * max(before, size):
+            if count and size < _DIVERGING and size**2 <= _CONVERGED * max(before, size):
                 return index, terms
             before = size
-        raise separation(sample, np.abs(step) > _MARCHING)
+        raise separation(sample, np.abs(step) > _DIVERGING)
 
     def working_sample(self, index: Array, terms: Terms) -> Sample:
         """The one whose least-squares fit is the next step."""
@@ -75,6 +76,7 @@ class Scoring:
         return self.family.link((sample.y.values + rate * exposure) / 2)
 
     def _working(self, index: Array, terms: Terms) -> tuple[Array, Array]:
+        """The working response η + score / information, and the weights w × information."""
         mean = self.sample.mean(terms.information)
         information = np.maximum(terms.information, _LEAST_INFORMATION * mean)
         return index - self.offset + terms.score / information, self.weights * information / mean
@@ -88,7 +90,7 @@ class Scoring:
         parts = (fit.curve(rows) + fit.control_effects(rows) for rows in fit.design.row_blocks())
         return np.concatenate(list(parts)) + self.offset
 
-    def _uphill(self, index: Array, step: Array, slack: float) -> Array:
+    def _halve_step(self, index: Array, step: Array, tolerance: float) -> Array:
         """A long step may overshoot, or overflow, so it is halved until it gains."""
 
         def loss(at: Array) -> float:
@@ -97,7 +99,7 @@ class Scoring:
 
         start = loss(index)
         for _ in range(_MOST_HALVINGS):
-            if loss(index + step) <= start + slack:
+            if loss(index + step) <= start + tolerance:
                 break
             step = step / 2
         return step

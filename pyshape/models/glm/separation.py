@@ -1,4 +1,4 @@
-"""Say why a likelihood has no maximum: somewhere the outcome can be predicted without error."""
+"""Separation (Albert and Anderson, 1984): y is predicted exactly, so there is no maximum."""
 
 from itertools import combinations
 
@@ -78,13 +78,13 @@ def refuse_separating_controls(family: Family, sample: Sample) -> None:
             )
 
 
-def separation(sample: Sample, marching: Array) -> SeparationError:
-    """``marching`` marks the rows whose index has no limit."""
+def separation(sample: Sample, diverging: Array) -> SeparationError:
+    """``diverging`` marks the rows whose index has no limit."""
     where = ""
-    if marching.any():
+    if diverging.any():
         x = sample.x[0]
-        low, high = (x.name_point(end(x.values[marching])) for end in (np.min, np.max))
-        count = int(sample.counts_of(slice(None))[marching].sum())
+        low, high = (x.name_point(end(x.values[diverging])) for end in (np.min, np.max))
+        count = int(sample.counts_of(slice(None))[diverging].sum())
         where = f" in {count:,} rows, " + (f"at {low}" if low == high else f"from {low} to {high}")
     if len(sample.fixed_effects) > 2:
         where += " (as three or more sets of `fixed_effects` can together; if so, leave one out)"

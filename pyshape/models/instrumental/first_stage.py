@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from pyshape.inputs.sample import Sample
 Columns = Callable[[Rows], Array]
 
 _DEGREE = 3
-_STRONGEST = 1e12  # An instrument that is the regressor leaves only rounding.
+_STRONGEST = 1e12  # A cap on F: an instrument that is the regressor leaves only rounding.
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class AdditiveBasis:
 
 
 class FirstStage:
-    """Least squares on the instruments. Its ``effects`` span them, net of the controls."""
+    """Least squares on the instruments. Its blocks' regressors Z are orthonormal."""
 
     def __init__(
         self, sample: Sample, instruments: tuple[Regressor, ...], functions: int, hc: Corrections
@@ -65,21 +64,22 @@ class FirstStage:
             Spline.at_values(z) if z.is_coded else Spline.at_quantiles(z, self.knots, _DEGREE)
             for z in instruments
         )
-        self.sample, self.hc = sample, hc
+        self.hc = hc
         try:
             self.fit = Regression(replace(sample, x=instruments), AdditiveBasis(splines), hc)
         except InputError as error:
             raise InputError(f"In the first stage, on the `instruments`: {error}") from None
         self.influences = replace(self.fit.influences, sample=sample, quick_covariance=None)
         self.rank = self.influences.curve_rank
+        self.constant = self.fit.constant_direction[: self.rank]
 
     def project(self, columns: Columns) -> Array:
-        """The coordinates, by functions, of weighted functions that a block of rows gives."""
+        """Z'v, for the weighted columns v that ``columns`` gives for a block of rows."""
         parts = self.fit.design.row_blocks()
         return np.asarray(sum(self.influences.block(r).effects @ columns(r).T for r in parts))
 
     def covariance(self, residuals: Columns) -> tuple[Array, int]:
-        """That of the coordinates if these were the errors, and the units that it rests on."""
+        """The covariance of Z'e if these were the errors e, and the units that it rests on."""
 
         def block(rows: Rows) -> Block:
             return self.influences.block(rows)._replace(residuals=residuals(rows))
@@ -88,9 +88,9 @@ class FirstStage:
         return noise.score_covariance, noise.n_units
 
     def strength(self, function: Columns) -> float:
-        """The effective F of Montiel Olea and Pflueger (2013), for a centred function of x.
+        """The effective F of Montiel Olea and Pflueger (2013): π'π / tr Var(π), with π = Z'v.
 
-        The function is net of the controls. With equal variances this is the usual F.
+        v is a centred function of x, net of the controls. With equal variances this is the usual F.
         """
         explained = self.project(function)
         covariance, _ = self.covariance(
@@ -98,10 +98,6 @@ class FirstStage:
         )
         noise = covariance.trace() - self.constant @ covariance @ self.constant
         return min(float(explained @ explained) / max(noise, 1e-300), _STRONGEST)
-
-    @cached_property
-    def constant(self) -> Array:
-        return self.fit.constant_direction[: self.rank]
 
 
 def _refuse_among_controls(instruments: tuple[Regressor, ...], sample: Sample) -> None:

@@ -11,11 +11,7 @@ from pyshape.errors import InputError, PyshapeWarning, WeakInstrumentWarning
 from pyshape.estimators.fitted import FitOptions, Fitted
 from pyshape.inference.decision import SecondOpinion
 from pyshape.inference.estimate import Drawn
-from pyshape.inputs.columns.column import (
-    Column,
-    read_column,
-    refuse_numbers_as_text,
-)
+from pyshape.inputs.columns.column import Column, read_column, refuse_numbers_as_text
 from pyshape.inputs.columns.regressor import Regressor, take_regressor
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.dataset import Dataset

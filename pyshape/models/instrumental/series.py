@@ -23,9 +23,8 @@ _LINE = (
     "The fit is a straight line, which shows only the curve's average direction. An instrument "
     "with two values identifies no more."
 )
-
-INSTRUMENTED_SIEVES = ((2, 0), (3, 0), (3, 1), (3, 3))  # Degree and knots; noise grows fast.
-WEAK_FIRST_STAGE = 10  # The usual bar for F: below it, a fit leans toward least squares.
+_SIEVES = ((2, 0), (3, 0), (3, 1), (3, 3))  # Degree and knots: few, as the noise grows fast.
+WEAK_FIRST_STAGE = 10  # Staiger and Stock's (1997) bar for F, under which 2SLS leans to OLS.
 
 
 class _SmallSieve:
@@ -92,7 +91,7 @@ def fit_instrumented(
 def _choose_sieve(
     sample: Sample, instruments: tuple[Regressor, ...], options: FitOptions
 ) -> tuple[Sieve, TwoStageRegression]:
-    """The largest that the instruments identify well; else a parabola, or failing that a line."""
+    """Our own rule: the largest that is identified well; else a parabola, or else a line."""
 
     def fitted(degree: int, knots: int) -> tuple[Sieve, TwoStageRegression]:
         sieve = read_sieve(degree, knots, sample)
@@ -100,7 +99,7 @@ def _choose_sieve(
 
     if not is_auto(options.knots):
         return fitted(options.degree, options.knots)
-    candidates: tuple[tuple[Any, int], ...] = INSTRUMENTED_SIEVES
+    candidates: tuple[tuple[Any, int], ...] = _SIEVES
     if options.degree is not None:
         candidates = tuple(dict.fromkeys((options.degree, knots) for _, knots in candidates))
     try:
@@ -123,11 +122,9 @@ def _weakness(name: str, first_stage: dict[str, Any]) -> list[PyshapeWarning]:
     f, weakest = first_stage["f"], first_stage["weakest_f"]
     if min(f, weakest) >= WEAK_FIRST_STAGE:
         return []
-    what = (
-        f"{name} (first-stage F = {f:.3g}"
-        if f < WEAK_FIRST_STAGE
-        else (f"the bends of a curve in {name} (F = {weakest:.3g} for the weakest function")
-    )
+    what = f"the bends of a curve in {name} (F = {weakest:.3g} for the weakest function"
+    if f < WEAK_FIRST_STAGE:
+        what = f"{name} (first-stage F = {f:.3g}"
     return [
         WeakInstrumentWarning(
             f"The instruments are weak for {what}, under {WEAK_FIRST_STAGE}). The fit leans toward "

@@ -22,7 +22,11 @@ class UnidentifiedError(InputError):
 
 
 class TwoStageRegression(Regression):
-    """In orthonormal coordinates net of the controls, it is a small correction of least squares."""
+    """Least squares plus a correction, in orthonormal X and Z that are net of the controls.
+
+    With Z'X = U Σ V' and the least-squares residuals e, the correction is V Σ⁻¹ U'Z'e. So the
+    bread is V Σ⁻¹, and the regressors in the scores are Z U.
+    """
 
     def __init__(
         self, sample: Sample, instruments: tuple[Regressor, ...], basis: Basis, hc: Corrections
@@ -30,39 +34,29 @@ class TwoStageRegression(Regression):
         super().__init__(sample, basis, hc)
         self.first = first = FirstStage(sample, instruments, basis.size, hc)
         rank = self.solution.bread.shape[1]
-        projected = first.project(self._functions_and_residuals)
+        projected = first.project(lambda rows: np.vstack(self._block(rows)[:2]))  # Z'[X e]
         # The singular values are the canonical correlations of the two bases.
-        self._turn, correlations, self._canonical = np.linalg.svd(
-            projected[:, :rank], full_matrices=False
-        )
+        self._u, correlations, self._vt = np.linalg.svd(projected[:, :rank], full_matrices=False)
         if (found := int(np.sum(correlations > DEPENDENT_CONTROL))) < rank:
+            fix = "Use a lower `degree` or fewer `knots`." if found > 1 else "They must vary more."
             raise UnidentifiedError(
-                f"Beside the controls, the `instruments` "
-                f"{listing(z.name for z in instruments)} identify {found} of the curve's "
-                f"{rank} functions, counting the constant. "
-                + (
-                    "Use a lower `degree` or fewer `knots`."
-                    if found > 1
-                    else "They must vary more."
-                )
+                f"Beside the controls, the `instruments` {listing(z.name for z in instruments)} "
+                f"identify {found} of the curve's {rank} functions, counting the constant. {fix}"
             )
-        self._inverse = self._canonical.T / correlations
-        self._change = self._inverse @ self._turn.T @ projected[:, rank]
+        self._inverse = self._vt.T / correlations
+        self._change = self._inverse @ self._u.T @ projected[:, rank]
         self.coefficients = self.coefficients + self.solution.bread @ self._change
 
-    def _functions_and_residuals(self, rows: Rows) -> Array:
-        return np.vstack(self._block(rows)[:2])
-
     def residuals(self, rows: Rows) -> Array:
-        effects, residuals, _ = self._block(rows)
-        return residuals - self._change @ effects
+        regressors, residuals, _ = self._block(rows)
+        return residuals - self._change @ regressors
 
     @property
     def influences(self) -> Influences:
         influences = super().influences
         if absorbed := influences.absorbed:
             constant, rank = absorbed.constant.copy(), len(self._change)
-            constant[:rank] = self._turn.T @ self.first.constant
+            constant[:rank] = self._u.T @ self.first.constant
             influences = replace(influences, absorbed=absorbed._replace(constant=constant))
         squares = self.solution.residual_norm**2 + self._change @ self._change
         return replace(
@@ -75,9 +69,9 @@ class TwoStageRegression(Regression):
         )
 
     def _second_stage_block(self, rows: Rows) -> Block:
-        effects = self._turn.T @ self.first.influences.block(rows).effects
-        controls = self._block(rows).hat[len(effects) :]
-        return Block(effects, self.residuals(rows), np.vstack([effects, controls]))
+        regressors = self._u.T @ self.first.influences.block(rows).effects
+        controls = self._block(rows).hat[len(regressors) :]
+        return Block(regressors, self.residuals(rows), np.vstack([regressors, controls]))
 
     def net_outcome(self, rows: Rows) -> Array:
         return self.curve(rows) + self.residuals(rows) / np.sqrt(self.sample.weights_of(rows))
@@ -89,8 +83,8 @@ class TwoStageRegression(Regression):
 
     @cached_property
     def weakest_strength(self) -> float:
-        """For the function that the instruments predict worst, as in Cragg and Donald's test."""
-        return self._strength_along(self._canonical[-1])
+        """F for the function that the instruments predict worst, as in Cragg and Donald (1993)."""
+        return self._strength_along(self._vt[-1])
 
     def _strength_along(self, direction: Array) -> float:
         constant = self.constant_direction[: len(direction)]

@@ -1,4 +1,4 @@
-"""Find a gap in y near a quantile.
+"""Our own guard against a gap in the distribution of y near a quantile.
 
 A fitted value may jump across it, and then takes the density of the hump where it lands for its
 own. Its residuals move with it, so the gap shows only in those about a smooth mean.
@@ -19,9 +19,9 @@ from pyshape.estimators.splines.sieve import read_sieve
 from pyshape.inputs.sample import Sample
 from pyshape.models.quantile.residual_density import ROWS_PER_SPREAD
 
-GAP_RATIO = 6  # and one with a smaller t ratio may be chance, among so many places.
-WINSORISED = 0.025  # With this share tamed at each end, heavy tails leave a mean steady.
 GAP_DEPTH = 1.5  # A shallower valley in the density of y does a quantile no harm.
+_GAP_RATIO = 6  # A valley with a smaller t ratio may be chance, among so many places.
+_WINSORISED = 0.025  # With this share clipped at each end, heavy tails leave a mean steady.
 
 
 class AboutMean(NamedTuple):
@@ -31,15 +31,15 @@ class AboutMean(NamedTuple):
 
 
 def about_mean(sample: Sample, groups: list[Array]) -> AboutMean | None:
-    y, tamed = sample.y.values, np.empty(sample.nobs)
+    y, clipped = sample.y.values, np.empty(sample.nobs)
     for rows in groups:
-        tamed[rows] = np.clip(y[rows], *np.quantile(y[rows], [WINSORISED, 1 - WINSORISED]))
+        clipped[rows] = np.clip(y[rows], *np.quantile(y[rows], [_WINSORISED, 1 - _WINSORISED]))
     basis = read_sieve(None, "auto", sample).basis(sample.x)
     try:
-        fit = Regression(replace(sample, y=replace(sample.y, values=tamed)), basis, HC[0])
+        fit = Regression(replace(sample, y=replace(sample.y, values=clipped)), basis, HC[0])
     except InputError:  # The user's own, smaller spline may still be fitted.
         return None
-    residuals = y - tamed + np.concatenate([fit.misses(rows) for rows in fit.design.row_blocks()])
+    residuals = y - clipped + np.concatenate([fit.misses(rows) for rows in fit.design.row_blocks()])
     spreads = np.array([np.quantile(np.abs(residuals[rows]), 0.75) for rows in groups])
     standardised = [residuals[rows] / spread for rows, spread in zip(groups, spreads, strict=True)]
     return AboutMean(np.sort(np.concatenate(standardised)), spreads)
@@ -57,7 +57,7 @@ def densities_across_gap(found: AboutMean, quantile: float, rows_per_value: floa
     widths = ordered[starts + run] - ordered[starts]
     # With a single hump, no run is much wider than some run on each side of it.
     beside = np.maximum(np.minimum.accumulate(widths), np.minimum.accumulate(widths[::-1])[::-1])
-    is_gap = widths > beside * max(GAP_DEPTH, math.exp(GAP_RATIO / math.sqrt(run)))
+    is_gap = widths > beside * max(GAP_DEPTH, math.exp(_GAP_RATIO / math.sqrt(run)))
     if not (is_gap & (starts + run > reach[0]) & (starts < reach[-1])).any():
         return None
     centre, *reached = np.quantile(ordered, [quantile, *shares])

@@ -42,17 +42,18 @@ class HeldEffects:
         """The function that takes v to coefficients b with Z'WZ b = Z'v, for Z = [X D]."""
         # The ridge of `HeldDesign.solver`, for an orthonormal basis of Z.
         weights = weights + RIDGE * (weights @ self.squared_lengths) * self.weights
-        turn, roots = self.held.turn, np.sqrt(self.totals(weights))
+        transform, roots = self.held.transform, np.sqrt(self.totals(weights))
         scaled = self.level_sums(weights) / roots[:, None]
-        system = self.held.cross_products(weights) - turn.T @ (scaled.T @ scaled) @ turn
+        system = self.held.cross_products(weights) - transform.T @ (scaled.T @ scaled) @ transform
         # X and D both span the constant. This term leaves it to D.
-        overall = roots @ scaled @ turn
+        overall = roots @ scaled @ transform
         system += np.outer(overall, overall) / (roots @ roots)
 
         def solve(values: Array) -> Array:
             of_levels = self.totals(values) / roots
-            slopes = np.linalg.solve(system, self.held.sums(values) - of_levels @ scaled @ turn)
-            return np.concatenate([slopes, (of_levels - scaled @ (turn @ slopes)) / roots])
+            within = self.held.sums(values) - of_levels @ scaled @ transform
+            slopes = np.linalg.solve(system, within)
+            return np.concatenate([slopes, (of_levels - scaled @ (transform @ slopes)) / roots])
 
         return solve
 
@@ -60,16 +61,16 @@ class HeldEffects:
     def squared_lengths(self) -> Array:
         """Each row's leverage over its weight: |x - x̄|² + 1 / W, with x̄ and W of its level."""
         means = self.means(self.weights)
-        products = self._by_level @ (means @ self.held.turn.T).ravel()
+        products = self._by_level @ (means @ self.held.transform.T).ravel()
         of_levels = 1 / self.level_weights + np.square(means).sum(axis=1)
         return self.held.squared_lengths - 2 * products + of_levels[self.codes]
 
     def means(self, weights: Array) -> Array:
-        """Those of X, levels by columns."""
-        return self.level_sums(weights) @ self.held.turn / self.totals(weights)[:, None]
+        """The weighted means of X, levels by columns."""
+        return self.level_sums(weights) @ self.held.transform / self.totals(weights)[:, None]
 
     def level_sums(self, weights: Array) -> Array:
-        """D'W times the held matrix, before its turn."""
+        """D'W times the held matrix, before its transform."""
         return (self._transposed @ weights).reshape(len(self.level_weights), -1)
 
 
@@ -77,27 +78,27 @@ class Partialled:
     """What is left of X by its fit on the centred dummies, when rows are weighted by density.
 
     By the theorem of Frisch, Waugh and Lovell, Powell's sandwich on these columns is the block
-    for X of the sandwich on X and the dummies. ``turn`` makes them orthonormal again.
+    for X of the sandwich on X and the dummies. ``transform`` makes them orthonormal again.
     """
 
     def __init__(self, effects: HeldEffects, density_weights: Array) -> None:
         self._effects, self._explained = effects, _explained(effects, density_weights)
         self._beyond_hat = _explained(effects, effects.weights) - self._explained
         root = np.linalg.cholesky(self._products(effects.weights))
-        self.turn = np.linalg.inv(root).T
+        self.transform = np.linalg.inv(root).T
 
     def cross_products(self, weights: Array) -> Array:
-        return self.turn.T @ self._products(weights) @ self.turn
+        return self.transform.T @ self._products(weights) @ self.transform
 
     def block(self, hat: Array, rows: Rows) -> Array:
         """Columns by rows, from those of least squares. Both carry the roots of the weights."""
         codes, weights = self._effects.codes[rows], self._effects.weights[rows]
-        return self.turn.T @ (hat + self._beyond_hat[codes].T * np.sqrt(weights))
+        return self.transform.T @ (hat + self._beyond_hat[codes].T * np.sqrt(weights))
 
     def _products(self, weights: Array) -> Array:
         """(X - DE)'W(X - DE), with E what is explained in each level."""
         effects, explained = self._effects, self._explained
-        mixed = explained.T @ effects.level_sums(weights) @ effects.held.turn
+        mixed = explained.T @ effects.level_sums(weights) @ effects.held.transform
         of_levels = (explained.T * effects.totals(weights)) @ explained
         return effects.held.cross_products(weights) - mixed - mixed.T + of_levels
 

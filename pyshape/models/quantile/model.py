@@ -13,9 +13,7 @@ from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
-from pyshape.inputs.columns.column import (
-    Column,
-)
+from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.model import Model
 from pyshape.inputs.options import probability

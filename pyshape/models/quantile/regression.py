@@ -1,4 +1,11 @@
-"""Quantile regression, with Powell's covariance, which lets the spread of y vary."""
+"""Quantile regression, with Powell's (1991) sandwich, which lets the spread of y vary.
+
+For weights w, residuals e, and a kernel estimate f of each row's density at zero:
+
+    bread = (Σ w f x x')⁻¹,  meat = q (1 - q) Σ w² x x'.
+
+Dependent rows add the cross products of their scores w ψ x to the meat, where ψ = q - 1{e < 0}.
+"""
 
 import math
 from dataclasses import replace
@@ -31,14 +38,14 @@ from pyshape.models.quantile.residual_density import (
     neighbouring_rows,
     pooled_densities,
 )
-from pyshape.models.quantile.ties import limit_doubts, refuse_heavy_ties, without_ties
+from pyshape.models.quantile.ties import censoring_warnings, refuse_heavy_ties, without_ties
 
-_ON_THE_FIT = 1e-6  # Of a typical residual.
-_MOST_EFFECTS_PER_ERROR = 5  # In simulations, a bias first showed in the test's size above this.
-_NO_DENSITY = 1e-10  # Of a typical level's. With less, the sandwich is lost in rounding.
+_THIN_ROWS_PER_COLUMN = 2  # With fewer on its thin side, a quantile fit follows the extremes.
+_ON_THE_FIT = 1e-6  # A residual under this share of the median one counts as zero.
+_NO_DENSITY = 1e-10  # A level's density, against the median. Below it, the bread is all rounding.
 _MOST_LEVELS_AS_DUMMIES = 200  # So few cost little, and let a large sample merge its far rows.
-_FEW_LEVELS = 50  # The midpoints of so few hardly change the density of the residuals.
-THIN_ROWS_PER_COLUMN = 2  # With fewer on its thin side, a quantile fit follows the extremes.
+_FEW_LEVELS = 50  # With more in a set, the density needs `from_far_side`.
+_MOST_EFFECTS_PER_ERROR = 5  # In simulations, a bias first showed in the test's size above this.
 
 
 class QuantileRegression(Regression):
@@ -53,7 +60,7 @@ class QuantileRegression(Regression):
         self.sample, whitener, absorber = sample, self.solution.whitener, self.design.absorber
         _check_room(sample, whitener.shape[1] + (absorber.rank if absorber else 0))
         self._window = hall_sheather_window(quantile, sample.size)
-        self.warnings += limit_doubts(sample, self._window, self._groups)
+        self.warnings += censoring_warnings(sample, self._window, self._groups)
         self.warnings += sample.once(_bias_warnings, quantile)
         if untied:
             self.notes.append(
@@ -97,7 +104,7 @@ class QuantileRegression(Regression):
 
     @cached_property
     def _scores(self) -> Array:
-        """A row on the fit is on neither side. It gets the typical size, with alternating signs."""
+        """ψ. A row on the fit is on neither side, so we give it ±√(q (1 - q)), alternately."""
         scores, on = self.quantile - (self._residuals < 0), np.flatnonzero(~self._is_off)
         signs = np.empty(len(on))
         signs[np.argsort(self.sample.x[0].values[on])] = (-1.0) ** np.arange(len(on))
@@ -116,7 +123,7 @@ class QuantileRegression(Regression):
         if largest := _largest_set(self.sample, _FEW_LEVELS):
             residuals = from_far_side(residuals * is_off, largest.values)
         weights, window = self._weights, self._window
-        return local_densities(residuals, weights, window, self._groups, is_off, self._slack)
+        return local_densities(residuals, weights, window, self._groups, is_off, self._one_minus_h)
 
     def _mean_density(self, rows: Array) -> float:
         return float(np.average(self._densities[rows], weights=self._weights[rows]))
@@ -124,13 +131,12 @@ class QuantileRegression(Regression):
     def _allow_for_gap(self, caps: Array) -> None:
         """Lower each group's density to its cap. Mere heaps make small gaps, and no warning."""
         kept = caps / np.maximum(caps, [self._mean_density(rows) for rows in self._groups])
+        done = ""
         if self.hc.has_local_density:
+            done = "The errors were widened, but only roughly. "
             for rows, share in zip(self._groups, kept, strict=True):
                 self._densities[rows] *= share
         if np.median(kept) < 1 / GAP_DEPTH:
-            done = (
-                "The errors were widened, but only roughly. " if self.hc.has_local_density else ""
-            )
             self.warnings.append(
                 PyshapeWarning(
                     f"{self.sample.y.name!r} has a gap between two humps near its "
@@ -140,7 +146,7 @@ class QuantileRegression(Regression):
             )
 
     def _allow_for_humps(self, basis: Basis) -> None:
-        """A local quantile may land on a hump of y, whose density says nothing of its error."""
+        """Our own cap: a local quantile may land on a mode of y, and so look too precise."""
         groups = self._groups
         if isinstance(basis, Cells):
             cell = cell_of(self.sample.x[0].values, basis.lows)
@@ -153,16 +159,17 @@ class QuantileRegression(Regression):
     @property
     def influences(self) -> Influences:
         variance = self.quantile * (1 - self.quantile)
-        slope = self._columns.cross_products(self._weights * self._densities)
+        jacobian = self._columns.cross_products(self._weights * self._densities)
+        # `Noise` sums w² ψ² x x'. This brings that to the meat.
         surplus = self._columns.cross_products(self._weights**2 * (variance - self._scores**2))
         if self.sample.is_weighted and self.hc.floors_variances:
             # Weights may depend on y. The variance q (1 - q) is then only a floor.
             surplus = positive_part(surplus)
         to_curve = self.solution.whitener[: len(self.coefficients)]
         if isinstance(self._columns, Partialled):
-            to_curve = to_curve @ self._columns.turn
+            to_curve = to_curve @ self._columns.transform
         try:
-            bread = np.linalg.solve(slope, to_curve.T).T
+            bread = np.linalg.solve(jacobian, to_curve.T).T
         except np.linalg.LinAlgError:
             raise InputError(
                 f"The spread of {self.sample.y.name!r} differs too much between ranges for the "
@@ -174,14 +181,14 @@ class QuantileRegression(Regression):
             bread=bread,
             block=self._scored_block,
             residual_spread=math.sqrt(variance),
-            quick_covariance=self._light_covariance,
+            quick_covariance=self._meat_of_light_rows,
             known_surplus=surplus,
             errors=None,
         )
 
     @cached_property
     def _columns(self) -> HeldDesign | Partialled:
-        """The orthonormal columns of the sandwich."""
+        """The x of the sandwich, in orthonormal coordinates."""
         if self._effects is None:
             return self._held
         weights = self._weights * self._densities
@@ -195,24 +202,24 @@ class QuantileRegression(Regression):
         return Partialled(self._effects, weights)
 
     @cached_property
-    def _slack(self) -> Array:
+    def _one_minus_h(self) -> Array:
         return np.abs(1 - self._weights * (self._effects or self._held).squared_lengths)
 
     @cached_property
     def _weighted_scores(self) -> Array:
-        # The typical score of a row on the fit has lost nothing that `hc` need make up for.
-        shrunk = np.where(self._is_off, 1, self._slack**self.hc.leverage_power)
+        # A row on the fit needs no correction for leverage, so this cancels the one to come.
+        shrunk = np.where(self._is_off, 1, self._one_minus_h**self.hc.leverage_power)
         return self._scores * shrunk * np.sqrt(self._weights)
 
     def _scored_block(self, rows: Rows) -> Block:
-        effects = hat = self._block(rows).hat
+        regressors = hat = self._block(rows).hat
         if isinstance(self._columns, Partialled):
-            effects = self._columns.block(hat, rows)
-        return Block(effects, self._weighted_scores[rows], hat)
+            regressors = self._columns.block(hat, rows)
+        return Block(regressors, self._weighted_scores[rows], hat)
 
-    def _light_covariance(self, power: float) -> tuple[Array, Array]:
-        is_heavy = self._slack < 1 - HIGH_LEVERAGE
-        corrected = self._weighted_scores / np.where(is_heavy, 1, self._slack) ** power
+    def _meat_of_light_rows(self, power: float) -> tuple[Array, Array]:
+        is_heavy = self._one_minus_h < 1 - HIGH_LEVERAGE
+        corrected = self._weighted_scores / np.where(is_heavy, 1, self._one_minus_h) ** power
         covariance = self._columns.cross_products(self._weights * corrected**2 * ~is_heavy)
         return covariance, is_heavy.nonzero()[0]
 
@@ -243,9 +250,9 @@ def _bias_warnings(sample: Sample, q: float) -> list[PyshapeWarning]:
     error is in proportion to √(q (1 - q) / n). So their ratio grows with L / √(n q (1 - q)).
     """
     weights = sample.weights_of(slice(None))
-    worth = weights.mean() ** 2 / np.mean(weights**2)  # Unequal weights act like fewer rows.
+    efficiency = weights.mean() ** 2 / np.mean(weights**2)  # Kish's effective size, over n.
     for effects, size, where in effects_by_range(sample):
-        if effects > _MOST_EFFECTS_PER_ERROR * math.sqrt(worth * size * q * (1 - q)):
+        if effects > _MOST_EFFECTS_PER_ERROR * math.sqrt(efficiency * size * q * (1 - q)):
             return [
                 PyshapeWarning(
                     f"With {effects:,} fixed effects on {size:,} rows{where}, the "
@@ -259,7 +266,7 @@ def _bias_warnings(sample: Sample, q: float) -> list[PyshapeWarning]:
 
 
 def _check_room(sample: Sample, columns: int) -> None:
-    if sample.effective_size < THIN_ROWS_PER_COLUMN * columns:
+    if sample.effective_size < _THIN_ROWS_PER_COLUMN * columns:
         raise InputError(
             f"Too few rows for the {sample.model.estimand}: about {sample.effective_size:.0f} lie "
             f"on its thin side, for {columns} basis functions and controls. Choose a `quantile` "

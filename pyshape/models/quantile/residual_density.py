@@ -1,4 +1,4 @@
-"""Each row's share in the density of a quantile fit's residuals at zero, by a Gaussian kernel."""
+"""The f of Powell's sandwich: φ(e / c) / c for each residual e, with a bandwidth c."""
 
 import math
 
@@ -10,13 +10,13 @@ from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
 
-_ERRORS_COVERED = 2.5  # About the critical value of a window.
+_ERRORS_COVERED = 2.5  # The z of Woodruff's interval: about the critical value of a window.
 _SPACING_MARGIN = 1.3  # The longer of two noisy spacings is too long even for normal noise.
 ROWS_PER_SPREAD = 40  # They give an interquartile range to about a fifth.
 
 
 def hall_sheather_window(quantile: float, size: int) -> Array:
-    """The shares of the rows below the two ends of their bandwidth."""
+    """q ± h, with h³ = 1.5 z(0.975)² φ(z)² / (n (2 z² + 1)), z = z(q) (Hall and Sheather, 1988)."""
     z = float(ndtri(quantile))
     squared_density = math.exp(-(z**2)) / (2 * math.pi)
     share = (ndtri(0.975) ** 2 * 1.5 * squared_density / (2 * z**2 + 1) / size) ** (1 / 3)
@@ -26,8 +26,8 @@ def hall_sheather_window(quantile: float, size: int) -> Array:
 
 
 def pooled_densities(residuals: Array, window: Array) -> Array:
-    """Powell's, with one bandwidth for all rows."""
-    return _kernel(residuals, _reach(window) * _spread(residuals, np.ones(len(residuals))))
+    """One bandwidth, (Φ⁻¹(q + h) - Φ⁻¹(q - h)) min(sd, IQR / 1.34), as in Koenker (2005)."""
+    return _kernel(residuals, _normal_width(window) * _spread(residuals, np.ones(len(residuals))))
 
 
 def local_densities(
@@ -36,31 +36,31 @@ def local_densities(
     window: Array,
     groups: list[Array],
     is_off: Array,
-    slack: Array,
+    one_minus_h: Array,
 ) -> Array:
-    """With a bandwidth for each group, from the rows that are off the fit.
+    """Our own variant, with a bandwidth for each group, from the rows that are off the fit.
 
     One bandwidth is too narrow where y is most spread out, and the rows on the fit then pass for
-    a high density. ``slack`` is one less each row's leverage.
+    a high density.
     """
-    # Where few rows near the fit decide a value, their kernel is noise: the group's mean helps.
-    near = np.ptp(window) / np.maximum(1 - slack, FITTED_EXACTLY)
-    trust, reach = is_off * near / (near + FEWEST_UNITS_PER_CELL), _reach(window)
+    # Where few rows near the fit decide a value, their kernel is shrunk to the group's mean.
+    near = np.ptp(window) / np.maximum(1 - one_minus_h, FITTED_EXACTLY)
+    own_share, reach = is_off * near / (near + FEWEST_UNITS_PER_CELL), _normal_width(window)
     spreads, densities = np.empty((2, len(residuals)))
     for rows in groups:
         off = rows[is_off[rows]]
         spreads[rows] = spread = _spread(residuals[off], weights[off])
         local = _kernel(residuals[rows] / spread, reach)
         typical = np.average(local[is_off[rows]], weights=weights[off])
-        densities[rows] = typical + trust[rows] * (local - typical)
-    # A kernel overstates the density in a long tail. The spacing of the residuals does not.
+        densities[rows] = typical + own_share[rows] * (local - typical)
+    # A kernel overstates the density in a long tail, so Siddiqui's (1960) quotient sets the level.
     ends = weighted_quantiles((residuals / spreads)[is_off], weights[is_off], window)
     level = np.ptp(window) / np.ptp(ends)
     return densities / spreads * (level / np.average(densities, weights=weights))
 
 
 def from_far_side(residuals: Array, codes: Array) -> Array:
-    """Each residual, measured from the nearest row of its level that is on the fit or across it.
+    """Our own device: each residual from the nearest row of its level on the fit or across it.
 
     The median of 24 rows is anywhere between the middle two, and the solver takes about the
     midpoint. That halves both their distances, which doubles the density of the residuals at zero.
@@ -74,13 +74,13 @@ def from_far_side(residuals: Array, codes: Array) -> Array:
 
 
 def greatest_density(residuals: Array, weights: Array, quantile: float) -> float:
-    """The most that is credible, given the order statistics that bound the quantile.
+    """Our own cap on the density, from the longer side of Woodruff's (1952) interval.
 
-    They give an interval that holds for any distribution (Woodruff, 1952). Its longer side counts.
+    That interval lies between two order statistics, and holds for any distribution.
     """
-    order, worth = np.argsort(residuals), weights.sum() ** 2 / (weights @ weights)
+    order, size = np.argsort(residuals), weights.sum() ** 2 / (weights @ weights)
     below = (weights[order].cumsum() - weights[order] / 2) / weights.sum()
-    reach = _ERRORS_COVERED / math.sqrt(worth * quantile * (1 - quantile))
+    reach = _ERRORS_COVERED / math.sqrt(size * quantile * (1 - quantile))  # On the logit scale.
     shares = expit(logit(quantile) + np.array([-reach, reach]))
     centre, *ends = np.interp([quantile, *shares], below, residuals[order])
     sparsity = float(np.max((ends - centre) / (shares - quantile)))
@@ -107,7 +107,7 @@ def _split(rows: Array, x: Array, count: int) -> list[Array]:
     return np.split(rows[order], cuts[1:])
 
 
-def _reach(window: Array) -> float:
+def _normal_width(window: Array) -> float:
     """The window's width for normal residuals of spread one."""
     return float(np.ptp(ndtri(window)))
 

@@ -9,8 +9,8 @@ from pyshape.constants import ROWS_PER_HEAPED_VALUE
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.inputs.sample import Sample
 
-_GOLDEN = (math.sqrt(5) - 1) / 2
-HEAVY_TIES = 0.3  # A value with this share of the rows is a category, not a rounded number.
+_GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples, modulo 1, fill the unit interval evenly.
+_HEAVY_TIES = 0.3  # A value with this share of the rows is a category, not a rounded number.
 
 
 def refuse_heavy_ties(sample: Sample, quantile: float, groups: list[Array]) -> None:
@@ -20,7 +20,7 @@ def refuse_heavy_ties(sample: Sample, quantile: float, groups: list[Array]) -> N
         order = np.argsort(y)
         value = y[order[weights[order].cumsum().searchsorted(quantile * weights.sum())]]
         share = np.average(y == value, weights=weights)
-        if share > HEAVY_TIES + math.sqrt(1 / len(rows)):
+        if share > _HEAVY_TIES + math.sqrt(1 / len(rows)):
             near = sample.x[0].name_point(np.median(sample.x[0].values[rows]))
             raise InputError(
                 f"Ties: around {near}, {share:.0%} of {sample.y.name!r} is exactly {value:g}, and "
@@ -29,7 +29,7 @@ def refuse_heavy_ties(sample: Sample, quantile: float, groups: list[Array]) -> N
             )
 
 
-def limit_doubts(sample: Sample, shares: Array, groups: list[Array]) -> list[PyshapeWarning]:
+def censoring_warnings(sample: Sample, shares: Array, groups: list[Array]) -> list[PyshapeWarning]:
     """Warn of a floor or a cap that lies among the rows from which the density is estimated."""
     y = sample.y.values
     for limit, room in ((y.min(), shares[0]), (y.max(), 1 - shares[1])):
@@ -46,9 +46,9 @@ def limit_doubts(sample: Sample, shares: Array, groups: list[Array]) -> list[Pys
 
 
 def without_ties(sample: Sample) -> Array | None:
-    """Each value's rows, spread evenly from halfway to the value below to halfway to the next.
+    """Jitter y (Machado and Santos Silva, 2005), up to halfway to each neighbouring value.
 
-    None if ties are few. Nothing is random, and the order of the rows does not matter.
+    None if ties are few. Our jitter is not random, and the order of the rows does not matter.
     """
     y = sample.y.values
     values, place = np.unique(y, return_inverse=True)
