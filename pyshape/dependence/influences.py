@@ -12,7 +12,7 @@ from pyshape.inputs.sample import Sample
 class Block(NamedTuple):
     """Some rows, along the last axis. All three carry the square roots of the weights."""
 
-    effects: Array
+    regressors: Array
     """The regressors x in a row's score, x times its residual."""
     residuals: Array
     hat: Array

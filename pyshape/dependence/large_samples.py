@@ -39,10 +39,10 @@ class _Totals:
         # A cluster of one row needs no running total, and most cells of two groupings are such.
         is_shared = np.bincount(self.codes) > 1
         self.slots = np.cumsum(is_shared, dtype=np.int32) * is_shared - 1
-        effects, _, hat = influences.block(slice(0, 1))
-        self.scores = np.zeros((int(is_shared.sum()), len(effects)))
+        regressors, _, hat = influences.block(slice(0, 1))
+        self.scores = np.zeros((int(is_shared.sum()), len(regressors)))
         self.leverage = np.zeros((len(self.scores), len(hat)), np.float32)
-        self.of_lone_rows, self.largest = np.zeros((len(effects),) * 2), 0.0
+        self.of_lone_rows, self.largest = np.zeros((len(regressors),) * 2), 0.0
 
     def add(self, block: Block, rows: slice) -> None:
         slots, residuals = self.slots[self.codes[rows]], block.residuals
@@ -52,12 +52,12 @@ class _Totals:
             residuals = residuals * (1 + gain(1 - slack, self.power))
         alone = slots < 0
         shared = np.flatnonzero(~alone) if alone.any() else slice(None)
-        add_by_level(self.scores, slots[shared], block.effects[:, shared] * residuals[shared])
+        add_by_level(self.scores, slots[shared], block.regressors[:, shared] * residuals[shared])
         squares = np.square(block.hat[:, shared]).astype(self.leverage.dtype)
         add_by_level(self.leverage, slots[shared], squares)
         if alone.any():
             leverage = np.einsum("km,km->m", block.hat, block.hat) * alone
-            scores = block.effects * (alone * residuals * (1 + gain(leverage, self.power)))
+            scores = block.regressors * (alone * residuals * (1 + gain(leverage, self.power)))
             self.of_lone_rows += scores @ scores.T
             self.largest = max(self.largest, leverage.max())
 

@@ -131,7 +131,7 @@ class Noise(ABC):
         if self.influences.orthonormal:
             return np.eye(self.influences.bread.shape[1])
         parts = blocks(self.sample.nobs, self.influences.width)
-        regressors = (self.influences.block(rows).effects for rows in parts)
+        regressors = (self.influences.block(rows).regressors for rows in parts)
         return np.asarray(sum(x @ x.T for x in regressors))
 
 

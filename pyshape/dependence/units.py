@@ -39,7 +39,7 @@ class IndependentUnits(Noise):
         for ids, rows in self.groups() if groups is None else groups:
             block, leverage = self._split(ids, rows)
             residuals = self._corrected(block, rows, leverage) if self.power else block.residuals
-            yield ids, Block(block.effects, residuals * self.hc1_factor, block.hat), leverage
+            yield ids, Block(block.regressors, residuals * self.hc1_factor, block.hat), leverage
 
     def _score_draws(self, bootstrap: Bootstrap) -> Array:
         return score_draws(((ids, _scores(block)) for ids, block, _ in self.units()), bootstrap)
@@ -85,7 +85,7 @@ class IndependentUnits(Noise):
             (suspects,) = (np.einsum("ukm,ukm->u", curve, curve) > HIGH_LEVERAGE).nonzero()
             largest = np.linalg.svd(curve[suspects], compute_uv=False)[:, 0] ** 2
             self.heavy_units += [
-                HeavyUnit(int(ids[unit]), float(value), block.effects[:, unit].copy())
+                HeavyUnit(int(ids[unit]), float(value), block.regressors[:, unit].copy())
                 for unit, value in zip(suspects, largest, strict=True)
                 if value > HIGH_LEVERAGE
             ]
@@ -101,8 +101,8 @@ class IndependentUnits(Noise):
 
 def _scores(block: Block) -> Array:
     if block.residuals.shape[1] == 1:
-        return block.effects[:, :, 0] * block.residuals[:, 0]
-    return np.einsum("kum,um->ku", block.effects, block.residuals)
+        return block.regressors[:, :, 0] * block.residuals[:, 0]
+    return np.einsum("kum,um->ku", block.regressors, block.residuals)
 
 
 def overlaps(sample: Sample, cell: Array) -> Array:

@@ -97,7 +97,7 @@ def test_the_noise_is_that_of_the_true_process():
     rng, t = np.random.default_rng(0), np.arange(3000)
     spread = 1 + 2 * t / 3000
     fit = fitted(pd.DataFrame({"y": spread * ar(rng, 0.8, 3000), "x": t, "t": t}))
-    linear = fit.rows @ fit.noise.influences.bread @ fit.noise.influences.block(t).effects
+    linear = fit.rows @ fit.noise.influences.bread @ fit.noise.influences.block(t).regressors
     true = np.linalg.norm(lfilter([1], [1, -0.8], (linear * spread)[:, ::-1]), axis=1)
     assert fit.noise.standard_errors(fit.rows) / true == pytest.approx(1, abs=0.25)
     assert fit.settings["autocorrelation"] == pytest.approx(0.8, abs=0.03)

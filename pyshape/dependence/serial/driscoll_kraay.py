@@ -123,15 +123,15 @@ class DriscollKraay(Grouped):
         weights = np.bincount(self.periods.values, self.influences.weights_of(slice(None)))
         first = self.influences.block(slice(0, 1))
         self._check_room(len(first.hat))
-        scores, regressors = np.empty((2, len(first.effects), len(weights)))
+        scores, regressors = np.empty((2, len(first.regressors), len(weights)))
         hat, totals = np.empty((len(first.hat), len(weights))), np.empty(len(weights))
         for ids, rows in self.groups():
             block, leverage = self._split(ids, rows)
             self._note_heavy_units(ids, block, leverage)
             residuals = self._corrected(block, rows, leverage) if self.power else block.residuals
             roots = np.sqrt(self.influences.weights_of(rows)).reshape(len(ids), -1)
-            scores[:, ids] = np.einsum("kum,um->ku", block.effects, residuals * self.hc1_factor)
-            regressors[:, ids] = np.einsum("kum,um->ku", block.effects, roots)
+            scores[:, ids] = np.einsum("kum,um->ku", block.regressors, residuals * self.hc1_factor)
+            regressors[:, ids] = np.einsum("kum,um->ku", block.regressors, roots)
             hat[:, ids] = np.einsum("kum,um->ku", block.hat, roots)
             totals[ids] = np.einsum("um,um->u", block.residuals, roots)
         return _Sums(scores.T, regressors.T, hat.T, totals / weights, weights)

@@ -46,7 +46,7 @@ def unseen_rows(influences: Influences, parts: Parts | None) -> UnseenRows:
         masses += np.bincount(labels, weights, parts.count)
         members = np.sqrt(weights), (labels, np.arange(len(labels)))
         totals = sparse.coo_array(members, (parts.count, len(labels)))
-        regressors += totals @ influences.block(rows).effects.T
+        regressors += totals @ influences.block(rows).regressors.T
     moves = sizes[lacking] / masses[lacking]
     return UnseenRows(lacking, moves, moves[:, None] * regressors[lacking] @ influences.bread.T)
 

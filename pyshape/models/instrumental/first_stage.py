@@ -76,7 +76,7 @@ class FirstStage:
     def project(self, columns: Columns) -> Array:
         """Z'v, for the weighted columns v that ``columns`` gives for a block of rows."""
         parts = self.fit.design.row_blocks()
-        return np.asarray(sum(self.influences.block(r).effects @ columns(r).T for r in parts))
+        return np.asarray(sum(self.influences.block(r).regressors @ columns(r).T for r in parts))
 
     def covariance(self, residuals: Columns) -> tuple[Array, int]:
         """The covariance of Z'e if these were the errors e, and the units that it rests on."""
@@ -94,7 +94,7 @@ class FirstStage:
         """
         explained = self.project(function)
         covariance, _ = self.covariance(
-            lambda rows: function(rows) - explained @ self.influences.block(rows).effects
+            lambda rows: function(rows) - explained @ self.influences.block(rows).regressors
         )
         noise = covariance.trace() - self.constant @ covariance @ self.constant
         return min(float(explained @ explained) / max(noise, 1e-300), _STRONGEST)

@@ -69,7 +69,7 @@ class TwoStageRegression(Regression):
         )
 
     def _second_stage_block(self, rows: Rows) -> Block:
-        regressors = self._u.T @ self.first.influences.block(rows).effects
+        regressors = self._u.T @ self.first.influences.block(rows).regressors
         controls = self._block(rows).hat[len(regressors) :]
         return Block(regressors, self.residuals(rows), np.vstack([regressors, controls]))
 
@@ -89,4 +89,4 @@ class TwoStageRegression(Regression):
     def _strength_along(self, direction: Array) -> float:
         constant = self.constant_direction[: len(direction)]
         centred = direction - (direction @ constant) * constant
-        return self.first.strength(lambda rows: centred @ self._block(rows).effects)
+        return self.first.strength(lambda rows: centred @ self._block(rows).regressors)

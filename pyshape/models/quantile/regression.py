@@ -197,7 +197,7 @@ class QuantileRegression(Regression):
             raise InputError(
                 f"In some group of the fixed effects, no value of {self.sample.y.name!r} is near "
                 f"the {self.sample.model.estimand}, so its noise cannot be estimated. "
-                + ("Take logs." if self.hc.has_local_density else "Use `hc=3`, or take logs.")
+                + ("Pool that group with another." if self.hc.has_local_density else "Use `hc=3`.")
             )
         return Partialled(self._effects, weights)
 
@@ -269,6 +269,6 @@ def _check_room(sample: Sample, columns: int) -> None:
     if sample.effective_size < _THIN_ROWS_PER_COLUMN * columns:
         raise InputError(
             f"Too few rows for the {sample.model.estimand}: about {sample.effective_size:.0f} lie "
-            f"on its thin side, for {columns} basis functions and controls. Choose a `quantile` "
-            "nearer 0.5, or use fewer `knots` or controls."
+            f"on its thin side, for {columns} coefficients. Choose a `quantile` nearer 0.5, or "
+            "use fewer `knots`, controls or `fixed_effects`."
         )

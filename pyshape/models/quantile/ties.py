@@ -22,6 +22,12 @@ def refuse_heavy_ties(sample: Sample, quantile: float, groups: list[Array]) -> N
         share = np.average(y == value, weights=weights)
         if share > _HEAVY_TIES + math.sqrt(1 / len(rows)):
             near = sample.x[0].name_point(np.median(sample.x[0].values[rows]))
+            if np.mean(y == value) <= _HEAVY_TIES:
+                raise InputError(
+                    f"Around {near}, the rows where {sample.y.name!r} is {value:g} hold {share:.0%} "
+                    f"of the `weights`. The {sample.model.estimand} is stuck at them, so its noise "
+                    "cannot be estimated. Cap the weights, leave them out, or test the mean."
+                )
             raise InputError(
                 f"Ties: around {near}, {share:.0%} of {sample.y.name!r} is exactly {value:g}, and "
                 f"the {sample.model.estimand} is stuck there, so its noise cannot be estimated. "
