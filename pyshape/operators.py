@@ -8,7 +8,7 @@ function, so a batch needs a ``grid``.
 
 from __future__ import annotations  # So `help` shows the types by name.
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -21,6 +21,7 @@ from pyshape.inputs.domain import read_grid
 from pyshape.inputs.options import finite_array
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import read_null
+from pyshape.shapes.restrictions.pointwise import Slutsky
 from pyshape.shapes.shape import read_shape, restricts_matrices
 
 __all__ = ["distance", "gcm", "lcm", "project", "rearrange"]
@@ -48,10 +49,10 @@ def rearrange(
     >>> rearrange([2, 1, 3])
     array([1., 2., 3.])
     """
-    given = _read(values, shape, grid)
-    if given.geometry.shape.curvature or not given.geometry.shape.is_basic:
+    geometry, array = _read(values, shape, grid)
+    if geometry.shape.curvature or not geometry.shape.is_basic:
         raise InputError("`rearrange` imposes only directions. Use `gcm`, `lcm` or `project`.")
-    return given.unbatched(given.geometry.impose(given.batch))
+    return _apply(Geometry.impose, geometry, array)
 
 
 def gcm(values: ArrayLike, *, grid: Points | None = None) -> Array:
@@ -71,8 +72,7 @@ def gcm(values: ArrayLike, *, grid: Points | None = None) -> Array:
     >>> gcm([0, 3, 4], grid=[0, 1, 4])
     array([0., 1., 4.])
     """
-    given = _read(values, "convex", grid)
-    return given.unbatched(given.geometry.impose(given.batch))
+    return _apply(Geometry.impose, *_read(values, "convex", grid))
 
 
 def lcm(values: ArrayLike, *, grid: Points | None = None) -> Array:
@@ -92,8 +92,7 @@ def lcm(values: ArrayLike, *, grid: Points | None = None) -> Array:
     >>> lcm([1, 0, 3])
     array([1., 2., 3.])
     """
-    given = _read(values, "concave", grid)
-    return given.unbatched(given.geometry.impose(given.batch))
+    return _apply(Geometry.impose, *_read(values, "concave", grid))
 
 
 def project(values: ArrayLike, shape: ShapeLike, *, grid: Points | None = None) -> Array:
@@ -115,8 +114,7 @@ def project(values: ArrayLike, shape: ShapeLike, *, grid: Points | None = None) 
     >>> project([0, 3, 1, 4], "increasing")
     array([0., 2., 2., 4.])
     """
-    given = _read(values, shape, grid)
-    return given.unbatched(given.geometry.project(given.batch))
+    return _apply(Geometry.project, *_read(values, shape, grid))
 
 
 def distance(
@@ -146,24 +144,19 @@ def distance(
     >>> distance([0, 3, 1, 4], "increasing")
     1.0
     """
-    given = _read(values, shape, grid, norm)
-    distances = given.geometry.phi(given.batch)
-    return distances if given.is_batch else float(distances[0])
+    distances = _apply(Geometry.phi, *_read(values, shape, grid, norm))
+    return distances if distances.ndim else float(distances)
 
 
-@dataclass(frozen=True)
-class _Given:
-    geometry: Geometry
-    batch: Array
-    is_batch: bool
-
-    def unbatched(self, result: Array) -> Array:
-        return result + 0.0 if self.is_batch else result[0] + 0.0  # Adding turns -0 into 0.
+def _apply(method: Callable[[Geometry, Array], Array], geometry: Geometry, array: Array) -> Array:
+    is_batch = array.ndim > len(geometry.grid) + (2 if geometry.shape.find(Slutsky) else 0)
+    result = method(geometry, array) if is_batch else method(geometry, array[None])[0]
+    return result + 0.0  # Adding turns -0 into 0.
 
 
-def _read(values: ArrayLike, spec: Any, grid: Any, norm: Literal["sup"] | float = "sup") -> _Given:
+def _read(values: ArrayLike, spec: Any, grid: Any, norm: Any = "sup") -> tuple[Geometry, Array]:
     array = finite_array(values, "values")
-    matrix_axes = 2 * restricts_matrices(spec)
+    matrix_axes = 2 if restricts_matrices(spec) else 0
     points = array.shape[: array.ndim - matrix_axes]
     if not array.size or not points or len(set(array.shape[len(points) :])) > 1:
         raise InputError(f"`values` of dimensions {array.shape} are not a function on a grid.")
@@ -178,6 +171,4 @@ def _read(values: ArrayLike, spec: Any, grid: Any, norm: Literal["sup"] | float 
     shape = read_shape(spec, names)
     if shape.custom:
         raise InputError("A custom shape brings its own functions. Call them directly.")
-    geometry = Geometry(read_null(shape, norm, "distance"), axes)
-    is_batch = len(points) > len(axes)
-    return _Given(geometry, array if is_batch else array[None], is_batch)
+    return Geometry(read_null(shape, norm, "distance"), axes), array

@@ -1,21 +1,17 @@
 """Where rounding ends and a real difference begins. Each is relative to the size at hand."""
 
-ILL_CONDITIONED = 1e6  # Normal equations lose as many digits as their condition number has.
-DEPENDENT_BASIS = 1e-10  # What is left of a basis function that the others span.
-DEPENDENT_CONTROL = 1e-7  # The same for a control, which was rounded before it reached us.
-REDUNDANT_EFFECT = (
-    1e-11  # An eigenvalue of the fixed effects' equations, scaled to at most one a set.
-)
-ABSORBED = 1e-13  # What is left of those equations when their iteration stops.
-EXACT = 1e-11  # What arithmetic alone leaves of a column that the others reproduce.
-UNDETERMINED_ROW = 1e-6  # How far a new row's controls may be from the span of the fit's rows.
-FITTED_EXACTLY = 1e-9  # One less the leverage of a row that the fit cannot miss.
-EXTREME_LEVERAGE = 0.99999  # Near enough to that to warn.
-NULL_VARIANCE = 1e-14  # An eigenvalue of a covariance, against the largest.
-NO_NOISE = 1e-6  # A standard error, against the largest.
-STUDENTIZED_ROOT = 1e-13  # What is left of a gap when a studentized distance is found.
-TIE = 1e-9  # A statistic and a draw, against the noise.
-ROUNDING = 8e-15  # The same, against the largest value that the statistic comes from.
+ILL_CONDITIONED = 1e6  # The condition number beyond which normal equations lose too many digits.
+DEPENDENT_BASIS = 1e-10  # The residual norm of a basis function that the others span.
+DEPENDENT_CONTROL = 1e-7  # That of a collinear control, which may have been stored rounded.
+REDUNDANT_EFFECT = 1e-11  # A zero eigenvalue of the fixed effects' scaled normal equations.
+ABSORBED = 1e-13  # The residual at which the iteration for fixed effects stops.
+EXACT = 1e-11  # The residual norm of a perfect fit.
+FITTED_EXACTLY = 1e-9  # 1 - leverage, for a row that the fit interpolates.
+EXTREME_LEVERAGE = 0.99999  # A leverage that gets a warning.
+NULL_VARIANCE = 1e-14  # A zero eigenvalue of a covariance, over the largest.
+NO_NOISE = 1e-6  # A zero standard error, over the largest.
+STUDENTIZED_ROOT = 1e-13  # The gap at which the search for a studentized distance stops.
+TIE = 1e-9  # A statistic and a draw tie within this many standard errors,
+ROUNDING = 8e-15  # plus this share of the largest value that the statistic comes from.
 FEASIBLE = 1e-9  # How far a programme's answer may be from the shape, or from the least distance.
-BROKEN_ROW = 1e-12  # An inequality that falls short by more is mended.
-TIE_BREAK = 1e-10  # What is added to the costs of a linear programme, so that no two are equal.
+SMALLEST_PIVOT = 1e-9  # The compiled solvers take a smaller pivot for zero.

@@ -1,4 +1,4 @@
-"""A shape's functional φ and operator Γ on one grid, by the quickest exact route."""
+"""Fang's (2021) functional φ and operator Γ on one grid, by the quickest exact route."""
 
 import math
 from dataclasses import replace
@@ -6,16 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid
+from pyshape.arrays import Array, Grid, grid_shape
 from pyshape.errors import InputError
 from pyshape.shapes.closed_forms.convex import Hull, LineHulls, hull_of
+from pyshape.shapes.closed_forms.isotonic import isotonic
 from pyshape.shapes.custom import CustomShape
 from pyshape.shapes.norms import Norm, sup_norm
 from pyshape.shapes.null import Null
 from pyshape.shapes.restrictions.monotone import largest_reversal, monotone_minorant, rearrange
-from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.pointwise import Nonnegative
 from pyshape.shapes.restrictions.unions import Turn
-from pyshape.shapes.solvers.projection import Projection
+from pyshape.shapes.solvers.programme import Programme
 
 
 class Geometry:
@@ -31,7 +32,7 @@ class Geometry:
             self.lipschitz = 1 + float(np.linalg.norm(basis, axis=1).max())
 
     def phi(self, batch: Array, floor: float = 0.0) -> Array:
-        """How far each function is from the shape. Values under ``floor`` may be raised to it."""
+        """min ‖f - h‖ over the shape, or ‖f - Γf‖. Values under ``floor`` may be raised to it."""
         shape, p = self.shape, self.norm.p
         if shape.custom:
             return _own_functional(shape.custom, batch)
@@ -48,7 +49,7 @@ class Geometry:
         return self.norm(batch - self._nearest(batch))
 
     def impose(self, batch: Array) -> Array:
-        """Γ: the named operators where they impose the shape, and else the L2 projection."""
+        """Γ: rearrangement and then the GCM or LCM if these suffice, else the L2 projection."""
         shape = self.shape
         if shape.custom:
             return _own_operator(shape.custom, batch)
@@ -69,11 +70,23 @@ class Geometry:
             each = np.array([member.project(batch) for member in self._members])
             best = np.argmin([Norm(2, self.grid)(batch - found) for found in each], axis=0)
             return each[best, np.arange(len(batch))]
-        pointwise = self.null.pointwise
-        return pointwise.nearest(batch) if pointwise else self._projection(batch)
+        if self.null.pointwise:
+            return self.null.pointwise.nearest(batch)
+        return self._nearest(batch) if self.null.p == 2 else self._in_l2.project(batch)
+
+    def _nearest(self, batch: Array) -> Array:
+        """The nearest member in this norm, by isotonic regression or else by a programme."""
+        p, weights = self.null.p, self.norm.weights.reshape(grid_shape(self.grid))
+        if self.null.is_isotonic:
+            fits = isotonic(batch, self.shape.directions, weights, p)
+            return np.maximum(fits, 0) if self.shape.find(Nonnegative) else fits
+        if p == 2 and (turn := self.shape.find(Turn)):
+            fits_of_parts = [isotonic(batch[:, at], [s], weights[at], p) for at, s in turn.parts]
+            return np.hstack(fits_of_parts)
+        return self._programme(batch)
 
     def _sup_distance(self, batch: Array, floor: float) -> Array:
-        """Half the largest gap above the greatest member of the cone below the function."""
+        """½ max(f - m), where m is the greatest member of the cone below f."""
         signed = -batch if self.shape.curvature < 0 else batch  # Concave is convex upside down.
         gaps = self._gap_above(signed, signed, 2 * floor)
         if self.shape.find(Nonnegative):
@@ -90,7 +103,7 @@ class Geometry:
             convex = self._hull.largest_gap(upper, above=lower)
             return np.maximum(convex, self._hull.largest_gap(-lower, above=-upper))
         if turn := self.shape.find(Turn):
-            gaps = [largest_reversal(upper[:, at], lower[:, at], [way]) for at, way in turn.parts]
+            gaps = [largest_reversal(upper[:, at], lower[:, at], [s]) for at, s in turn.parts]
             return np.max(gaps, axis=0)
         if not sign:
             return largest_reversal(upper, lower, directions)
@@ -108,12 +121,12 @@ class Geometry:
         return hull_of(self.shape, self.grid)
 
     @cached_property
-    def _nearest(self) -> Projection:
-        return Projection(self.null, self.grid)
+    def _programme(self) -> Programme:
+        return Programme(self.shape, Norm(self.null.p, self.grid))
 
     @cached_property
-    def _projection(self) -> Projection:
-        return self._nearest if self.null.p == 2 else Projection(Null(self.shape, 2), self.grid)
+    def _in_l2(self) -> "Geometry":
+        return Geometry(Null(self.shape, 2), self.grid)
 
 
 def _own_functional(custom: CustomShape, batch: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Narrow a band to the part that functions with a shape can reach."""
+"""Narrow a band to the part that functions with a shape can reach (Chen and others, 2021)."""
 
 import numpy as np
 
@@ -7,17 +7,17 @@ from pyshape.shapes.closed_forms.convex import Hull, LineHulls
 from pyshape.shapes.restrictions.curvature import AxisCurvature
 from pyshape.shapes.restrictions.flat import Flat
 from pyshape.shapes.restrictions.monotone import monotone_majorant, monotone_minorant
-from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.pointwise import Nonnegative
 from pyshape.shapes.restrictions.unions import Turn
 from pyshape.shapes.shape import Shape
 from pyshape.tolerances import TIE
 
 
 def narrowed(shape: Shape, grid: Grid, band: Array) -> Array | None:
-    """It holds every function with the shape that ``band`` holds. None if there can be none."""
-    slack = TIE * np.ptp(band)
+    """A band that holds every function with the shape in ``band``; None if there is none."""
+    tolerance = TIE * np.ptp(band)
     each = [_within_cone(member, grid, band[:1], band[1:]) for member in shape.members(grid)]
-    left = [np.concatenate([low, high]) for low, high in each if (low <= high + slack).all()]
+    left = [np.concatenate([low, high]) for low, high in each if (low <= high + tolerance).all()]
     return np.array([np.min(left, axis=0)[0], np.max(left, axis=0)[1]]) if left else None
 
 
@@ -30,13 +30,13 @@ def _within_cone(shape: Shape, grid: Grid, lower: Array, upper: Array) -> tuple[
     directions = [shape.directions]
     bends = [(b.axis if isinstance(b, AxisCurvature) else None, b.sign) for b in shape.bends]
     if (flat := shape.find(Flat)) and flat.order == 1:
-        directions += [(way,) * len(grid) for way in (1, -1)]
+        directions += [(sign,) * len(grid) for sign in (1, -1)]
     elif flat:
         bends += [(None, 1), (None, -1)]
-    # Curvature can tighten what the directions give, and the other way round.
+    # Curvature can tighten what the directions give, and the other sign round.
     for round_ in range(2):
-        for ways in directions:
-            lower, upper = monotone_majorant(lower, ways), monotone_minorant(upper, ways)
+        for signs in directions:
+            lower, upper = monotone_majorant(lower, signs), monotone_minorant(upper, signs)
         for axis, sign in bends if round_ == 0 else ():
             low, high = _convex(grid, axis, *((lower, upper) if sign > 0 else (-upper, -lower)))
             lower, upper = (low, high) if sign > 0 else (-high, -low)

@@ -44,14 +44,14 @@ def nearest_with_shape(shape: Shape, grid: Grid, values: Array, imposed: Array) 
     return (sign * hull_of(shape, grid).minorant(sign * middle) if sign else middle)[0]
 
 
-def _convex_fit(points: Array, values: Array, way: int) -> Array:
-    """A constant and a positive sum of hinges. Few enter, whereas most inequalities would bind."""
+def _convex_fit(points: Array, values: Array, direction: int) -> Array:
+    """Convex regression as a constant plus hinges (x - xⱼ)₊ with weights ≥ 0, most of them 0."""
     from pyshape.shapes.solvers.libraries import nearest
 
     weights = Norm(2, (points,)).weights
-    along = (way or 1) * (points - points[0]) / (points[-1] - points[0])
+    along = (direction or 1) * (points - points[0]) / (points[-1] - points[0])
     hinges = np.maximum(along - along[along < along.max(), None], 0)
-    if not way:
+    if not direction:
         hinges = np.concatenate([hinges, -along[None]])
     hinges -= (hinges @ weights)[:, None]
     centred = values - values @ weights

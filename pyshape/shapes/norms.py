@@ -23,8 +23,7 @@ def read_norm(norm: Any) -> float:
 
 
 def sup_norm(batch: Array) -> Array:
-    axes = tuple(range(1, batch.ndim))
-    return np.abs([batch.max(axis=axes), batch.min(axis=axes)]).max(axis=0)
+    return np.abs(batch).max(axis=tuple(range(1, batch.ndim)))
 
 
 def _trapezoid(axis: Array) -> Array:
@@ -35,7 +34,7 @@ def _trapezoid(axis: Array) -> Array:
 
 @dataclass(frozen=True)
 class Norm:
-    """The L^p norm by the trapezoid rule. Matrix values enter through their Frobenius norm."""
+    """(Σ w |h|^p)^(1/p) with trapezoid weights w. For matrix values |h| is the Frobenius norm."""
 
     p: float
     grid: Grid
@@ -54,10 +53,9 @@ class Norm:
         return sizes if self.unit is None else sizes / self.unit
 
     def __call__(self, batch: Array) -> Array:
-        if self.p == math.inf:
-            plain = self.unit is None and batch.ndim == len(self.grid) + 1
-            return sup_norm(batch if plain else self.pointwise(batch))
         sizes = self.pointwise(batch).reshape(len(batch), -1)
-        largest = sup_norm(sizes)
+        largest = sizes.max(axis=1)
+        if self.p == math.inf:
+            return largest
         relative = sizes / np.where(largest > 0, largest, 1)[:, None]  # No overflow at large p.
         return largest * (relative**self.p @ self.weights) ** (1 / self.p)

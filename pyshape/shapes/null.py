@@ -6,24 +6,23 @@ from typing import Any
 
 from pyshape.errors import InputError, suggestion
 from pyshape.shapes.norms import read_norm
-from pyshape.shapes.restrictions.base import Pointwise
 from pyshape.shapes.restrictions.curvature import AxisCurvature, Curvature
 from pyshape.shapes.restrictions.monotone import Monotone
-from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.pointwise import Nonnegative, Pointwise
 from pyshape.shapes.restrictions.unions import OneTurnAtMost, Turn, Union
 from pyshape.shapes.shape import Shape
 
 
 @dataclass(frozen=True)
 class Null:
-    """Each closed form lists the restrictions that it serves; all others get a solver."""
+    """The properties say which closed form gives φ. Where none does, a solver is needed."""
 
     shape: Shape
     p: float = math.inf
     functional: str = "distance"
     studentized: bool = False
     may_studentize: bool = False
-    """Whether the user left it to the noise to decide."""
+    """Whether `norm` is "auto", so that unequal standard errors may choose "studentized"."""
 
     def in_standard_errors(self) -> "Null":
         return Null(self.shape, studentized=True)

@@ -20,7 +20,7 @@ from pyshape.shapes.restrictions.unions import OneTurnAtMost, Turn, Union
 
 Kind = TypeVar("Kind", bound=Restriction)
 
-# Shapes are weak, and the nearest spelling of these would be their opposite.
+# Keys have no hyphens. Left to `suggestion`, "nondecreasing" would get "decreasing".
 _SYNONYMS = {
     "nondecreasing": "increasing",
     "nonincreasing": "decreasing",
@@ -40,10 +40,7 @@ class Shape:
     restrictions: tuple[Restriction, ...]
 
     def find(self, kind: type[Kind]) -> Kind | None:
-        for each in self.restrictions:
-            if isinstance(each, kind):
-                return each
-        return None
+        return next((each for each in self.restrictions if isinstance(each, kind)), None)
 
     def only(self, *kinds: type[Restriction]) -> bool:
         return all(isinstance(each, kinds) for each in self.restrictions)
@@ -53,12 +50,12 @@ class Shape:
         return found.directions if (found := self.find(Monotone)) else (0,) * len(self.axis_names)
 
     def along_directions(
-        self, operator: Callable[[Array, Sequence[int]], Array], batch: Array, way: int = 1
+        self, operator: Callable[[Array, Sequence[int]], Array], batch: Array, flip: int = 1
     ) -> Array:
-        """Apply an operator for the directions, or with ``way`` -1 for their opposites."""
+        """Apply an operator for the directions, or with ``flip`` -1 for their opposites."""
         if turn := self.find(Turn):
-            return np.hstack([operator(batch[:, at], [way * sign]) for at, sign in turn.parts])
-        return operator(batch, [way * sign for sign in self.directions])
+            return np.hstack([operator(batch[:, at], [flip * sign]) for at, sign in turn.parts])
+        return operator(batch, [flip * sign for sign in self.directions])
 
     @cached_property
     def bends(self) -> list[Curvature | AxisCurvature]:
@@ -98,6 +95,7 @@ class Shape:
 
     @cached_property
     def is_basic(self) -> bool:
+        """Whether it has only directions and at most one curvature, as in Fang (2021)."""
         return self.only(Monotone, Curvature, AxisCurvature) and len(self.bends) < 2
 
     @property
@@ -118,7 +116,7 @@ class Shape:
 
     def require_basic(self, test: str) -> None:
         if not self.only(Monotone, Curvature):
-            joint = "joint " * bool(self.find(AxisCurvature))
+            joint = "joint " if self.find(AxisCurvature) else ""
             raise InputError(
                 f"`{test}` tests directions and {joint}curvature, "
                 f"not {self.label!r}. Use `shape_test`."
@@ -129,11 +127,8 @@ class Shape:
         if min(counts) < max(each.least_points for each in self.restrictions):
             raise InputError(f"{self.label!r} needs at least two points on each axis of `grid`.")
         needy = [each.axis for each in self.bends if isinstance(each, AxisCurvature)]
-        if (
-            self.find(Curvature)
-            or self.find(OneTurnAtMost)
-            or (self.find(Linear) and len(counts) == 1)
-        ):
+        is_line = self.find(Linear) and len(counts) == 1
+        if self.find(Curvature) or self.find(OneTurnAtMost) or is_line:
             needy.append(counts.index(max(counts)))
         for axis in needy:
             if counts[axis] < 3:
@@ -165,12 +160,8 @@ def read_shape(spec: Any, axis_names: Sequence[str]) -> Shape:
     if opposed or len({type(each) for each in named}) < len(named):
         raise InputError(f"`shape` {spec!r} joins a shape with its opposite. Test them apart.")
     monotone = [Monotone(tuple(directions))] if any(directions) else []
-    restrictions = (
-        *monotone,
-        *along,
-        *named,
-        *(item for item in items if isinstance(item, Restriction)),
-    )
+    own = [item for item in items if isinstance(item, Restriction)]
+    restrictions = (*monotone, *along, *named, *own)
     if not restrictions:
         raise InputError(f"`shape` is {spec!r}, which restricts nothing.")
     for each in restrictions:

@@ -1,8 +1,8 @@
 """Inequalities on a spline's coefficients that give it a shape everywhere, not just on a grid.
 
 A spline has any direction, curvature along an axis or number of turns that its coefficients have,
-when they are placed at the means of their knots. The converse fails, but by less and less as the
-same spline is written with more knots.
+when they are placed at the Greville abscissae (variation diminution; de Boor, 2001). The converse
+fails, but by less and less as knots are inserted.
 """
 
 import math
@@ -19,7 +19,7 @@ from pyshape.shapes.shape import Shape
 
 _FINE_PIECES = {1: 64, 2: 12}
 """About how many pieces each axis is cut into, by the number of regressors."""
-_SIDES = 16
+_SIDES = 16  # Of the pyramid in `_hessian_rows`.
 _ROUNDING = 1e-11
 
 
@@ -41,7 +41,7 @@ def _basis(breaks: Array, degree: int) -> BSpline:
 
 
 def _refined(breaks: Array, degree: int, pieces: int) -> tuple[Array, Array]:
-    """Where the coefficients with more knots lie, and the matrix that gives them."""
+    """Knot insertion: the new Greville abscissae, and the map to the new coefficients."""
     if degree == 1:
         return breaks, np.eye(len(breaks))
     cuts = math.ceil(pieces / (len(breaks) - 1))

@@ -8,14 +8,14 @@ from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.norms import Norm, sup_norm
 from pyshape.shapes.null import Null
 from pyshape.shapes.restrictions.monotone import monotone_majorant, monotone_minorant
-from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.pointwise import Nonnegative
 from pyshape.tolerances import NO_NOISE, STUDENTIZED_ROOT
 
 _MOST_STEPS = 100
 
 
 class Studentized(Geometry):
-    """A function is within t of the shape when a member fits between it less and plus t s."""
+    """φ(f) is the least t for which a member lies between f - t s and f + t s. It is our own."""
 
     def __init__(self, null: Null, grid: Grid, errors: Array) -> None:
         super().__init__(null, grid)

@@ -57,9 +57,9 @@ def test_a_compiled_answer_without_proof_is_solved_again(fault, norm, monkeypatc
     table, solve = VALUES.reshape(5, 6), active_set.ActiveSet._solve
     expected = operators.distance(table, "supermodular", norm=norm)
 
-    def solve_wrongly(self, points, pulls):
+    def solve_wrongly(self, points, certificates):
         start = points.copy()
-        solve(self, points, pulls)
+        solve(self, points, certificates)
         points += 1e-4 * (start - points if fault == "falls short" else points)
 
     if fault == "stops":

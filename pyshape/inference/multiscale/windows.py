@@ -11,7 +11,7 @@ from pyshape.estimators.cells import FittedOnCells
 from pyshape.shapes.restrictions.curvature import Curvature
 from pyshape.shapes.restrictions.flat import Flat
 from pyshape.shapes.restrictions.monotone import Monotone
-from pyshape.shapes.restrictions.nonnegative import Nonnegative
+from pyshape.shapes.restrictions.pointwise import Nonnegative
 from pyshape.shapes.restrictions.unions import Turn, Union
 from pyshape.shapes.shape import Shape
 
@@ -63,29 +63,23 @@ class Windows:
             np.copyto(rows, found[-1][1], where=self.order[:, None] == order)
         return rows
 
-    @property
+    @cached_property
     def inside(self) -> Array:
-        """Windows by cells: 1 for a cell in the window, and else 0."""
-        return self._onward[self.first] * self._onward.T[self.last]
+        """Windows by cells: whether the cell is in the window."""
+        cell = np.arange(len(self.centres))
+        return (self.first[:, None] <= cell) & (cell <= self.last[:, None])
 
     def totals(self, values: Array) -> Array:
         """Each window's sum, for each row of ``values`` by cells."""
-        return (values[:, None] * self._onward @ self._onward)[:, self.first, self.last]
+        return values @ self.inside.T
 
     def pair_totals(self, pairs: Array) -> Array:
-        """Each window's sum over every two of its cells, from a symmetric table."""
-        folded = pairs * (2 * self._onward - np.eye(len(pairs)))
-        return (self._onward @ folded @ self._onward)[self.first, self.last]
+        """Each window's sum over every two of its cells."""
+        return np.sum(self.inside @ pairs * self.inside, axis=1)
 
     def take(self, chosen: Array) -> "Windows":
         columns = self.first, self.last, self.order, self.sign
         return Windows(self.centres, self.masses, *(column[chosen] for column in columns))
-
-    @cached_property
-    def _onward(self) -> Array:
-        """1 where the column's cell is the row's, or after it."""
-        cell = np.arange(len(self.centres))
-        return (cell[:, None] <= cell).astype(float)
 
 
 def _dot(left: Array, right: Array) -> Array:
@@ -119,12 +113,12 @@ def all_windows(fitted: FittedOnCells, signs: Sequence[tuple[int, int]]) -> Wind
 def runs(
     fitted: FittedOnCells, order: Array | int, first: Array, last: Array, sign: Array | int = 1
 ) -> Windows:
-    columns = np.empty((4, len(first)), np.int64)
-    columns[0], columns[1], columns[2], columns[3] = first, last, order, sign
+    columns = np.array(np.broadcast_arrays(first, last, order, sign), np.int64)
     return Windows(fitted.grid[0], fitted.cells.masses[fitted.cells.tested], *columns)
 
 
 def minimal(windows: Windows, failing: Array) -> Array:
+    """Those of the ``failing`` windows that contain no other of the same order."""
     first, last, order = windows.first[failing], windows.last[failing], windows.order[failing]
     holds = (first[:, None] <= first) & (last[:, None] >= last) & (order[:, None] == order)
     return failing[holds.sum(axis=1) == 1]

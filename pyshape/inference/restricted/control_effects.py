@@ -3,8 +3,8 @@
 That is a sum of blocks. Each is a product of numeric factors, times a coefficient for each cell
 of some groups. With no numbers it is a set of fixed effects, and with no groups a slope.
 
-Beside its `effects`, a block has `checks`: a random way to change all the coefficients that
-changes no fitted value. A new row is determined by the data only if that leaves it unchanged too.
+Beside its `effects`, a block has `checks`: its part of a random vector in the design's null space.
+A new row's prediction is estimable only if the row is orthogonal to that vector.
 """
 
 import math
@@ -17,9 +17,9 @@ from pyshape.inference.restricted.spline import RestrictedSpline
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.formulas.terms import Product, cells_of
 from pyshape.inputs.new_data.factors import Factors, Part
-from pyshape.tolerances import UNDETERMINED_ROW
 
 _EFFECTS, _CHECKS = 0, 1
+_UNDETERMINED_ROW = 1e-6  # How far a new row's controls may be from the span of the fit's rows.
 
 
 class _Blocks:
@@ -90,7 +90,7 @@ def control_effects(fit: RestrictedSpline, factors: Factors) -> dict[str, Any] |
     return {
         "factors": factors.recipes,
         "blocks": blocks.stored(),
-        "tolerance": max(UNDETERMINED_ROW, 10 * blocks.largest_check()),
+        "tolerance": max(_UNDETERMINED_ROW, 10 * blocks.largest_check()),
         "obstacle": factors.obstacle,
     }
 
@@ -122,7 +122,7 @@ def _vanishing_combination(fit: RestrictedSpline, rng: np.random.Generator) -> A
 def _size(values: Array) -> float:
     """The range, or for a constant its size."""
     largest, spread = float(np.abs(values).max()), float(np.ptp(values))
-    return max(spread, UNDETERMINED_ROW * largest) or 1.0
+    return max(spread, _UNDETERMINED_ROW * largest) or 1.0
 
 
 def _add_vanishing_effects(

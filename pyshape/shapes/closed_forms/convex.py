@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -23,12 +22,8 @@ class Hull:
         self.axes = [(axis - axis[0]) / ((axis[-1] - axis[0]) or 1.0) for axis in grid]
         self.shape = np.array(grid_shape(grid))
         self.size = math.prod(grid_shape(grid))
-
-    @cached_property
-    def points(self) -> Array:
-        points = np.zeros((3, self.size))
-        points[: len(self.axes)] = [m.ravel() for m in np.meshgrid(*self.axes, indexing="ij")]
-        return points
+        self.points = np.zeros((3, self.size))
+        self.points[: len(grid)] = [m.ravel() for m in np.meshgrid(*self.axes, indexing="ij")]
 
     def minorant(self, batch: Array) -> Array:
         if len(self.axes) == 1:
@@ -39,7 +34,7 @@ class Hull:
         return batch - _solved(gaps).reshape(batch.shape)
 
     def largest_gap(self, batch: Array, floor: float = 0.0, above: Array | None = None) -> Array:
-        """The largest gap from each minorant up to its function, or up to ``above`` that.
+        """max(f - GCM f) for each function f, or max(above - GCM f).
 
         A gap under ``floor`` may be returned as ``floor``, which saves work.
         """
@@ -59,7 +54,7 @@ class Hull:
         return _solved(gaps)
 
     def cuts(self, values: Array, tolerance: float) -> Array:
-        """Inequalities of convexity that one function breaks, one for each point that does."""
+        """Inequalities of convexity that one function violates, one for each such point."""
         gaps = np.empty((1, self.size))
         supports, weights = self._solve_all(self._flat(values[None]), gaps)
         broken = np.flatnonzero(_solved(gaps[0]) > tolerance)
@@ -95,8 +90,7 @@ class LineHulls:
         return self.line.minorant(batch.swapaxes(self.axis, -1)).swapaxes(self.axis, -1)
 
     def largest_gap(self, batch: Array, floor: float = 0.0, above: Array | None = None) -> Array:
-        tops = None if above is None else above.swapaxes(self.axis, -1)
-        gaps = self.line.largest_gap(batch.swapaxes(self.axis, -1), floor, tops)
+        gaps = (batch if above is None else above) - self.minorant(batch)
         return gaps.reshape(len(batch), -1).max(axis=1)
 
 

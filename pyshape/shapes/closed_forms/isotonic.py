@@ -10,19 +10,17 @@ from pyshape.shapes.closed_forms.lines import SHORT_LINE, isotonic_means, isoton
 
 def isotonic(batch: Array, directions: Sequence[int], weights: Array, p: float) -> Array:
     """``weights`` has the dimensions of one function, and is a product over its axes."""
-    # Turn the falling axes round, and let the free ones join the batch.
-    turned = (slice(None), *(slice(None, None, way or 1) for way in directions))
+    # Reverse the decreasing axes, and let the free ones join the batch.
+    flipped = (slice(None), *(slice(None, None, sign or 1) for sign in directions))
     order = sorted(range(len(directions)), key=lambda j: (abs(directions[j]), weights.shape[j]))
 
     def arranged(values: Array) -> Array:
-        return values[turned].transpose(0, *(axis + 1 for axis in order))
+        return values[flipped].transpose(0, *(axis + 1 for axis in order))
 
     table = np.atleast_2d(arranged(weights[None])[(0,) * (1 + list(directions).count(0))])
     fits = np.empty(batch.shape)
-    ordered = arranged(fits)
-    ordered[...] = _rising(arranged(batch).reshape(-1, *table.shape), table, p).reshape(
-        ordered.shape
-    )
+    rising = _rising(arranged(batch).reshape(-1, *table.shape), table, p)
+    arranged(fits)[...] = rising.reshape(arranged(fits).shape)
     return fits
 
 

@@ -36,7 +36,7 @@ def _minorant_by_slopes(values: Array, x: Array) -> Array:
 
 
 def isotonic_means(batch: Array, weights: Array) -> Array:
-    """The nearest increasing functions in least squares."""
+    """Isotonic regression in least squares, by pooling adjacent violators."""
     from scipy.optimize import isotonic_regression
 
     fits = batch.astype(float)
@@ -46,10 +46,10 @@ def isotonic_means(batch: Array, weights: Array) -> Array:
 
 
 def isotonic_medians(batch: Array, weights: Array) -> Array:
-    """Nearest increasing functions in least absolute deviations.
+    """Isotonic regression in least absolute deviations.
 
-    The fit exceeds a level on the final stretch in which the values above it most outweigh the
-    others. It takes only the function's own values, so those are the levels to try.
+    The fit exceeds c on the final stretch with the largest Σ w sign(y - c). It takes only the
+    function's own values, so those are the levels c to try.
     """
     fits = np.empty(batch.shape)
     for part in blocks(len(batch), len(weights) ** 2):

@@ -1,18 +1,18 @@
 """The greatest convex minorant in two or three dimensions, by the simplex method.
 
-At a grid point the minorant is the lowest average of values whose points average to it: a
-linear programme whose basis is a simplex of grid points. ``points`` holds three rows of
-coordinates in [0, 1] (the last is zero in two dimensions). Each function is scaled to [0, 1],
-so that tolerances are absolute.
+GCM f(z) = min Σ λⱼ f(zⱼ) subject to Σ λⱼ zⱼ = z, Σ λⱼ = 1 and λ ≥ 0. A basis is a simplex of grid
+points, its dual solution the ``plane`` through them, and the reduced costs are the ``heights``
+above that. A gap is f - GCM f. ``points`` holds three rows of coordinates in [0, 1] (the last is
+zero in two dimensions). Each f is scaled to [0, 1], so that tolerances are absolute.
 """
 
 import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.shapes.kernels.compiling import compiled, vectorised
+from pyshape.tolerances import SMALLEST_PIVOT
 
 _TOLERANCE = 1e-13
-_SMALLEST_PIVOT = 1e-9
 _PIVOTS_BEFORE_BLAND = 60
 _MOST_PIVOTS = 100_000
 _SOLVES_BEFORE_TANGENTS = 8
@@ -99,7 +99,7 @@ def _pivot(target: int, entering: int, points: Array, basis: Array, inverse: Arr
     leaving, least, pivot = 0, np.inf, 1.0
     for vertex in range(len(basis)):
         step = _weight(inverse, vertex, points, entering)
-        if step > _SMALLEST_PIVOT:
+        if step > SMALLEST_PIVOT:
             weight = _weight(inverse, vertex, points, target)
             ratio = weight / step if weight > _TOLERANCE else 0.0
             if ratio < least or (ratio == least and basis[vertex] < basis[leaving]):
@@ -128,7 +128,7 @@ def _gap(
 ) -> float:
     """Pivot to the gap at the target; -1 once it is known to be at most ``ignorable``.
 
-    Bland's rule takes over on long runs, so degenerate input cannot cycle. NaN is a failure.
+    Bland's (1977) rule takes over on long runs, so degenerate input cannot cycle. NaN is a failure.
     """
     for pivots in range(_MOST_PIVOTS):
         for c in range(4):

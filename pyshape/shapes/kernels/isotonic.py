@@ -1,8 +1,8 @@
 """Exact isotonic regression on tables, rising along both axes. A line is a table of one row.
 
-The points whose fit exceeds a threshold form the upper set that gains most by exceeding it. So
-split the table there, and then each part in turn. A part lies between two staircases, and a
-staircase is the column at which each row passes it.
+Recursive partitioning: the points whose fit exceeds c form the upper set with the largest
+Σ w (y - c), or in L1 Σ w sign(y - c), which dynamic programming finds. A part lies between two
+staircases, and a staircase is stored as the column at which it crosses each row.
 """
 
 import numpy as np

@@ -4,8 +4,7 @@ from pyshape.shapes.restrictions.base import Restriction
 from pyshape.shapes.restrictions.curvature import Curvature
 from pyshape.shapes.restrictions.flat import Constant, Linear
 from pyshape.shapes.restrictions.modularity import Modularity
-from pyshape.shapes.restrictions.nonnegative import Nonnegative
-from pyshape.shapes.restrictions.slutsky import Slutsky
+from pyshape.shapes.restrictions.pointwise import Nonnegative, Slutsky
 from pyshape.shapes.restrictions.unions import EitherWay, OneTurnAtMost
 
 NAMED: tuple[Restriction, ...] = (

@@ -1,4 +1,4 @@
-"""What every restriction gives. The defaults claim nothing, so shortcuts are opt-in."""
+"""The base of all restrictions. Its defaults allow no shortcut, so they are always safe."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -24,13 +24,6 @@ class Restriction:
 
     def rows(self, grid: Grid) -> Iterator[Array]:
         """Inequalities ``rows @ h >= 0`` on the flattened grid."""
-        raise NotImplementedError
-
-
-class Pointwise(Restriction):
-    """It restricts each point alone, so one function is the nearest in every norm."""
-
-    def nearest(self, batch: Array) -> Array:
         raise NotImplementedError
 
 

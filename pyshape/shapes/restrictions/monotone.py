@@ -11,7 +11,7 @@ from pyshape.arrays import Array, Grid
 from pyshape.shapes.restrictions.base import Restriction, differences
 
 DIRECTIONS = {"increasing": 1, "decreasing": -1, "free": 0}
-_WORTH_A_LOOP = 300  # NumPy accumulates one line at a time, which is slow for so many lines.
+_MANY_LINES = 300  # NumPy accumulates one line at a time, which is slow for so many lines.
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,10 @@ class Monotone(Restriction):
 
 
 def rearrange(batch: Array, directions: Sequence[int]) -> Array:
-    """Sort along each axis in turn, and average over the orders of the axes."""
+    """Monotone rearrangement (Chernozhukov, Fernández-Val and Galichon, 2009).
+
+    Sort along each axis in turn, and average over the orders of the axes.
+    """
     orders = list(permutations(axis for axis, sign in enumerate(directions) if sign))
 
     def sort(values: Array, axis: int) -> Array:
@@ -55,7 +58,7 @@ def monotone_minorant(batch: Array, directions: Sequence[int]) -> Array:
 
 def _running_minimum(values: Array) -> None:
     """In place, down the first axis."""
-    if values[0].size < _WORTH_A_LOOP:
+    if values[0].size < _MANY_LINES:
         np.minimum.accumulate(values, out=values)
         return
     for before, row in pairwise(values):
@@ -64,7 +67,7 @@ def _running_minimum(values: Array) -> None:
 
 def monotone_majorant(batch: Array, directions: Sequence[int]) -> Array:
     """The least monotone function above each one."""
-    return -monotone_minorant(-batch, [-way for way in directions])
+    return -monotone_minorant(-batch, [-sign for sign in directions])
 
 
 def largest_reversal(upper: Array, lower: Array, directions: Sequence[int]) -> Array:

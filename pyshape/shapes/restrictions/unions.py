@@ -22,7 +22,7 @@ class EitherWay(Union):
     name = "monotone"
 
     def words(self, axis_names: Sequence[str], in_full: bool) -> list[str]:
-        each = " in each regressor" * (len(axis_names) > 1)
+        each = " in each regressor" if len(axis_names) > 1 else ""
         return [f"monotone{each} (increasing or decreasing)" if in_full else self.name]
 
     def members(self, grid: Grid) -> list[Restriction]:

@@ -40,6 +40,7 @@ def nearest_to_each(batch: Array, matrix: Array, weights: Array, p: float) -> Ar
 
 
 def _nonnegative_least_squares(values: Array, matrix: Array) -> Array | None:
+    """The dual problem, min ‖values + matrix'u‖ over u ≥ 0 (Lawson and Hanson, 1974)."""
     try:
         multipliers, _ = optimize.nnls(matrix.T, -values, maxiter=30 * len(matrix))
     except (RuntimeError, np.linalg.LinAlgError):
@@ -59,7 +60,7 @@ def _bounded_least_squares(values: Array, matrix: Array) -> Array | None:
 
 
 def _checked_projection(values: Array, matrix: Array, multipliers: Array) -> Array | None:
-    """Remove the projection on the polar cone; None unless the optimality conditions hold."""
+    """Moreau's decomposition; None unless the Karush-Kuhn-Tucker conditions hold."""
     projection = values + matrix.T @ multipliers
     slack = matrix @ projection
     optimal = slack.min() >= -FEASIBLE / 10 and abs(slack @ multipliers) <= FEASIBLE
@@ -73,18 +74,13 @@ def _quadratic_programme(values: Array, matrix: Array) -> Array | None:
         return None
 
     size, (rows, columns) = len(values), np.nonzero(matrix)
-    identity = cvxopt.spmatrix(1.0, range(size), range(size))
-    bounds = cvxopt.spmatrix(-matrix[rows, columns], rows.tolist(), columns.tolist(), matrix.shape)
+    P, q = cvxopt.spmatrix(1.0, range(size), range(size)), cvxopt.matrix(-values)
+    G = cvxopt.spmatrix(-matrix[rows, columns], rows.tolist(), columns.tolist(), matrix.shape)
+    h = cvxopt.matrix(np.zeros(len(matrix)))
     for feasibility, gap in product((FEASIBLE / 10, 10 * FEASIBLE), (1e-12, 1e-10, 1e-8)):
         options = {"show_progress": False, "abstol": gap, "reltol": gap, "feastol": feasibility}
         try:
-            solved = cvxopt.solvers.qp(
-                identity,
-                cvxopt.matrix(-values),
-                bounds,
-                cvxopt.matrix(np.zeros(len(matrix))),
-                options=options,
-            )
+            solved = cvxopt.solvers.qp(P, q, G, h, options=options)
         except (ArithmeticError, ValueError):
             continue
         if solved["status"] == "optimal":
@@ -94,7 +90,7 @@ def _quadratic_programme(values: Array, matrix: Array) -> Array | None:
 
 def _linear_programmes(batch: Array, matrix: Array, weights: Array, p: float) -> Array:
     size, cone, slack = len(weights), sparse.csc_array(matrix), batch @ matrix.T
-    # Magnify a slight violation, but not so far that rounding sets dependent rows at odds.
+    # Magnify a slight violation, but not so far that rounding makes the rows infeasible.
     scales = np.maximum(-slack.min(axis=1, keepdims=True), _LEAST_SCALE)
     limits = slack / scales
     if p == math.inf:  # Lower every value by t, and then raise each by at most 2t.

@@ -43,10 +43,9 @@ class Programme:
         centred = flat - flat.mean(axis=1, keepdims=True) if self.shape.holds_constants else flat
         scales = np.abs(centred).max(axis=1, keepdims=True)
         scaled = centred / np.where(scales > 0, scales, 1)
-        size, is_line = flat.shape[1], len(self.norm.grid) == 1
-        compiled = size <= _MOST_POINTS_COMPILED[self.norm.p] and not (
-            is_line and size <= SHORT_LINE
-        )
+        size = flat.shape[1]
+        is_short_line = len(self.norm.grid) == 1 and size <= SHORT_LINE
+        compiled = size <= _MOST_POINTS_COMPILED[self.norm.p] and not is_short_line
         found = self._active_set(scaled) if compiled else np.full(flat.shape, np.nan)
         if (left := np.isnan(found[:, 0])).any():
             found[left] = self._by_library(scaled[left])
@@ -66,7 +65,7 @@ class Programme:
         return nearest_to_each(batch, self.matrix, self.norm.weights, self.norm.p)
 
     def _by_cuts(self, values: Array, hull: Hull) -> Array:
-        """Add the inequalities of joint convexity as they are found to be broken."""
+        """Cutting planes: add the inequalities of joint convexity as they are violated."""
         from pyshape.shapes.solvers.libraries import nearest
 
         matrix = self.matrix
