@@ -1,7 +1,7 @@
-"""Heaps that no rounding step explains.
+"""Atoms: heaps that no rounding step explains. Our own guard against taking them for bumps.
 
 One or two are features of the distribution. More are taken for a rounding that was hidden, as by
-deflating or taking logs. Nothing tells from where their rows came, so each is noise of its size.
+deflating or taking logs. Each then adds its squared excess of rows to its bin's variance.
 """
 
 import math
@@ -18,8 +18,8 @@ from pyshape.inputs.sample import Sample
 
 _MOST_EXAMINED = 10
 _CHANCE = 0.01  # Of finding an atom where there is none.
-_PARTS_OF_A_STEP = (100, 60)  # Heaps at such fractions of the step are part of the rounding.
-ATOM_EXCESS = 0.2  # A peak of a density seldom tops both neighbouring values by this share.
+_PARTS_OF_A_STEP = (100, 60)  # Heaps at multiples of step / 100 or / 60 belong to the rounding.
+_ATOM_EXCESS = 0.2  # A peak of a density seldom tops both neighbouring values by this share.
 
 
 class Atoms(NamedTuple):
@@ -45,24 +45,22 @@ def find_atoms(sample: Sample, rounding: Rounding, edges: Array) -> Atoms:
         for parts in () if level is rounding else _PARTS_OF_A_STEP:
             is_heap &= points * parts % rounding.step != 0
         variances += np.bincount(bins[is_heap], excess[is_heap] ** 2, len(noise))
-        # An atom is beyond chance among so many cells, and large enough to sway its bin.
+        # An atom passes a Bonferroni-corrected Poisson test, and exceeds its bin's noise.
         is_heap[is_heap] = pdtrc(rows[is_heap] - 2, usual[is_heap]) < _CHANCE / len(rows)
-        is_heap &= excess > np.maximum(noise.take(bins, mode="clip"), ATOM_EXCESS * beside)
+        is_heap &= excess > np.maximum(noise.take(bins, mode="clip"), _ATOM_EXCESS * beside)
         for at in np.flatnonzero(is_heap)[np.argsort(-excess[is_heap])[:_MOST_EXAMINED]]:
-            if len(largest) < FEWEST_HEAPS and _spans_clusters(sample, level, at):
-                is_new = all(abs(points[at] - known) > level.step / 2 for known in largest)
-                largest |= {points[at]: rows[at]} if is_new else {}
+            is_new = all(abs(points[at] - known) > level.step / 2 for known in largest)
+            if is_new and len(largest) < FEWEST_HEAPS and _spans_clusters(sample, level, at):
+                largest[points[at]] = rows[at]
     found = {point * rounding.grain: largest[point] for point in sorted(largest)}
     return Atoms(found, variances if len(found) >= FEWEST_HEAPS else None)
 
 
 def _spans_clusters(sample: Sample, rounding: Rounding, cell: int) -> bool:
     """The ties within a cluster are part of its noise already."""
+    low, high = rounding.edges[cell : cell + 2]
     for cluster in sample.clusters:
-        grains, (low, high) = (
-            rounding.in_grains(sample.x[0].values),
-            rounding.edges[cell : cell + 2],
-        )
+        grains = rounding.in_grains(sample.x[0].values)
         if len(np.unique(cluster.values[(grains > low) & (grains < high)])) < FEWEST_UNITS_PER_CELL:
             return False
     return True

@@ -15,11 +15,12 @@ from pyshape.estimators.cells import Cells, FittedOnCells
 from pyshape.estimators.fitted import FitOptions
 from pyshape.inputs.sample import Sample
 
-MOST_BINS = 96  # A bump with a hundredth of the rows gets a bin; more would cost time.
-BINS_PER_ROOT = 2  # Of the rows. Finer bins add windows, and little power.
-CLUSTER_RIDGE = 3  # Over the clusters: their covariance lacks rank, which lowers its maxima.
-ROWS_PER_BIN = 6  # Narrower bins could show no bump that their pairs would not.
-FEWEST_ROWS_PER_BIN = 5  # Enough for the log of a count to be nearly normal.
+# n rows get min(n / 6, 2√n, 96) bins. Finer ones would add time, and little power.
+_ROWS_PER_BIN, _BINS_PER_ROOT, _MOST_BINS = 6, 2, 96
+_FEWEST_ROWS_PER_BIN = 5  # Enough for the log of a count to be nearly normal.
+# Our own guard: with G clusters each variance gains 3 / (G - 1) of itself. Their covariance has
+# too low a rank, which would make the draws' maxima too small.
+_CLUSTER_RIDGE = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,20 +30,21 @@ class Histogram(FittedOnCells):
     bin_rows: Array
     atoms: Atoms
     degrees_of_freedom: float
-    """One less than the number of equal, independent units that would be as precise."""
+    """G - 1, for Kish's (1965) effective number G = (Σw)² / Σw² of rows or clusters."""
 
 
 def fit_histogram(sample: Sample, options: FitOptions, rounding: Rounding) -> Histogram:
     (x,) = sample.x
     edges = _bin_edges(rounding, options.domain[0].bounds)
     if (count := len(edges) - 1) < 2:
-        step = rounding.step * rounding.grain
-        rounded = f", which seems rounded to multiples of {step:g}," * bool(step)
+        rounded = advice = ""
+        if not rounding.is_discrete:
+            advice = " Its lowest and highest value count only with `discrete`."
+            if step := rounding.step * rounding.grain:
+                rounded = f", which seems rounded to multiples of {step:g},"
         raise InputError(
-            f"Too few values: the tested range of {x.name!r}{rounded * (not rounding.is_discrete)} "
-            f"cannot be cut into two bins with {FEWEST_ROWS_PER_BIN} rows each."
-            + " Its lowest and highest value count only with `discrete`."
-            * (not rounding.is_discrete)
+            f"Too few values: the tested range of {x.name!r}{rounded} cannot be cut into two bins "
+            f"with {_FEWEST_ROWS_PER_BIN} rows each.{advice}"
         )
     members = _Members(sample, rounding, edges)
     widths, edges_of_x = np.diff(edges) * rounding.grain, edges * rounding.grain
@@ -53,7 +55,7 @@ def fit_histogram(sample: Sample, options: FitOptions, rounding: Rounding) -> Hi
     degrees = max(units - 1, 1.0)
 
     def added_variances(_: Influences, own: Array) -> Array | None:
-        extra = own * (CLUSTER_RIDGE / degrees if sample.clusters else 0.0)
+        extra = own * (_CLUSTER_RIDGE / degrees if sample.clusters else 0.0)
         if atoms.variances is not None:
             extra += atoms.variances * (members.shares / bin_rows) ** 2
         return extra if extra.any() else None
@@ -102,13 +104,13 @@ def _bin_edges(rounding: Rounding, bounds: tuple[float, float] | None) -> Array:
     ranks = rounding.rows_below(edges)
     rows = ranks[-1] - ranks[0]
     cuts = np.arange(len(edges))
-    count = max(int(min(rows / ROWS_PER_BIN, BINS_PER_ROOT * rows**0.5, MOST_BINS)), 4)
+    count = max(int(min(rows / _ROWS_PER_BIN, _BINS_PER_ROOT * rows**0.5, _MOST_BINS)), 4)
     if len(edges) - 1 > count:
         places = (ranks - ranks[0]) / rows + (edges - edges[0]) / (edges[-1] - edges[0])
         cuts = np.rint(np.interp(np.linspace(0, 2, count + 1), places, cuts)).astype(int)
     kept = [0]
     for cut in cuts.tolist():
-        if min(ranks[cut] - ranks[kept[-1]], ranks[-1] - ranks[cut]) >= FEWEST_ROWS_PER_BIN:
+        if min(ranks[cut] - ranks[kept[-1]], ranks[-1] - ranks[cut]) >= _FEWEST_ROWS_PER_BIN:
             kept.append(cut)
     return edges[[*kept, -1]]
 
@@ -131,10 +133,10 @@ class _Members:
         return (halves[0] + halves[1]) / 2
 
     def block(self, rows: Rows) -> Block:
-        """A row's score is its weight times its membership less the shares.
+        """Row i has the score wᵢ (1{i in bin} - share).
 
-        The sign cancels in it. In the residuals it shows if neighbouring rows lie on the same side
-        of the median, which is what the guard against a time series reads.
+        Both of its factors carry sign(xᵢ - median), which cancels. It lets the check for serial
+        correlation, which reads the residuals, see runs of rows on one side of the median.
         """
         signs = np.where(self.sample.x[0].values[rows] > self.middle, 1.0, -1.0)
         roots = np.sqrt(self.sample.weights_of(rows)) * signs
@@ -144,7 +146,7 @@ class _Members:
         return Block(effects[1:-1], roots, roots[None] / np.sqrt(self.sample.size))
 
     def covariance(self, power: float) -> tuple[Array, Array]:
-        """For independent rows of equal weight, the multinomial one. It omits no row."""
+        """The multinomial covariance n (diag p - pp'), adjusted for rows on an edge and for HC."""
         size, slots = self.sample.size, self.count + 2
         pairs = np.bincount(
             self.bins[0].astype(np.intp) * slots + self.bins[1], self.sample.counts, slots**2

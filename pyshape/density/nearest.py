@@ -10,7 +10,7 @@ from pyshape.shapes.shape import Shape
 
 
 def nearest_histogram(shape: Shape, grid: Grid, heights: Array, widths: Array) -> Array:
-    """In least squares over x, which for a direction keeps the area."""
+    """Minimise Σ width (h - height)². For a direction this is Grenander's (1956) estimator."""
     fits = [_projection(member, grid, heights, widths) for member in shape.members(grid)]
     return min(fits, key=lambda fit: float(widths @ (fit - heights) ** 2))
 

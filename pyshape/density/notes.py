@@ -12,7 +12,7 @@ from pyshape.errors import PyshapeWarning, and_list
 from pyshape.inputs.columns.regressor import Regressor
 
 _MANY_STEPS = 100  # A bin of so many recorded steps hardly notices one more.
-MOST_ROWS_AT_ENDS = 0.75  # With more in no bin, the verdict is not about the bulk of the data.
+_MOST_ROWS_AT_ENDS = 0.75  # With more in no bin, the verdict is not about the bulk of the data.
 
 
 def rounding_notes(fitted: Histogram, rounding: Rounding, is_given: bool) -> list[str]:
@@ -23,11 +23,10 @@ def rounding_notes(fitted: Histogram, rounding: Rounding, is_given: bool) -> lis
             "some rows were rounded to them, so each bin holds whole steps of that size."
         )
     if (ends := _rows_at_ends(fitted, rounding)) > 2:
+        advice = " For counts or scores, `discrete` tests every value." if _is_whole(x) else ""
         notes.append(
             f"The {ends:,.0f} rows at the ends of the data are in no bin: an end value may stand "
-            "for part of a rounding step, or for all beyond a limit."
-            + " For counts or scores, `discrete` tests every value."
-            * _is_whole(x)
+            f"for part of a rounding step, or for all beyond a limit.{advice}"
         )
     return notes
 
@@ -37,31 +36,29 @@ def faint_heaps(x: Regressor, rounding: Rounding, low: float, high: float) -> li
     step = rounding.suspected * rounding.grain
     if high - low > 2 * step:
         return []
-    return [
-        PyshapeWarning(
-            f"The multiples of {_show_step(x, step)} hold rather many rows. If some rows were "
-            "rounded to them, that may be all that the rejection shows: give `step` to find out."
-        )
-    ]
+    text = (
+        f"The multiples of {_show_step(x, step)} hold rather many rows. If some rows were "
+        "rounded to them, that may be all that the rejection shows: give `step` to find out."
+    )
+    return [PyshapeWarning(text)]
 
 
 def rounding_doubts(fitted: Histogram, rounding: Rounding) -> list[PyshapeWarning]:
-    found, ends = [], _rows_at_ends(fitted, rounding)
-    if (share := ends / (ends + fitted.bin_rows.sum())) > MOST_ROWS_AT_ENDS:
-        found.append(
-            PyshapeWarning(
-                f"{share:.0%} of the rows in the range lie at the ends of the data, once rounded, "
-                "so the test says nothing of them. A narrower `region` may allow finer bins."
-            )
+    """Warn of many rows in no bin, and of atoms."""
+    ends = _rows_at_ends(fitted, rounding)
+    if (share := ends / (ends + fitted.bin_rows.sum())) > _MOST_ROWS_AT_ENDS:
+        text = (
+            f"{share:.0%} of the rows in the range lie at the ends of the data, once rounded, "
+            "so the test says nothing of them. A narrower `region` may allow finer bins."
         )
     elif share > 2 * TRIM[1] and not rounding.step and _is_whole(fitted.sample.x[0]):
-        found.append(
-            PyshapeWarning(
-                f"{share:.0%} of the rows in the range hold its lowest or highest value, and were "
-                "not tested. If these are counts or scores, say so with `discrete`."
-            )
+        text = (
+            f"{share:.0%} of the rows in the range hold its lowest or highest value, and were "
+            "not tested. If these are counts or scores, say so with `discrete`."
         )
-    return found + _atoms(fitted)
+    else:
+        return _atoms(fitted)
+    return [PyshapeWarning(text), *_atoms(fitted)]
 
 
 def step_doubts(x: Regressor, given: Rounding, found: Rounding) -> list[PyshapeWarning]:
@@ -72,12 +69,11 @@ def step_doubts(x: Regressor, given: Rounding, found: Rounding) -> list[PyshapeW
         return []
     if ratio < 1 and not found.step:  # It changes no value.
         return []
-    return [
-        PyshapeWarning(
-            f"{x.name!r} seems rounded to multiples of {_show_step(x, own * found.grain)}, and "
-            "`step` is no multiple of that, so the rounding may pass for a violation."
-        )
-    ]
+    text = (
+        f"{x.name!r} seems rounded to multiples of {_show_step(x, own * found.grain)}, and "
+        "`step` is no multiple of that, so the rounding may pass for a violation."
+    )
+    return [PyshapeWarning(text)]
 
 
 def _rows_at_ends(fitted: Histogram, rounding: Rounding) -> float:

@@ -2,7 +2,7 @@
 
 A recorded value stands for all that is nearer to it than to any other. That settles any one
 rounding, to decimals or to significant digits. If only some rows were rounded to a coarser step,
-its multiples are heaps, and all rows are rounded to it.
+its multiples are heaps, and all rows are rounded to it. The rules for heaps are our own.
 """
 
 import math
@@ -19,16 +19,17 @@ from pyshape.inputs.columns.regressor import Regressor
 
 _RESOLUTION = 1e-5  # Of the spread. Values that are nearer differ by the noise of arithmetic.
 _FINEST_GRAIN = 1e-60  # The square of a density on narrower cells could overflow.
-_MOST_CELLS_READ = 5_000  # The fullest show a heaping as well as all would.
+_MOST_CELLS_READ = 5_000  # Only the fullest cells are searched for heaps.
 _OTHER_STEPS = (6, 12, 15, 30, 60)  # Months and minutes.
 _CLOCK_STEPS = (15, 30, 60, 300, 600, 900, 1800, 3600, SECONDS_PER_DAY)
-# The middle one of nine values, less their least-squares parabola.
+# The middle one of nine values, less its quadratic smooth (Savitzky and Golay, 1964).
 _EXCESS = np.array([21, -14, -39, -54, 172, -54, -39, -14, 21]) / 231
-HEAPING_RATIO = 3.25  # The t ratio that shows a rounding. A false one costs only resolution.
-HINT_OF_HEAPING = 2.4  # From here on, a rejection comes with a warning.
-NEARLY_ALL_ROUNDED = 0.8  # which is this share: by chance, at most half are,
-FEWEST_ROWS_WITH_STRAYS = 40  # and among so many rows, chance gives it once in 10,000 tries.
-MOST_RATIO_OF_A_HEAP = 2.0  # So that bumps at two round values, 0.05 and 0.1, are no rounding.
+_HEAPING_RATIO = 3.25  # The t ratio that shows a rounding. A false one costs only resolution.
+_HINT_OF_HEAPING = 2.4  # From this t ratio on, a rejection comes with a warning.
+# A step is also accepted if its multiples hold 80% of 40 rows or more. By chance they hold at most
+# half, and then reach 80% once in 10,000 tries.
+_NEARLY_ALL_ROUNDED, _FEWEST_ROWS_WITH_STRAYS = 0.8, 40
+MOST_RATIO_OF_A_HEAP = 2.0  # The cap on one heap's t ratio, so that two cannot show a rounding.
 FEWEST_HEAPS = 3  # Two bumps at round values may be real.
 
 
@@ -98,7 +99,7 @@ def read_rounding(x: Regressor, bounds: tuple[float, float], discrete: bool) -> 
 
 
 def _grain(x: Regressor, bounds: tuple[float, float]) -> float:
-    """A power of ten, for times of a second, so that round values are whole numbers of it."""
+    """A power of ten (of seconds, for times), so that round values are whole numbers of it."""
     inside = x.distinct[x.distinct.searchsorted(bounds[0]) : x.distinct.searchsorted(bounds[1])]
     low, high = inside[[len(inside) // 20, -1 - len(inside) // 20]] if len(inside) > 9 else bounds
     noise = max(x.precision * max(abs(low), abs(high)), _FINEST_GRAIN)
@@ -118,9 +119,10 @@ def without_heaps(rounding: Rounding, x: Regressor, bounds: tuple[float, float])
     while len(rounding.edges) > FEWEST_HEAPS:
         heaps = _Heaps(rounding, ceiling)
         steps = [s for s in _steps(rounding, x) if not rounding.step or s % rounding.step == 0]
-        ratio, step = max(((heaps.ratio(step), step) for step in steps), default=(0, 0))
-        if ratio < HEAPING_RATIO:
-            return replace(rounding, suspected=step * (ratio >= HINT_OF_HEAPING))
+        ratios = [max(heaps.evidence(step), default=0.0) for step in steps]
+        ratio, step = max(zip(ratios, steps, strict=True), default=(0, 0))
+        if ratio < _HEAPING_RATIO:
+            return replace(rounding, suspected=step if ratio >= _HINT_OF_HEAPING else 0.0)
         rounding = replace(rounding, step=step)
     return rounding
 
@@ -160,17 +162,15 @@ class _Heaps:
         decades = np.floor(np.log10(np.maximum(np.abs(self.points), 1)))
         self.groups = [np.ones(len(read), bool), *(decades == each for each in np.unique(decades))]
 
-    def ratio(self, step: float) -> float:
-        return max(self._ratios(step), default=0.0)
-
-    def _ratios(self, step: float) -> Iterator[float]:
+    def evidence(self, step: float) -> Iterator[float]:
+        """For each group, Stouffer's Σ t / √k over its k fullest multiples, at the best k."""
         is_round = self.points % step == 0
         compared = is_round & (self.beside % step != 0).any(axis=0)
         for group in self.groups if compared.any() else ():
             rows, share = self.rows[group], is_round[group]
-            is_nearly_all = NEARLY_ALL_ROUNDED * rows.sum() <= rows[share].sum() < rows.sum()
-            is_many = share.sum() >= FEWEST_HEAPS and rows.sum() >= FEWEST_ROWS_WITH_STRAYS
+            is_nearly_all = _NEARLY_ALL_ROUNDED * rows.sum() <= rows[share].sum() < rows.sum()
+            is_many = share.sum() >= FEWEST_HEAPS and rows.sum() >= _FEWEST_ROWS_WITH_STRAYS
             if is_nearly_all and is_many:  # A stray or two leave too few heaps to compare.
                 yield math.inf
-            if len(ratios := self.ratios[group & compared]):  # The fullest come first.
+            if len(ratios := self.ratios[group & compared]):
                 yield float(np.max(ratios.cumsum() / np.sqrt(np.arange(1, len(ratios) + 1))))

@@ -13,27 +13,21 @@ from pyshape.inference.decision import Decision, critical_value
 from pyshape.inference.estimate import Estimate, require_noise
 from pyshape.inference.multiscale.ratios import Ratios, handicap
 from pyshape.inference.multiscale.test import MultiscaleOutcome, RatioTest
-from pyshape.inference.multiscale.windows import (
-    Windows,
-    all_windows,
-    minimal,
-    runs,
-    signs_of,
-)
+from pyshape.inference.multiscale.windows import Windows, all_windows, minimal, runs, signs_of
 from pyshape.inference.wald import Tuning
 from pyshape.shapes.restrictions.unions import OneTurnAtMost
 from pyshape.shapes.shape import Shape
 from pyshape.tolerances import TIE
 
 _STRIDES_PER_RUN = 4
-BUMP_PENALTY = 0.15  # Densities fail by narrow bumps, so these are handicapped less than in a mean.
-OWN_VARIANCE_SHARE = 1 / 3  # With the rest from the null, a t ratio mimics the likelihood ratio.
+_BUMP_PENALTY = 0.15  # The `handicap` is milder than for a mean: densities fail by narrow bumps.
+_OWN_VARIANCE_SHARE = 1 / 3  # See `_toward_the_null`.
 
 
 def multiscale_on_bins(
     fitted: Histogram, heights: Estimate, shape: Shape, tuning: Tuning, alpha: float
 ) -> MultiscaleOutcome:
-    """A union of cones is rejected only if every member is, so its p-value is their largest."""
+    """For a union of cones, the intersection-union test: the largest of the members' p-values."""
     windows = _windows(fitted, [(1, 1), (1, -1)] if shape.union else signs_of(shape))
     ratios = _ratios(fitted, heights, windows)
     values, worst = ratios.values, ratios.extremes()[0]
@@ -52,8 +46,8 @@ def multiscale_on_bins(
     decision, kappa, member = best
 
     failing = _against(shape, windows, -values > critical_value(worst, alpha) + TIE)
-    ways = [minimal(windows, np.flatnonzero(failing & (windows.sign == way))) for way in (1, -1)]
-    named = np.sort(np.concatenate(ways))
+    each = [minimal(windows, np.flatnonzero(failing & (windows.sign == sign))) for sign in (1, -1)]
+    named = np.sort(np.concatenate(each))
     member[named] = True
     return MultiscaleOutcome(
         decision=decision,
@@ -76,10 +70,10 @@ def _windows(fitted: Histogram, signs: list[tuple[int, int]]) -> Windows:
 
 
 def _ratios(fitted: Histogram, heights: Estimate, windows: Windows) -> Ratios:
-    handicaps = handicap(windows.widths, len(heights.values), BUMP_PENALTY)
+    handicaps = handicap(windows.widths, len(heights.values), _BUMP_PENALTY)
     loaded = windows.contrasts @ fitted.rows
     errors = fitted.noise.standard_errors(loaded)
-    # Clusters that all hold the same mix of values leave a window without noise, and ratio.
+    # Clusters that all hold the same mix of values leave a window no noise, and so no ratio.
     noisy = errors > TIE * np.sqrt(loaded**2 @ fitted.coefficients / heights.nobs)
     require_noise(noisy.any())
     scales = windows.sign / np.where(noisy, errors * handicaps, math.inf)
@@ -92,11 +86,10 @@ def _ratios(fitted: Histogram, heights: Estimate, windows: Windows) -> Ratios:
 
 
 def _toward_the_null(fitted: Histogram, heights: Array, windows: Windows) -> Array:
-    """The factor that moves a standard error toward what it is when the window's contrast is zero.
+    """Our own factor for a standard error: √(1/3 + 2/3 V₀ / V), with V₀ the variance under H0.
 
-    A bin that is low by chance looks quiet too, and one that is high looks noisy. With a third of
-    the window's own variance and two thirds of the null's, its t ratio is close to the signed root
-    of the likelihood ratio, whose tails are normal even for few rows.
+    A bin that is low by chance has a low variance too. With this mix the t ratio is close to the
+    signed root of the likelihood ratio, whose tails are normal even for few rows.
     """
     first, last, (centres,) = windows.first, windows.last, fitted.grid
     level, slope = (runs(fitted, order, first, last).contrasts for order in (0, 1))
@@ -104,7 +97,7 @@ def _toward_the_null(fitted: Histogram, heights: Array, windows: Windows) -> Arr
     line = (level @ heights)[:, None] + tilt[:, None] * (centres - (level @ centres)[:, None])
     weights = windows.contrasts**2 / fitted.cells.masses * windows.inside
     null = np.sum(weights * np.maximum(line, 0), axis=1) / (weights @ heights)
-    return np.sqrt(OWN_VARIANCE_SHARE + (1 - OWN_VARIANCE_SHARE) * null)
+    return np.sqrt(_OWN_VARIANCE_SHARE + (1 - _OWN_VARIANCE_SHARE) * null)
 
 
 def _members(shape: Shape, windows: Windows, count: int) -> Iterator[Array]:
@@ -114,7 +107,7 @@ def _members(shape: Shape, windows: Windows, count: int) -> Iterator[Array]:
         for top in range(count):
             yield np.where(before, windows.last <= top, windows.first >= top)
     elif shape.union:
-        yield from (windows.sign == way for way in (1, -1))
+        yield from (windows.sign == sign for sign in (1, -1))
     else:
         yield np.ones(len(windows.sign), bool)
 
@@ -129,10 +122,6 @@ def _against(shape: Shape, windows: Windows, failing: Array) -> Array:
         return np.zeros_like(failing)
     if not turn:
         return failing
-    ends_first, starts_last = (
-        windows.last[failing & early].min(),
-        windows.first[failing & ~early].max(),
-    )
-    return failing & np.where(
-        early, windows.last <= starts_last + 1, windows.first >= ends_first - 1
-    )
+    first_end = windows.last[failing & early].min()
+    last_start = windows.first[failing & ~early].max()
+    return failing & np.where(early, windows.last <= last_start + 1, windows.first >= first_end - 1)
