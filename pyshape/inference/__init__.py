@@ -1,1 +1,1 @@
-"""One file for each test. Knows nothing of pandas or of plots."""
+"""One file or folder for each test. Knows nothing of pandas or of plots."""

@@ -19,10 +19,10 @@ _NOISELESS = 1e-9  # Of the largest standard error. Such a value has no noise to
 def uniform_band(
     estimate: Estimate, alpha: float, degrees: Array | None = None, least: Array | float = 0.0
 ) -> Array:
-    """Lower and upper curves, stacked, that hold the whole curve with chance 1 - alpha.
+    """The sup-t band, stacked: estimate ± z s, with z the 1 - alpha quantile of max |draw| / s.
 
-    Where the standard errors rest on few ``degrees`` of freedom, Student's t replaces the normal.
-    None of them is taken to be under ``least``.
+    With ``degrees`` of freedom, z becomes Student's quantile of the same tail. No s is taken to be
+    under ``least``.
     """
     flat = estimate.deviations.reshape(len(estimate.deviations), -1)
     errors = np.sqrt(np.einsum("dj,dj->j", flat, flat) / len(flat))
@@ -36,7 +36,7 @@ def uniform_band(
 
 
 def cell_band(fitted: CellMeans, means: Estimate, alpha: float) -> Array:
-    """With noise that is not normal, no cell is taken to be quieter than those beside it."""
+    """Our guard for non-normal noise: no cell's variance is below that pooled with neighbours."""
     units = fitted.units[fitted.cells.tested]
     if not fitted.is_guarded:
         return uniform_band(means, alpha, units)
@@ -56,8 +56,8 @@ def smooth_band(drawn: Drawn, alpha: float) -> Array:
 
 
 def degrees_of_freedom(fitted: Fitted) -> Array:
-    """Those of a smooth fit's standard errors, by the rows that it is worth at each point."""
-    # Half of them allows for heavy tails. Only some of the clusters bear on any one point.
-    rows_worth = 1 / fitted.noise.even_errors(fitted.rows) ** 2
+    """Our own rule: max(min(m / 2, G / √k), 2), for m effective rows, G clusters and rank k."""
+    # The half allows for heavy tails. Only some of the clusters bear on any one point.
+    effective_rows = 1 / fitted.noise.even_errors(fitted.rows) ** 2
     clusters = fitted.sample.n_units / math.sqrt(fitted.noise.influences.curve_rank)
-    return np.maximum(np.minimum(rows_worth / 2, clusters), 2).reshape(grid_shape(fitted.grid))
+    return np.maximum(np.minimum(effective_rows / 2, clusters), 2).reshape(grid_shape(fitted.grid))

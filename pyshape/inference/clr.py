@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -20,7 +20,7 @@ from pyshape.inference.estimate import require_noise
 from pyshape.limits import MAX_DRAWN_VALUES, check_drawn_values, refuse_above
 from pyshape.shapes.shape import Shape
 
-FAN_ANGLES = 8  # Directions of curvature in two regressors; a saddle rarely hides between them.
+_FAN_ANGLES = 8  # Directions of curvature in two regressors; a saddle rarely hides between them.
 
 
 @dataclass(frozen=True)
@@ -30,10 +30,6 @@ class Inequalities:
     families: tuple[str, ...]
     signs: tuple[int, ...]
     rows: Array
-
-    @cached_property
-    def lengths(self) -> Array:
-        return np.abs(self.rows).sum(axis=1)
 
     @classmethod
     def of(cls, shape: Shape, fit: SplineFit, fan: bool, n_boot: int) -> "Inequalities":
@@ -62,39 +58,36 @@ class ClrOutcome:
 
 
 def clr(inequalities: Inequalities, fitted: Series, draws: Array, alpha: float) -> ClrOutcome:
-    """``draws`` are deviations of the basis coefficients."""
+    """Test m(v) ≥ 0 for all v by max(-m̂ / s). ``draws`` are deviations of the coefficients.
+
+    Adaptive inequality selection keeps the v with m̂ ≤ min(m̂ + k₀ s) + 2 k₀ s. The critical
+    value is the 1 - alpha quantile of the largest standardised draw among those.
+    """
     rows, fit = inequalities.rows, fitted.spline.regression
     fit.require_determined(rows)
     # The level drops out of every derivative, so leave out its rounding too.
     coefficients = fit.coefficients
     estimates, errors = rows @ (coefficients - coefficients.mean()), fit.noise.standard_errors(rows)
-    floor = 1e-12 * inequalities.lengths * np.abs(draws).mean()
+    floor = 1e-12 * np.abs(rows).sum(axis=1) * np.abs(draws).mean()
     noisy = errors > floor
     require_noise(noisy.any())
     # An inequality without noise fails only if it fails by more than rounding.
     errors = np.where(noisy, errors, 1e6 * floor)
     standardised = rows / errors[:, None]
 
-    largest, attained = _largest(standardised, draws)
-    k0 = upper_quantile(largest, 1 - 0.1 / math.log(fit.sample.size))
+    k0 = upper_quantile(_largest(standardised, draws), 1 - 0.1 / math.log(fit.sample.size))
     kept = estimates <= np.min(estimates + k0 * errors) + 2 * k0 * errors
-    lost = ~kept[attained]  # Only these draws have a different maximum over the kept set.
-    largest[lost] = _largest(standardised[kept], draws[lost])[0]
+    largest = _largest(standardised[kept], draws)
     ratios = -estimates / errors
-    if fitted.is_guarded:
+    if fitted.is_guarded:  # Our own guard against heavy tails and skewness.
         student = np.resize(student_factor(degrees_of_freedom(fitted)), len(errors))
         ratios /= widened(student, fitted.unseen.shifts @ standardised.T)
     return ClrOutcome(decide(float(ratios.max()), largest, alpha), estimates, errors, ratios, kept)
 
 
-def _largest(rows: Array, draws: Array) -> tuple[Array, Array]:
-    """Each draw's maximum over the rows, and the row that attains it."""
-    largest, attained = np.empty(len(draws)), np.empty(len(draws), int)
-    for batch in blocks(len(draws), len(rows)):
-        values = draws[batch] @ rows.T
-        attained[batch] = values.argmax(axis=1)
-        largest[batch] = values[np.arange(len(values)), attained[batch]]
-    return largest, attained
+def _largest(rows: Array, draws: Array) -> Array:
+    """Each draw's maximum over the rows."""
+    return np.concatenate([(draws[b] @ rows.T).max(axis=1) for b in blocks(len(draws), len(rows))])
 
 
 def _families(shape: Shape, fit: SplineFit, fan: bool) -> Iterator[tuple[str, int, Array]]:
@@ -124,7 +117,7 @@ def _families(shape: Shape, fit: SplineFit, fan: bool) -> Iterator[tuple[str, in
 
 def _oblique_directions(dimension: int) -> list[Array]:
     if dimension == 2:
-        angles = [math.pi * j / FAN_ANGLES for j in range(FAN_ANGLES) if 2 * j % FAN_ANGLES]
+        angles = [math.pi * j / _FAN_ANGLES for j in range(_FAN_ANGLES) if 2 * j % _FAN_ANGLES]
         return [np.array([math.cos(angle), math.sin(angle)]) for angle in angles]
     diagonals = [v for v in product((-1, 0, 1), repeat=3) if v > (0, 0, 0) and v.count(0) < 2]
     return [np.array(v) / np.linalg.norm(v) for v in diagonals]

@@ -40,16 +40,10 @@ class SecondOpinion(NamedTuple):
     grounds: str
 
 
-def _smallest(values: Array, index: int) -> float:
-    values = values.copy()
-    values.partition(index)
-    return float(values[index])
-
-
 def upper_quantile(values: Array, share: float) -> float:
     """The ⌈share × count⌉-th smallest value."""
     rank = min(max(math.ceil(share * len(values) - 1e-9), 1), len(values))
-    return _smallest(values, rank - 1)
+    return float(np.partition(values, rank - 1)[rank - 1])
 
 
 def most_exceedances(n_boot: int, alpha: float) -> int:
@@ -61,10 +55,11 @@ def most_exceedances(n_boot: int, alpha: float) -> int:
 def critical_value(draws: Array, alpha: float) -> float:
     """The ⌈(1 - alpha)(B + 1)⌉-th smallest draw."""
     index = len(draws) - 1 - most_exceedances(len(draws), alpha)
-    return _smallest(draws, index) if index < len(draws) else math.inf
+    return float(np.partition(draws, index)[index]) if index < len(draws) else math.inf
 
 
 def decide(statistic: float, draws: Array, alpha: float, tolerance: float = 0.0) -> Decision:
+    """The Monte Carlo p-value (1 + #{draws ≥ statistic}) / (B + 1), counting near ties."""
     draws = np.where(np.abs(draws - statistic) <= tolerance, statistic, draws)
     pvalue = (1 + np.count_nonzero(draws >= statistic)) / (len(draws) + 1)
     critical = critical_value(draws, alpha)

@@ -1,4 +1,4 @@
-"""Warn of a rejection by a smooth fit that its ripples could have caused."""
+"""Our own guard: warn of a rejection that approximation error (ripples) could have caused."""
 
 from copy import copy
 
@@ -6,12 +6,12 @@ from pyshape.errors import ApproximationWarning, PyshapeWarning
 from pyshape.estimators.fitted import FitOptions
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.unsmoothed import unsmoothed_test
+from pyshape.inference.multiscale.unsmoothed import unsmoothed_test
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.inputs.options import read_gamma
 from pyshape.shapes.shape import Shape
 
-_DOUBT = (
+_CAVEAT = (
     "This rejection may come from the approximation: the curve may have features that a smooth "
     "fit follows poorly, such as a kink or a jump, and its ripples look like violations. "
 )
@@ -39,7 +39,7 @@ def ripple_warnings(
         return [copy(model.unchecked_rejection)]
     else:
         confirmed, advice = bool(test and _outlasts_a_finer_fit(drawn, decision, test)), _TRY_MORE
-    return [] if confirmed else [ApproximationWarning(_DOUBT + advice)]
+    return [] if confirmed else [ApproximationWarning(_CAVEAT + advice)]
 
 
 def _outlasts_a_finer_fit(drawn: Drawn, decision: Decision, test: WaldTest) -> bool:

@@ -1,7 +1,7 @@
 """Fang's (2021) test: any estimate, any convex functional φ, any operator Γ."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,10 +15,10 @@ from pyshape.progress import counted_draws
 from pyshape.shapes.geometry import Geometry
 from pyshape.tolerances import ROUNDING, STUDENTIZED_ROOT, TIE
 
-# With quick functionals, fresh memory for a larger batch would cost more than the work.
+# Values per batch of draws: on a line, on a surface, and (points squared) for a solver.
 _LIGHT_BATCH = 100_000
 _HEAVY_BATCH = 600_000
-_PROGRAMME_BATCH = 3_000_000  # Against the square of the points, as a step of a programme costs.
+_PROGRAMME_BATCH = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,10 @@ class Tuning:
     c: float | None = None
 
     def kappa(self, sizes: Array, s: float, nobs: int) -> float:
-        """κ over the rate, from the norms of the draws and their root mean square ``s``."""
+        """κ / r = c s / τ, where τ is the 1 - gamma quantile of the draws' norms ``sizes``.
+
+        The paper has s = 1. Ours is the draws' root mean square, which frees the test of units.
+        """
         tau = upper_quantile(sizes, 1 - self.gamma)
         if tau == 0:
             raise InputError("Nearly all the bootstrap draws are zero. Lower `gamma`.")
@@ -45,11 +48,8 @@ class WaldTest:
         self.estimate, self.geometry = estimate, geometry
         self.rate, self.deviations = estimate.rate, estimate.deviations
         # Where φ ignores the level, removing it keeps a large one from costing digits.
-        self.level = (
-            estimate.values.sum() / estimate.values.size if geometry.shape.holds_constants else 0.0
-        )
+        self.level = estimate.values.mean() if geometry.shape.holds_constants else 0.0
         self.centred = estimate.values[None] - self.level
-        self._kappas: dict[Tuning, float] = {}
         flat = self.deviations.ravel("K")
         self.s = self.rate * math.sqrt(flat @ flat / len(flat))
         rounding = ROUNDING * self.rate * float(np.abs(estimate.values).max())
@@ -71,7 +71,7 @@ class WaldTest:
 
     @cached_property
     def unseen_share(self) -> float:
-        """The most that one unseen row would take from the statistic. Every draw gains it."""
+        """Our guard for skewed noise, added to each draw: the most that an unseen row lowers T."""
         if not self.statistic or len(shifts := self.estimate.shifts) == 1:
             return 0.0
         phis = self.geometry.phi(self.centred + shifts)
@@ -83,9 +83,7 @@ class WaldTest:
         return self._imposed[0] + self.level if self.statistic else self.estimate.values
 
     def kappa(self, tuning: Tuning) -> float:
-        if tuning not in self._kappas:
-            self._kappas[tuning] = self.rate * tuning.kappa(self._sizes, self.s, self.estimate.nobs)
-        return self._kappas[tuning]
+        return self.rate * tuning.kappa(self._sizes, self.s, self.estimate.nobs)
 
     def run(self, tuning: Tuning, alpha: float) -> Decision:
         phis = [self.geometry.phi(self._shifted(batch, tuning)) for batch in self._batches()]
@@ -97,15 +95,17 @@ class WaldTest:
         allowed = most_exceedances(len(self.deviations), alpha)
         if not self.statistic or allowed < 0:
             return False
-        bar = (self.statistic - self.unseen_share - self.tolerance) / self.rate
+        threshold = (self.statistic - self.unseen_share - self.tolerance) / self.rate
         # φ(G + κΓ) ≤ φ(G) ≤ L‖G‖, so only the large draws can reach the statistic.
-        count = np.count_nonzero(self.geometry.lipschitz * self._sizes >= self.rate * bar)
+        count = np.count_nonzero(self.geometry.lipschitz * self._sizes >= self.rate * threshold)
         if count <= allowed:
             return True
         candidates = np.argsort(-self._sizes)[:count]
         for batch in blocks(len(candidates), self.centred.size, cells=10_000):
-            phis = self.geometry.phi(self._shifted(candidates[batch], tuning), floor=0.999 * bar)
-            allowed -= int(np.count_nonzero(phis >= bar))
+            phis = self.geometry.phi(
+                self._shifted(candidates[batch], tuning), floor=0.999 * threshold
+            )
+            allowed -= int(np.count_nonzero(phis >= threshold))
             if allowed < 0 or count - batch.stop <= allowed:
                 break
         return allowed >= 0
@@ -137,17 +137,37 @@ class WaldTest:
         return counted_draws(batches, count)
 
 
+def nearest_first(tests: Sequence[WaldTest]) -> list[WaldTest]:
+    """Members often tie, and rounding must not choose between them."""
+    return sorted(tests, key=lambda test: float(f"{test.statistic:.9g}"))
+
+
+def least_rejected(
+    tests: Sequence[WaldTest], tuning: Tuning, alpha: float
+) -> tuple[WaldTest, Decision]:
+    """The intersection-union test (Berger, 1982): the member cone with the largest p-value."""
+    best = None
+    for test in nearest_first(tests):
+        decision = test.run(tuning, alpha)
+        if best is None or decision.pvalue > best[1].pvalue:
+            best = test, decision
+        if decision.pvalue == 1:
+            break
+    assert best is not None
+    return best
+
+
 def _check_custom_shape(test: WaldTest) -> None:
     """Spot-check on the draws what the theory asks of a user's φ and Γ."""
     phi, draws = test.geometry.phi, test.deviations[:40]
     first, second = draws[:-1], draws[1:]
     values = phi(draws)
-    slack = 1e-6 * max(values.max(), float(phi(test.centred)[0]), test.s / test.rate)
-    if (np.abs(phi(2 * draws) - 2 * values) > slack).any():
+    tolerance = 1e-6 * max(values.max(), float(phi(test.centred)[0]), test.s / test.rate)
+    if (np.abs(phi(2 * draws) - 2 * values) > tolerance).any():
         fault = "`functional` is not positively homogeneous: doubling a function must double it"
-    elif (phi(first + second) > values[:-1] + values[1:] + slack).any():
+    elif (phi(first + second) > values[:-1] + values[1:] + tolerance).any():
         fault = "`functional` is not convex: on a sum it exceeds the sum of its values"
-    elif phi(test.geometry.impose(np.concatenate([test.centred, draws[:3]]))).max() > slack:
+    elif phi(test.geometry.impose(np.concatenate([test.centred, draws[:3]]))).max() > tolerance:
         fault = "`operator` does not impose the shape: `functional` is not zero on its result"
     else:
         return

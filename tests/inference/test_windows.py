@@ -13,10 +13,10 @@ from pyshape.assembly.finding_fields import cell_means
 from pyshape.dependence.draws.multipliers import gaussian_draws
 from pyshape.dependence.draws.student import student_quantile
 from pyshape.inference.estimate import Estimate
-from pyshape.inference.multiscale.one_turn import OneTurn
 from pyshape.inference.multiscale.ratios import Ratios
 from pyshape.inference.multiscale.test import MultiscaleTest
 from pyshape.inference.multiscale.windows import Windows
+from pyshape.inference.u_shape.one_turn import OneTurn
 from pyshape.inference.wald import WaldTest
 from pyshape.inputs.options import Bootstrap
 from pyshape.shapes.geometry import Geometry
@@ -77,9 +77,8 @@ def test_working_in_parts_finds_what_the_whole_array_holds(layout, kinds, count,
     expected = -whole.min(axis=1, initial=0), whole.max(axis=1, initial=0)
     np.testing.assert_allclose(ratios.extremes(), expected, atol=1e-12)
     assert ratios.spread == pytest.approx(np.sqrt(np.mean(whole**2)))
-    some = np.arange(0, n_draws, 2)
-    expected = -(whole + shifts)[some].min(axis=1, initial=0)
-    np.testing.assert_allclose(ratios.shifted_falls(shifts, some), expected, atol=1e-12)
+    expected = -(whole + shifts).min(axis=1, initial=0)
+    np.testing.assert_allclose(ratios.shifted_falls(shifts), expected, atol=1e-12)
 
 
 def fit_with_a_dip(shape, dip):

@@ -10,12 +10,15 @@ from pyshape.arrays import Array, blocks
 
 _WEIGHT_CELLS = 4_000_000
 _AT_THE_EDGE = 1e-6
-MOST_POINTS_AS_CENTRES = 3_000  # Chetverikov's windows cost rows times centres,
-CAPPED_CENTRES = 500  # and neighbouring centres give nearly the same window.
+# The cost is rows times centres. From 3,000 distinct points on, 500 of them serve as centres.
+_MOST_POINTS_AS_CENTRES, _CAPPED_CENTRES = 3_000, 500
 
 
 class PairWindows:
-    """Every tested axis, bandwidth and centre, in that order, for x as regressors by rows."""
+    """Every tested axis, bandwidth and centre, in that order, for x as regressors by rows.
+
+    With d regressors scaled to [0, 1], h halves from 1/2 down to 0.2 (log n / n)^(1 / (d + 2)).
+    """
 
     def __init__(self, x: Array, directions: Sequence[int]) -> None:
         dimension, self.nobs = x.shape
@@ -23,18 +26,18 @@ class PairWindows:
         self.x = np.zeros((2, self.nobs))
         self.x[:dimension] = (x - self.low[:, None]) / self.span[:, None]
         self.directions = directions
-        self.axes = [axis for axis, sign in enumerate(directions) if sign]
         narrowest = 0.4 * (math.log(self.nobs) / self.nobs) ** (1 / (dimension + 2))
-        self.widths = 0.5 / 2.0 ** np.arange(int(-math.log2(narrowest)) + 1)
-        self.centres = [self._centres(axis) for axis in self.axes]
-        self.count = len(self.widths) * sum(map(len, self.centres))
+        widths = 0.5 / 2.0 ** np.arange(int(-math.log2(narrowest)) + 1)
+        centres = {axis: self._centres(axis) for axis, sign in enumerate(directions) if sign}
+        self.groups = [(axis, width, centres[axis]) for axis in centres for width in widths]
+        self.count = len(widths) * sum(map(len, centres.values()))
 
     def _centres(self, axis: int) -> Array:
         """Sample points as (tested coordinate, other coordinate), sorted."""
         points = self.x[[axis, 1 - axis]]
         points = points[:, np.lexsort(points[::-1])]
-        if np.count_nonzero(np.diff(points).any(axis=0)) >= MOST_POINTS_AS_CENTRES:
-            points = points[:, np.linspace(0, self.nobs - 1, CAPPED_CENTRES).round().astype(int)]
+        if np.count_nonzero(np.diff(points).any(axis=0)) >= _MOST_POINTS_AS_CENTRES:
+            points = points[:, np.linspace(0, self.nobs - 1, _CAPPED_CENTRES).round().astype(int)]
         return np.ascontiguousarray(points.T[np.r_[True, np.diff(points).any(axis=0)]])
 
     def _along(self, axis: int) -> tuple[Array, Array, Array]:
@@ -46,46 +49,42 @@ class PairWindows:
         """Σ a y / √(Σ a² σ²), windows by columns; -inf where a window holds no pair."""
         ratios, done = np.empty((self.count, columns.shape[1])), 0
         step = min(max(_WEIGHT_CELLS // self.nobs, 1), 160)
-        for axis, centres in zip(self.axes, self.centres, strict=True):
+        for axis, width, centres in self.groups:
             order, x, other = self._along(axis)
             sorted_columns, sorted_variances = columns[order], variances[order]
-            for width in self.widths:
-                for part in blocks(len(centres), cells=step):
-                    near = centres[part]
-                    ends = [near[0, 0] - width, near[-1, 0] + width]
-                    rows = slice(*np.searchsorted(x, ends, "right"))
-                    a = pair_weights(x[rows], other[rows], near, width)
-                    errors = np.sqrt(np.square(a) @ sorted_variances[rows])
-                    out = ratios[done : done + len(near)]
-                    np.matmul(a, sorted_columns[rows], out=out)
-                    out *= self.directions[axis] / np.where(errors > 0, errors, 1)[:, None]
-                    out[errors == 0] = -np.inf
-                    done += len(near)
+            for part in blocks(len(centres), cells=step):
+                near = centres[part]
+                ends = [near[0, 0] - width, near[-1, 0] + width]
+                rows = slice(*np.searchsorted(x, ends, "right"))
+                a = pair_weights(x[rows], other[rows], near, width)
+                errors = np.sqrt(np.square(a) @ sorted_variances[rows])
+                out = ratios[done : done + len(near)]
+                np.matmul(a, sorted_columns[rows], out=out)
+                out *= self.directions[axis] / np.where(errors > 0, errors, 1)[:, None]
+                out[errors == 0] = -np.inf
+                done += len(near)
         return ratios
 
     def sizes(self) -> Array:
         """How many rows lie within each window's reach along its tested axis."""
         counts = []
-        for axis, centres in zip(self.axes, self.centres, strict=True):
-            x = np.sort(self.x[axis])
-            for width in self.widths:
-                low, high = x.searchsorted([centres[:, 0] - width, centres[:, 0] + width])
-                counts.append(high - low)
+        for axis, width, centres in self.groups:
+            low, high = np.sort(self.x[axis]).searchsorted(centres[:, 0] + [[-width], [width]])
+            counts.append(high - low)
         return np.concatenate(counts)
 
     def describe(self, window: int, y: Array) -> "WorstWindow":
-        sizes = np.cumsum([0] + [len(self.widths) * len(centres) for centres in self.centres])
-        block = int(np.searchsorted(sizes, window, "right")) - 1
-        axis, centres = self.axes[block], self.centres[block]
-        width, centre = divmod(window - sizes[block], len(centres))
+        starts = np.cumsum([0] + [len(centres) for _, _, centres in self.groups])
+        group = int(starts.searchsorted(window, "right")) - 1
+        axis, width, centres = self.groups[group]
+        centre = centres[window - starts[group]]
         order, x, other = self._along(axis)
-        (a,) = pair_weights(x, other, centres[centre : centre + 1], self.widths[width])
-        middle = centres[centre, [axis, 1 - axis]][: len(self.low)]
-        ends = np.clip([middle - self.widths[width], middle + self.widths[width]], 0, 1)
+        (a,) = pair_weights(x, other, centre[None], width)
+        middle = centre[[axis, 1 - axis]][: len(self.low)]
+        ends = np.clip([middle - width, middle + width], 0, 1)
         slope = float(a @ y[order] / (a @ x) / self.span[axis])
-        return WorstWindow(
-            axis, self.low + self.span * middle, (self.low + self.span * ends).T, slope
-        )
+        bounds = (self.low + self.span * ends).T
+        return WorstWindow(axis, self.low + self.span * middle, bounds, slope)
 
 
 def pair_weights(x: Array, other: Array, centres: Array, width: float) -> Array:

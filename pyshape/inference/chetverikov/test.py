@@ -1,6 +1,6 @@
 """The statistic, and its critical value from the windows that might bind."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -26,7 +26,11 @@ _NOISE_CELLS = 16_000_000
 
 @dataclass(frozen=True)
 class Selection:
-    """Critical values from one set of draws (windows by draws), for any t ratios."""
+    """Chetverikov's critical values, from one set of draws (windows by draws), for any t ratios.
+
+    Let c(A) be the 1 - gamma quantile of the draws' maximum over the windows A. "plug-in" keeps all
+    windows S, "one-step" those with t ≥ -2 c(S), and "step-down" iterates t ≥ -c(S) - c(kept).
+    """
 
     draws: Array
     rule: str
@@ -35,10 +39,6 @@ class Selection:
     @cached_property
     def _overall(self) -> Array:
         return self.draws.max(axis=0)
-
-    def _largest(self, kept: Array) -> Array:
-        parts = blocks(*self.draws.shape)
-        return np.max([self.draws[p][kept[p]].max(axis=0, initial=-np.inf) for p in parts], axis=0)
 
     def decide(self, ratios: Array, alpha: float) -> tuple[Decision, Array]:
         statistic = float(ratios.max())
@@ -50,7 +50,8 @@ class Selection:
             narrower = kept & (ratios >= floor)
             if np.array_equal(narrower, kept):
                 break
-            kept, largest = narrower, self._largest(narrower)
+            kept = narrower
+            largest = self.draws.max(axis=0, where=kept[:, None], initial=-np.inf)
             if self.rule == "one-step":
                 break
         return decide(statistic, largest, alpha), kept
@@ -86,12 +87,17 @@ def chetverikov(
             "No window holds two different values of the regressor: it has too few, too far "
             "apart. Use `shape_test`, which compares the mean at each value."
         )
-    if fitted.parts and fitted.is_guarded:
+    if fitted.parts and fitted.is_guarded:  # Our own guard against heavy tails and skewness.
         student = student_factor(np.maximum(windows.sizes() / 2, 2))  # Half, for heavy tails.
         moved = (fitted.parts.labels[rows, None] == fitted.unseen.parts) * fitted.unseen.moves
         ratios /= widened(student, windows.ratios(-moved, variances[rows]).T)
     draws = np.empty((windows.count, bootstrap.n_boot))
-    for batch, drawn in _multiplier_batches(bootstrap, len(y)):
+    generator = bootstrap.generator()
+    for batch in blocks(bootstrap.n_boot, len(y), _NOISE_CELLS):
+        if bootstrap.supplied is not None:
+            drawn = bootstrap.supplied[batch]
+        else:
+            drawn = multipliers(bootstrap.law, generator, (batch.stop - batch.start, len(y)))
         # Noise passes through the controls' fit as y did, which carries their error.
         noise = _net_of_controls(fit, np.multiply(drawn.T, np.sqrt(variances)[:, None], order="C"))
         draws[:, batch] = windows.ratios(noise[rows], variances[rows])
@@ -108,12 +114,3 @@ def _net_of_controls(fit: Regression, noise: Array) -> Array:
         for rows in design.row_blocks():
             noise[rows] -= design.controls_and_outcome(rows)[:-1].T @ slopes
     return noise
-
-
-def _multiplier_batches(bootstrap: Bootstrap, nobs: int) -> Iterator[tuple[slice, Array]]:
-    generator = bootstrap.generator()
-    for batch in blocks(bootstrap.n_boot, nobs, _NOISE_CELLS):
-        if bootstrap.supplied is not None:
-            yield batch, bootstrap.supplied[batch]
-        else:
-            yield batch, multipliers(bootstrap.law, generator, (batch.stop - batch.start, nobs))

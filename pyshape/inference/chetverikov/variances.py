@@ -18,12 +18,8 @@ Variance: TypeAlias = Literal["residual", "rice-local", "rice-global"]
 def row_variances(estimator: str, fit: Regression, y: Array, x: Array) -> Array:
     """Variances for ``y``, the outcome net of controls; ``x`` is regressors by rows."""
     if estimator == "residual":
-        variances = (
-            np.concatenate(
-                [block.residuals[:, 0] for _, block, _ in cast(Independent, fit.noise).units()]
-            )
-            ** 2
-        )
+        units = cast(Independent, fit.noise).units()
+        variances = np.concatenate([block.residuals[:, 0] for _, block, _ in units]) ** 2
         if fit.noise.extra_variances is not None:
             value = value_of_each_row(fit.sample)
             variances += fit.noise.extra_variances[value] * np.bincount(value)[value]
@@ -43,7 +39,7 @@ class Neighbours:
         _, self.point, self.counts = np.unique(key, return_inverse=True, return_counts=True)
 
     def rice(self, y: Array, local: bool) -> Array:
-        """Half the mean squared difference of successive rows, overall or among √n each side.
+        """Rice's (1984) mean of (yᵢ₊₁ - yᵢ)² / 2, over all rows or the √n on each side.
 
         Differences are averaged over the orders of tied rows, so that row order is irrelevant.
         """
@@ -63,7 +59,7 @@ class Neighbours:
 
 
 def _z_order(ranks: Array) -> Array:
-    """Interleave the bits of two ranks, each stretched to the same range."""
+    """Morton's order: interleave the bits of two ranks, each stretched to the same range."""
     stretched = (ranks << 30) // (ranks.max(axis=1, keepdims=True) + 1)
     key = np.zeros(ranks.shape[1], np.int64)
     for bit in range(30):

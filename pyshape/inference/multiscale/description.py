@@ -1,4 +1,4 @@
-"""Rises, falls and bends, and what follows from them, all against one critical value."""
+"""Rises, falls and bends, and what follows from them, all against one max-|t| critical value."""
 
 from dataclasses import dataclass
 
@@ -38,12 +38,12 @@ def describe(fitted: CellMeans, means: Estimate, alpha: float) -> Description:
     signs = [(order, 1) for order in (1, 2) if order < len(means.values)]
     ratios = window_ratios(fitted, means, all_windows(fitted, signs))
     draws = np.maximum(*ratios.extremes())
-    bar = critical_value(draws, alpha) + TIE
+    critical = critical_value(draws, alpha) + TIE
     evidence = {
         feature: np.where(ratios.windows.order == order, sign * ratios.values, 0.0)
         for feature, (order, sign) in FEATURES.items()
     }
-    shown = {feature: np.flatnonzero(values > bar) for feature, values in evidence.items()}
+    shown = {feature: np.flatnonzero(values > critical) for feature, values in evidence.items()}
     rises, falls = shown["rises"], shown["falls"]
     turns = [("peak", *span) for span in _turns(ratios, rises, falls)]
     turns += [("trough", *span) for span in _turns(ratios, falls, rises)]

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
+from pyshape.constants import TYPICAL_CRITICAL_VALUE
+from pyshape.dependence.draws.student import student_factor
 from pyshape.dependence.skewed.unseen_rows import widened
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.estimate import Estimate, require_noise
-from pyshape.inference.multiscale.widening import widening
 from pyshape.inference.multiscale.windows import Windows
 from pyshape.tolerances import NO_NOISE
 
 _DRAWN_AT_ONCE = 70_000  # They stay in the processor's cache.
-NARROWNESS_PENALTY = 0.35  # Keeps the many narrow windows from drowning the few wide ones.
+_NARROWNESS_PENALTY = 0.35  # Keeps the many narrow windows from drowning the few wide ones.
+_LEAST_SHARE_LEFT = 0.5  # The floor on 1 - k / n, so that extreme weights cannot undo HC3.
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Ratios:
     derivatives: Array
     handicaps: Array
     values: Array
-    """Times the window's sign."""
+    """The ratios, signed so that the shape keeps them non-negative."""
     scales: Array
     """What turns the error of a derivative into that of its ratio."""
     means: Estimate
@@ -37,25 +39,27 @@ class Ratios:
         windows = self.windows.take(chosen)
         return Ratios(windows, bounds, derivatives, handicaps, values, scales, self.means)
 
-    def draws(self, chosen: Rows, among: Rows = slice(None)) -> Array:
-        """The errors of a few ratios, one window a row, in all draws or ``among`` some."""
+    def draws(self, chosen: Rows) -> Array:
+        """The errors of a few ratios, one window a row."""
         windows = self.windows
         cells = slice(windows.first[chosen].min(), windows.last[chosen].max() + 1)
         rows = windows.contrasts[chosen, cells] * self.scales[chosen, None]
-        return rows @ self.means.deviations.T[cells, among]
+        return rows @ self.means.deviations.T[cells]
 
     def extremes(self) -> tuple[Array, Array]:
         """In each draw, the largest fall and the largest rise of any ratio, or zero."""
         least, greatest = np.zeros((2, len(self.means.deviations)))
-        for _, errors in self._in_parts(slice(None)):
+        for part in self._parts():
+            errors = self.draws(part)
             np.minimum(least, errors.min(axis=0), out=least)
             np.maximum(greatest, errors.max(axis=0), out=greatest)
         return -least, greatest
 
-    def shifted_falls(self, shifts: Array, among: Rows) -> Array:
+    def shifted_falls(self, shifts: Array) -> Array:
         """The largest fall, or zero, once each ratio's errors are raised by its shift."""
-        least = np.zeros(len(self.means.deviations))[among]
-        for part, errors in self._in_parts(among):
+        least = np.zeros(len(self.means.deviations))
+        for part in self._parts():
+            errors = self.draws(part)
             errors += shifts[part, None]
             np.minimum(least, errors.min(axis=0), out=least)
         return np.abs(least)
@@ -67,40 +71,32 @@ class Ratios:
         total = np.vdot(rows.T @ rows, deviations.T @ deviations)
         return math.sqrt(total / (len(rows) * len(deviations)))
 
-    def _in_parts(self, among: Rows) -> Iterator[tuple[slice, Array]]:
+    def _parts(self) -> Iterator[slice]:
         """All the `draws` would fill megabytes, so they are made for a few windows at a time."""
-        count = len(self.means.deviations[among, 0])
-        for part in blocks(len(self.values), count, _DRAWN_AT_ONCE):
-            yield part, self.draws(part, among)
+        return blocks(len(self.values), len(self.means.deviations), _DRAWN_AT_ONCE)
 
 
 def window_ratios(
     fitted: CellMeans, means: Estimate, windows: Windows, widths: Array | None = None
 ) -> Ratios:
-    """The handicap goes by ``widths``, if they are given in place of the windows' own."""
+    """sign × derivative / (standard error × handicap). ``widths`` can reset the handicaps."""
     cells = fitted.cells
-    centred = means.values - means.values.mean() * windows.order.all()
+    centred = means.values - means.values.mean() if windows.order.all() else means.values
     handicaps = handicap(windows.widths if widths is None else widths, len(means.values))
     covariance = fitted.noise.covariance(fitted.rows)
     errors = _standard_errors(windows, covariance)
     scales = windows.sign / errors / handicaps
     derivatives = windows.contrasts @ centred
     undoing = -np.sign(derivatives) * (means.shifts @ windows.contrasts.T) / errors
-    factors = widened(widening(fitted, windows, covariance.diagonal(), handicaps), undoing)
+    factors = widened(_widening(fitted, windows, covariance.diagonal(), handicaps), undoing)
     lows, highs = cells.lows[cells.tested], cells.highs[cells.tested]
-    return Ratios(
-        windows=windows,
-        bounds=np.array([lows[windows.first], highs[windows.last]]).T,
-        derivatives=derivatives,
-        handicaps=handicaps,
-        values=scales * derivatives / factors,
-        scales=scales,
-        means=means,
-    )
+    bounds = np.array([lows[windows.first], highs[windows.last]]).T
+    values = scales * derivatives / factors
+    return Ratios(windows, bounds, derivatives, handicaps, values, scales, means)
 
 
-def handicap(widths: Array, count: int, penalty: float = NARROWNESS_PENALTY) -> Array:
-    """What divides the t ratio of a window that holds so many of the ``count`` cells."""
+def handicap(widths: Array, count: int, penalty: float = _NARROWNESS_PENALTY) -> Array:
+    """Dümbgen and Spokoiny's (2001) term √(2 log(1 / share)). They subtract it; we divide."""
     return 1 + penalty * np.sqrt(2 * np.log(count / widths))
 
 
@@ -112,3 +108,27 @@ def _standard_errors(windows: Windows, covariance: Array) -> Array:
     noisy = errors > np.abs(windows.contrasts) @ np.full(len(covariance), NO_NOISE * typical)
     require_noise(noisy.any())
     return np.where(noisy, errors, math.inf)
+
+
+def _widening(fitted: CellMeans, windows: Windows, variances: Array, handicaps: Array) -> Array:
+    """Our own factor for standard errors from few rows. ``variances`` are of the cell means."""
+    tested = fitted.cells.tested
+    units = fitted.units[tested]
+    left = max(1 - fitted.cells.size / fitted.units.sum(), _LEAST_SHARE_LEFT)
+    squares = np.square(windows.contrasts)
+    own, even = squares @ variances, squares @ (1 / units)
+    squares *= variances
+    # Satterthwaite's (1946) degrees of freedom, (Σ v)² / Σ (v² / m), at most the window's units.
+    spread = np.square(squares, out=squares) @ (1 / units)
+    degrees = np.divide(own**2, spread, out=np.ones_like(own), where=spread > 0)
+    masses, count, pooled = windows.totals(np.array([windows.masses, units, variances * units**2]))
+    overlaps = windows.pair_totals(fitted.overlaps[tested][:, tested])
+    degrees = np.minimum(degrees, masses**2 / overlaps)
+    # Student's t against the normal of the draws, matched near the critical value.
+    z = TYPICAL_CRITICAL_VALUE * handicaps
+    student = student_factor(left * degrees, z)
+    # In skewed data a cell that is low by chance looks quiet too, so a window is never taken
+    # to be quieter than it would be with one variance for all its cells.
+    floor = np.sqrt(np.divide(pooled / count * even, own, out=np.ones_like(own), where=own > 0))
+    # HC3 guards against rows of high leverage, but overstates an average row's variance.
+    return np.maximum(student, floor) * (math.sqrt(left) if fitted.noise.power == 1 else 1)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, Rows
+from pyshape.arrays import Array
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.inference.decision import Decision, critical_value, decide
 from pyshape.inference.estimate import Estimate, require_noise
@@ -46,24 +46,17 @@ class RatioTest:
     def _extremes(self) -> tuple[Array, Array]:
         return self.ratios.extremes()
 
-    @property
-    def _falls(self) -> Array:
-        return self._extremes[0]
-
     @cached_property
     def kappa(self) -> float:
         return self.tuning.kappa(np.maximum(*self._extremes), self.s, self.ratios.means.nobs)
 
     def run(self, alpha: float) -> Decision:
-        return decide(self.statistic, self._draws(slice(None)), alpha, self.tolerance)
+        return decide(self.statistic, self._draws, alpha, self.tolerance)
 
-    @cached_property
+    @property
     def pvalue(self) -> float:
-        """That of `run`. A shift only lowers a draw, so most need not be shifted."""
-        bar = self.statistic - self.tolerance
-        (rivals,) = (self._falls >= bar).nonzero()
-        reached = np.count_nonzero(self._draws(rivals) >= bar) if len(rivals) else 0
-        return (1 + int(reached)) / (1 + len(self._falls))
+        reached = np.count_nonzero(self._draws >= self.statistic - self.tolerance)
+        return (1 + int(reached)) / (1 + len(self._draws))
 
     @property
     def least_pvalue(self) -> float:
@@ -77,15 +70,15 @@ class RatioTest:
 
     def failing(self, alpha: float) -> Array:
         """Whether each window fails, with the family-wise error controlled."""
-        return -self.ratios.values > critical_value(self._falls, alpha) + self.tolerance
+        return -self.ratios.values > critical_value(self._extremes[0], alpha) + self.tolerance
 
-    def _draws(self, chosen: Rows) -> Array:
-        shifts = self.kappa * np.maximum(self.ratios.values, 0)
-        return self.ratios.shifted_falls(shifts, chosen)
+    @cached_property
+    def _draws(self) -> Array:
+        return self.ratios.shifted_falls(self.kappa * np.maximum(self.ratios.values, 0))
 
 
 class MultiscaleTest:
-    """Of a union of cones, the test of the member with the largest p-value."""
+    """For a union of cones, the intersection-union test: the member with the largest p-value."""
 
     def __init__(self, fitted: CellMeans, means: Estimate, shape: Shape, tuning: Tuning) -> None:
         shape.check_points(means.values.shape)
@@ -97,8 +90,6 @@ class MultiscaleTest:
 
     @cached_property
     def test(self) -> RatioTest:
-        if not self._is_union:
-            return next(iter(self._tests))
         return min(self._tests, key=lambda test: (-test.pvalue, test.statistic))
 
     @property

@@ -18,9 +18,9 @@ from pyshape.limits import MAX_RESTRICTED_FUNCTIONS, refuse_above
 from pyshape.shapes.shape import Shape
 
 _BINDING = 1e-7
-COST_PER_FUNCTION = 0.5  # A binding restriction hides a parameter, but the noise chose which.
-FIT_KNOTS = {1: (0, 1, 2, 3, 5, 7, 11, 15, 23, 31, 47), 2: (0, 1, 2, 3, 5, 7)}  # By regressors.
-WORSE_FITS_IN_A_ROW = 3  # After so many, more knots are unlikely to do better.
+_COST_PER_FUNCTION = 0.5  # Our addition to Cp, since the noise chooses which restrictions bind.
+_FIT_KNOTS = {1: (0, 1, 2, 3, 5, 7, 11, 15, 23, 31, 47), 2: (0, 1, 2, 3, 5, 7)}  # By regressors.
+_WORSE_FITS_IN_A_ROW = 3  # After so many, more knots are unlikely to do better.
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class RestrictedSpline:
     free: SplineFit
     coefficients: Array
     risk: float
-    """The sum of squares, plus a charge for the noise in each direction that the fit can follow."""
+    """Mallows's (1973) Cp under a shape: RSS + 2 `_free_variance` + k σ² / 2, for k functions."""
 
     @property
     def of_all_columns(self) -> Array:
@@ -54,12 +54,12 @@ def fit_with_shape(sample: Sample, shape: Shape, options: FitOptions) -> Restric
     for candidate in _candidates(sample, sieve, options):
         try:
             fits.append(_restrict(SplineFit(sample, candidate, options), shape))
-        except (InputError, SolverError, np.linalg.LinAlgError):  # A spline this fine is unsettled.
+        except (InputError, SolverError, np.linalg.LinAlgError):  # Too fine to be identified.
             if not fits:
                 raise
             break
         best = int(np.argmin([fit.risk for fit in fits]))
-        if len(fits) - best > WORSE_FITS_IN_A_ROW and candidate.knots[0] >= sieve.knots[0]:
+        if len(fits) - best > _WORSE_FITS_IN_A_ROW and candidate.knots[0] >= sieve.knots[0]:
             break
     return min(fits, key=lambda fit: fit.risk)
 
@@ -68,7 +68,7 @@ def _candidates(sample: Sample, start: Sieve, options: FitOptions) -> Iterator[S
     count = len(sample.x)
     lower = range(1, start.degree[0]) if options.degree is None else ()
     sieves = [Sieve((degree,) * count, (0,) * count) for degree in lower]
-    sieves += [Sieve(start.degree, (knots,) * count) for knots in FIT_KNOTS[count]]
+    sieves += [Sieve(start.degree, (knots,) * count) for knots in _FIT_KNOTS[count]]
     for number, sieve in enumerate(sieves):
         if number and not (
             sieve.is_affordable(sample) or sieve.size(sample.x) <= start.size(sample.x)
@@ -89,7 +89,7 @@ def _restrict(free: SplineFit, shape: Shape) -> RestrictedSpline:
     regression.require_determined(np.eye(size))
     solution = regression.solution
     # In the regression's orthonormal coordinates, least squares is a projection.
-    level = regression.design.outcome_mean * shape.holds_constants
+    level = regression.design.outcome_mean if shape.holds_constants else 0.0
     target = solution.coordinates[:size, :size] @ (regression.coefficients - level)
     scale = np.linalg.norm(target) or 1.0
     found = []
@@ -100,13 +100,13 @@ def _restrict(free: SplineFit, shape: Shape) -> RestrictedSpline:
         found.append((np.sum((scale * point - target) ** 2), point, rows[rows @ point < _BINDING]))
     excess, point, binding = min(found, key=lambda each: each[0])
     influences = regression.influences
-    noise = _noise_followed(influences, binding)
-    charge = 2 * noise + COST_PER_FUNCTION * size * influences.residual_spread**2
-    risk = solution.residual_norm**2 + excess + charge
+    noise = _free_variance(influences, binding)
+    penalty = 2 * noise + _COST_PER_FUNCTION * size * influences.residual_spread**2
+    risk = solution.residual_norm**2 + excess + penalty
     return RestrictedSpline(free, solution.bread @ (scale * point) + level, float(risk))
 
 
-def _noise_followed(influences: Influences, binding: Array) -> float:
+def _free_variance(influences: Influences, binding: Array) -> float:
     """The variance in the directions that the ``binding`` inequalities leave free."""
     # HC3 would let one row of high leverage settle the choice, and HC1 alone would ignore it.
     covariance = noise_of(influences, HC[1]).score_covariance
@@ -118,7 +118,7 @@ def _noise_followed(influences: Influences, binding: Array) -> float:
 
 
 def spline_for_band(chosen: SplineFit) -> SplineFit:
-    """A band must outweigh the bias, which the most accurate spline does not, so go finer."""
+    """Undersmoothing: a finer spline than the most accurate one, whose bias would spoil a band."""
     if not chosen.options.automatic:
         return chosen
     rule = fit_spline(chosen.sample, chosen.options)
