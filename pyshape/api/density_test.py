@@ -18,7 +18,7 @@ from pyshape.assembly.window_fields import failing_windows, worst_window
 from pyshape.density.column import read_one_column
 from pyshape.density.histogram import Histogram, fit_histogram
 from pyshape.density.nearest import nearest_histogram
-from pyshape.density.notes import faint_heaps, rounding_doubts, rounding_notes, step_doubts
+from pyshape.density.notes import faint_heaps, rounding_notes, rounding_warnings, step_warnings
 from pyshape.density.rounding import Rounding, read_rounding, without_heaps
 from pyshape.density.test import multiscale_on_bins
 from pyshape.errors import InputError, PyshapeWarning, SerialCorrelationWarning
@@ -146,7 +146,7 @@ def density_test(
         "y_unit": "",
         "trimmed": False,
     }
-    found = _shared_warnings(drawn) + doubts + rounding_doubts(fitted, rounding)
+    found = _shared_warnings(drawn) + doubts + rounding_warnings(fitted, rounding)
     if outcome.decision.reject and violation and violation.window:
         found += faint_heaps(column, rounding, *violation.window[0])
     result = make_result("density_test", null, outcome.decision, drawn.estimate, found, **fields)
@@ -178,7 +178,7 @@ def _rounding(request: Request, step: Any, discrete: bool) -> tuple[Rounding, li
         return found, []
     grains = positive_number(step, "step") / recorded.grain
     given = replace(recorded, step=max(round(grains, 6), 1.0))
-    return given, step_doubts(x, given, found)
+    return given, step_warnings(x, given, found)
 
 
 def _shared_warnings(drawn: Drawn) -> list[PyshapeWarning]:

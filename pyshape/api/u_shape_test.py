@@ -13,9 +13,9 @@ from pyshape.assembly.finding_fields import cell_fields, cell_means, shared_fiel
 from pyshape.assembly.request import Request
 from pyshape.errors import InputError
 from pyshape.estimators.smoothed_means import highest_point
-from pyshape.inference.multiscale.one_turn import OneTurn
-from pyshape.inference.multiscale.u_shape import u_shape
-from pyshape.inference.quadratic import fit_quadratic
+from pyshape.inference.u_shape.one_turn import OneTurn
+from pyshape.inference.u_shape.quadratic import fit_quadratic
+from pyshape.inference.u_shape.test import u_shape
 from pyshape.inputs.options import DEFAULT_DRAWS, choice
 from pyshape.results.u_shape import UShapeResult
 

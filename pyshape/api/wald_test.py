@@ -16,8 +16,7 @@ from pyshape.assembly.fields import make_result, wald_fields
 from pyshape.dependence.draws.multipliers import gaussian_draws
 from pyshape.errors import InputError
 from pyshape.inference.estimate import Estimate
-from pyshape.inference.union import least_rejected
-from pyshape.inference.wald import Tuning, WaldTest
+from pyshape.inference.wald import Tuning, WaldTest, least_rejected
 from pyshape.inputs import options
 from pyshape.inputs.domain import read_grid
 from pyshape.inputs.estimates import (

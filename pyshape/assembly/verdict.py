@@ -15,10 +15,9 @@ from pyshape.errors import PyshapeWarning
 from pyshape.inference.decision import Decision, most_exceedances
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.multiscale.test import MultiscaleOutcome
+from pyshape.inference.multiscale.unsmoothed import Unsmoothed, has_unsmoothed_test, unsmoothed_test
 from pyshape.inference.smoothing_check import ripple_warnings
-from pyshape.inference.union import least_rejected, nearest_first
-from pyshape.inference.unsmoothed import Unsmoothed, has_unsmoothed_test, unsmoothed_test
-from pyshape.inference.wald import Tuning, WaldTest
+from pyshape.inference.wald import Tuning, WaldTest, least_rejected, nearest_first
 from pyshape.inputs.options import Bootstrap
 from pyshape.limits import MAX_DRAWS
 from pyshape.shapes.null import Null

@@ -8,7 +8,7 @@ from pyshape.assembly.request import Request
 from pyshape.inference.band import cell_band
 from pyshape.inference.bound import violation_bound
 from pyshape.inference.multiscale.test import MultiscaleOutcome
-from pyshape.inference.unsmoothed import Unsmoothed
+from pyshape.inference.multiscale.unsmoothed import Unsmoothed
 from pyshape.results.parts import Violation
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.nearest import nearest_with_shape

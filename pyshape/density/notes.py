@@ -43,7 +43,7 @@ def faint_heaps(x: Regressor, rounding: Rounding, low: float, high: float) -> li
     return [PyshapeWarning(text)]
 
 
-def rounding_doubts(fitted: Histogram, rounding: Rounding) -> list[PyshapeWarning]:
+def rounding_warnings(fitted: Histogram, rounding: Rounding) -> list[PyshapeWarning]:
     """Warn of many rows in no bin, and of atoms."""
     ends = _rows_at_ends(fitted, rounding)
     if (share := ends / (ends + fitted.bin_rows.sum())) > _MOST_ROWS_AT_ENDS:
@@ -61,7 +61,7 @@ def rounding_doubts(fitted: Histogram, rounding: Rounding) -> list[PyshapeWarnin
     return [PyshapeWarning(text), *_atoms(fitted)]
 
 
-def step_doubts(x: Regressor, given: Rounding, found: Rounding) -> list[PyshapeWarning]:
+def step_warnings(x: Regressor, given: Rounding, found: Rounding) -> list[PyshapeWarning]:
     """Warn of a `step` that cuts through the steps of the data."""
     own = found.step or (float(np.median(np.diff(found.values))) if x.is_heaped else 0)
     ratio = given.step / own if own else math.inf

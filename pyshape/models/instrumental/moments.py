@@ -18,7 +18,7 @@ from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inference.decision import Decision
 from pyshape.inference.estimate import Drawn
-from pyshape.inference.unsmoothed import has_unsmoothed_test
+from pyshape.inference.multiscale.unsmoothed import has_unsmoothed_test
 from pyshape.models.instrumental.series import WEAK_FIRST_STAGE, Instrumented
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import Null

@@ -1,3 +1,0 @@
-from pyshape.inference.u_shape.one_turn import OneTurn
-
-__all__ = ["OneTurn"]

@@ -1,3 +1,0 @@
-from pyshape.inference.multiscale.unsmoothed import Unsmoothed, has_unsmoothed_test, unsmoothed_test
-
-__all__ = ["Unsmoothed", "has_unsmoothed_test", "unsmoothed_test"]
