@@ -12,7 +12,7 @@ from pyshape.results.parts import Axis
 
 
 def about_sample(sample: Sample) -> dict[str, Any]:
-    controls = tuple(c for c in sample.controls if not sample.is_fixed_effect(c))
+    controls = tuple(c for c in sample.controls if c not in sample.fixed_effects)
     return {
         "y_name": sample.y.name,
         "estimand": sample.model.estimand,
@@ -51,11 +51,11 @@ def spacing_notes(sample: Sample) -> list[str]:
 
 
 def _fixed_effects(sample: Sample) -> list[tuple[str, str]]:
-    needed = [column for column in sample.controls if sample.is_fixed_effect(column)]
+    needed = [column for column in sample.controls if column in sample.fixed_effects]
     forms = []
     for column in sample.fixed_effects:
         facts = [_counted(len(column.levels), "level")]
-        if not any(column is other for other in needed):
+        if column not in needed:
             finer = next((other for other in needed if is_nested(other, column)), None)
             facts.append("redundant" if finer is None else f"implied by {finer.name}")
         else:

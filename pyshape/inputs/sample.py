@@ -89,9 +89,6 @@ class Sample:
             return self.weights is not None
         return not np.array_equal(self.weights, self.counts)
 
-    def is_fixed_effect(self, control: Column) -> bool:
-        return any(control is column for column in self.fixed_effects)
-
     @property
     def allows_approximate_leverage(self) -> bool:
         """If not, leverage is exact wherever the categories can be fitted as dummies."""

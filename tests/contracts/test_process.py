@@ -54,6 +54,8 @@ def test_everyday_work_never_loads_the_compiler():
         for norm in (1, 2, "sup"):
             pyshape.shape_test(y, x, shape, norm=norm, n_boot=99)
     pyshape.shape_test(y, x, "convex", grid=300, norm="studentized", n_boot=99)
+    for shape in ("increasing", "increasing+concave"):
+        pyshape.shape_test(y, x, shape, grid=300, norm=1, n_boot=19)
     pyshape.shape_test(y, x, "convex", estimator="kernel", n_boot=99)
     print("numba" in sys.modules)
     """

@@ -208,3 +208,10 @@ def test_the_errors_are_right_when_high_outcomes_are_undersampled(quantile, cut)
         estimates.append(result.estimate[0])
         errors.append(np.ptp(result.band[:, 0]) / 2)
     assert np.mean(errors) == pytest.approx(np.std(estimates), rel=0.2)
+
+
+def test_one_heavy_row_is_blamed_on_the_weights_and_not_on_ties():
+    y, x = np.random.default_rng(1).normal(size=(2, 400))
+    weights = np.append(1000, np.ones(399))
+    with pytest.raises(pyshape.InputError, match="of the `weights`"):
+        pyshape.shape_test(y, x, "increasing", quantile=0.5, weights=weights)

@@ -18,7 +18,7 @@ POINTS = {
 @pytest.mark.parametrize("short", [0, 200])
 @pytest.mark.parametrize("layout", POINTS)
 def test_the_convex_minorant_is_the_lowest_chord(layout, short, monkeypatch):
-    monkeypatch.setattr(lines, "SHORT_LINE", short)
+    monkeypatch.setattr(lines, "_SHORT_LINE", short)
     rng, x = np.random.default_rng(1), POINTS[layout]
     batch = np.vstack([rng.normal(size=(30, 12)), rng.integers(0, 3, (30, 12)), x, -(x**2)])
     expected = batch.copy()
@@ -36,7 +36,7 @@ def test_no_increasing_function_is_nearer_than_the_isotonic_medians(even):
     batch = rng.integers(0, 4, (300, 7)).astype(float)
     weights = np.full(7, 1 / 7) if even else rng.uniform(0.1, 1, 7)
     rivals = np.array(list(combinations_with_replacement(range(4), 7)))
-    fits = lines.isotonic_medians(batch, weights)
+    fits = np.array([lines.isotonic_medians(values, weights) for values in batch])
     assert np.diff(fits).min() >= 0
     least = (np.abs(batch[:, None] - rivals) @ weights).min(axis=1)
     np.testing.assert_allclose(np.abs(batch - fits) @ weights, least, atol=1e-14)

@@ -11,7 +11,6 @@ from scipy.optimize import linprog
 
 import pyshape
 from pyshape import operators
-from pyshape.shapes.closed_forms import isotonic
 from pyshape.shapes.nearest import nearest_with_shape
 from pyshape.shapes.norms import read_norm
 from pyshape.shapes.shape import read_shape
@@ -79,19 +78,17 @@ def problem(case, even):
 @pytest.fixture
 def no_library(monkeypatch):
     monkeypatch.delattr(programme.Programme, "_by_library")
-    for module in (programme, isotonic):
-        monkeypatch.setattr(module, "SHORT_LINE", 0)
 
 
 @pytest.mark.parametrize("even", [True, False])
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [case for case in CASES if len(CASES[case][1]) > 1])
 def test_the_compiled_methods_find_the_nearest_function(case, even, no_library):
     check_nearest_functions(case, even)
 
 
 @pytest.mark.parametrize("even", [True, False])
 @pytest.mark.parametrize("case", ["a line", "a bend"])
-def test_the_methods_for_short_lines_find_it_too(case, even, monkeypatch):
+def test_the_methods_for_lines_find_it_too(case, even, monkeypatch):
     monkeypatch.setattr(solvers, "_VALUES_AT_ONCE", 30)
     check_nearest_functions(case, even)
 
@@ -115,7 +112,7 @@ def check_nearest_functions(case, even):
 
 
 @pytest.mark.parametrize("norm", [1, 2, "sup"])
-@pytest.mark.parametrize("case", ["a bend", "a joint bend", "dependent rows", "a cone"])
+@pytest.mark.parametrize("case", ["a joint bend", "dependent rows", "a cone"])
 def test_the_libraries_agree_with_them(case, norm, monkeypatch):
     spec, grid, batch, *_ = problem(case, even=False)
     compiled = operators.distance(batch, spec, grid=grid, norm=norm)

@@ -166,12 +166,3 @@ class Absorber:
             f"The fixed effects {listing(column.name for column in self.sets)} did not converge, "
             "because very few rows link their levels. Pool rare levels, or leave out a set."
         )
-
-
-def absorber_of(sample: Sample, sets: Sequence[Column], exact: bool) -> Absorber:
-    places = tuple(next(j for j, c in enumerate(sample.controls) if c is each) for each in sets)
-    return sample.once(_absorber, places, exact)
-
-
-def _absorber(sample: Sample, places: tuple[int, ...], exact: bool) -> Absorber:
-    return Absorber(sample, [sample.controls[j] for j in places], exact)

@@ -9,7 +9,7 @@ import numpy as np
 from pyshape.arrays import Array, Rows, blocks, scatter
 from pyshape.dependence.corrections import Corrections
 from pyshape.errors import InputError
-from pyshape.estimators.regression.absorbing import Absorber, Effects, absorber_of
+from pyshape.estimators.regression.absorbing import Absorber, Effects
 from pyshape.estimators.regression.banded import BandedRows
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.design.groups import is_nested
@@ -51,13 +51,13 @@ class Design:
 
     def __init__(self, sample: Sample, basis: Basis, absorber: Absorber | None) -> None:
         self.sample, self.basis, self.absorber = sample, basis, absorber
-        absorbed = {id(column) for column in absorber.sets} if absorber else set()
-        self.controls = [column for column in sample.controls if id(column) not in absorbed]
+        absorbed = absorber.sets if absorber else ()
+        self.controls = [column for column in sample.controls if column not in absorbed]
         self.width = basis.size + sum(map(_width, self.controls))
         self.full_width = self.width + 1
         _check_room(sample, basis.size, self.width, absorber.rank if absorber else 0)
         pairs = zip(sample.controls, sample.control_means, strict=True)
-        kept_means = [means for column, means in pairs if id(column) not in absorbed]
+        kept_means = [means for column, means in pairs if column not in absorbed]
         self.control_means = np.concatenate([[], *kept_means])
         self.outcome_mean = sample.mean(sample.y.values)
 
@@ -158,7 +158,7 @@ def _width(column: Column) -> int:
 def choose_absorber(sample: Sample, basis_size: int, hc: Corrections) -> Absorber | None:
     """Absorb the fixed effects, and the categorical controls that have many levels."""
     sets = [
-        c for c in sample.controls if sample.is_fixed_effect(c) or _width(c) >= _ABSORB_ABOVE_LEVELS
+        c for c in sample.controls if c in sample.fixed_effects or _width(c) >= _ABSORB_ABOVE_LEVELS
     ]
     if not sets:
         return None
@@ -168,14 +168,13 @@ def choose_absorber(sample: Sample, basis_size: int, hc: Corrections) -> Absorbe
         is_nested(first, by) for by in sample.groupings
     )
     columns = basis_size + control_count(sample) - (0 if needs_dummies else _width(first))
-    if sample.allows_approximate_leverage or columns > MAX_COLUMNS:
-        return absorber_of(sample, sets, exact=False)
-    if needs_dummies:
+    exact = not sample.allows_approximate_leverage and columns <= MAX_COLUMNS
+    if exact and needs_dummies:
         return None
-    absorber = absorber_of(sample, sets, exact=True)
+    absorber = sample.once(Absorber, tuple(sets), exact)
     # Redundant levels stay dummies, so that the warning can name them.
-    is_redundant = further and absorber.rank < sum(map(_width, sets))
-    return absorber_of(sample, [first], exact=True) if is_redundant else absorber
+    is_redundant = exact and further and absorber.rank < sum(map(_width, sets))
+    return sample.once(Absorber, (first,), exact) if is_redundant else absorber
 
 
 def control_count(sample: Sample) -> int:

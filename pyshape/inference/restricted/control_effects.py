@@ -44,7 +44,7 @@ class _Blocks:
 
     def add(self, column: Column, side: int, coefficients: Array) -> None:
         """Add a coefficient for each level of the column, or its one slope."""
-        values, first_rows = self.block(self.factors.parts[id(column)])
+        values, first_rows = self.block(self.factors.parts[column])
         if column.is_coded:
             values[side] += coefficients[column.values[first_rows]]
         elif isinstance(product := column.values, Product):
@@ -83,7 +83,7 @@ def control_effects(fit: RestrictedSpline, factors: Factors) -> dict[str, Any] |
     for term in factors.terms:
         blocks.block([(factor, 0) for factor in term if factors.is_coded(factor)])
     for column in fit.free.sample.fixed_effects:
-        blocks.block(factors.parts[id(column)])
+        blocks.block(factors.parts[column])
     _add_columns(blocks, _EFFECTS, fit, np.append(fit.of_all_columns, -1))
     _add_columns(blocks, _CHECKS, fit, np.append(_vanishing_combination(fit, rng), 0))
     _add_vanishing_effects(blocks, fit, rng)
@@ -132,11 +132,11 @@ def _add_vanishing_effects(
     sample, absorber = fit.free.sample, fit.free.regression.design.absorber
     if absorber is None:
         return
-    sets = {id(column): column for column in (*absorber.sets, *sample.fixed_effects)}
+    sets = dict.fromkeys((*absorber.sets, *sample.fixed_effects))
     if len(sets) == 1:
         return
     total = np.zeros(sample.nobs)
-    for column in sets.values():
+    for column in sets:
         effects = rng.normal(size=len(column.levels))
         blocks.add(column, _CHECKS, effects)
         total += effects[column.values]

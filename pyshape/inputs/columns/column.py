@@ -26,7 +26,7 @@ _NUMBER_AS_TEXT = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """Doubles (days, for dates and durations), or codes into ``levels``."""
 

@@ -13,7 +13,7 @@ from pyshape.errors import InputError
 from pyshape.inputs.columns.column import Column, refuse_non_finite
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Regressor(Column):
     """A numeric regressor. Ordered categories are scored 1, 2, ... and keep their ``levels``.
 

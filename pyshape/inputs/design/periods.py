@@ -21,7 +21,7 @@ _IRREGULAR = 3  # Upper over lower quartile of the gaps. Times of a Poisson proc
 _GAPS_PER_PERIOD = 3  # Irregular times are binned this many median gaps wide, so few are empty.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Periods(Column):
     """Codes of the distinct times, in order."""
 

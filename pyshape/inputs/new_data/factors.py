@@ -33,7 +33,7 @@ class Factors:
     recipes: list[Recipe] = field(default_factory=list)
     values: list[list[Array]] = field(default_factory=list)
     """Each factor's columns in the sample's rows: numbers, or places among its labels."""
-    parts: dict[int, list[Part]] = field(default_factory=dict)
+    parts: dict[Column, list[Part]] = field(default_factory=dict)
     """What each of the sample's controls and fixed effects multiplies, by its `id`."""
     terms: list[list[int]] = field(default_factory=list)
     obstacle: str = ""
@@ -74,7 +74,7 @@ def read_factors(
         return factors.add(column.name, [column], None, source), 0
 
     for column, taken in zip(controls.columns, sample.controls, strict=False):
-        factors.parts[id(taken)] = [add_column(column)]
+        factors.parts[taken] = [add_column(column)]
     places = {}
     for name, evaluated in controls.evaluate(None, sample.kept).items():
         factor = controls.factors[name]
@@ -84,11 +84,11 @@ def read_factors(
             places[name] = add_column(factor)[0]
     factors.terms = [[places[name] for name in term] for term in controls.terms]
     for taken in sample.controls[len(controls.columns) :]:
-        if not sample.is_fixed_effect(taken):
-            factors.parts[id(taken)] = [(places[name], j) for name, j in taken.parts]
+        if taken not in sample.fixed_effects:
+            factors.parts[taken] = [(places[name], j) for name, j in taken.parts]
     for column, taken in zip(dataset.fixed_effects, sample.fixed_effects, strict=True):
         crossed = [source.read(name, "data", read_groups) for name, _ in column.parts]
-        factors.parts[id(taken)] = [add_column(each) for each in crossed or [column]]
+        factors.parts[taken] = [add_column(each) for each in crossed or [column]]
     factors.obstacle = factors.obstacle or _misleading_name(plain, regressors, source)
     return factors
 

@@ -20,7 +20,7 @@ from pyshape.dependence.influences import Block, Influences
 from pyshape.dependence.noise import positive_part
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.estimators.cells import Cells, cell_of
-from pyshape.estimators.regression.absorbing import Absorber, absorber_of
+from pyshape.estimators.regression.absorbing import Absorber
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.regression.held_design import HeldDesign
@@ -86,7 +86,7 @@ class QuantileRegression(Regression):
     def _choose_absorber(self, basis: Basis) -> Absorber | None:
         """Only one set of effects can be eliminated from the solver's steps: the largest."""
         largest = _largest_set(self.sample, _MOST_LEVELS_AS_DUMMIES)
-        return absorber_of(self.sample, [largest], exact=True) if largest else None
+        return self.sample.once(Absorber, (largest,), True) if largest else None
 
     def _minimise(self) -> tuple[Array, Array]:
         """How far the curve's coefficients are from those of least squares, and the residuals."""

@@ -24,9 +24,9 @@ def refuse_heavy_ties(sample: Sample, quantile: float, groups: list[Array]) -> N
             near = sample.x[0].name_point(np.median(sample.x[0].values[rows]))
             if np.mean(y == value) <= _HEAVY_TIES:
                 raise InputError(
-                    f"Around {near}, the rows where {sample.y.name!r} is {value:g} hold {share:.0%} "
-                    f"of the `weights`. The {sample.model.estimand} is stuck at them, so its noise "
-                    "cannot be estimated. Cap the weights, leave them out, or test the mean."
+                    f"Around {near}, the rows where {sample.y.name!r} is {value:g} hold "
+                    f"{share:.0%} of the `weights`. The {sample.model.estimand} is stuck at them, "
+                    "so its noise cannot be estimated. Cap the weights, or test the mean."
                 )
             raise InputError(
                 f"Ties: around {near}, {share:.0%} of {sample.y.name!r} is exactly {value:g}, and "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyshape.arrays import Array, for_kernel
-from pyshape.shapes.closed_forms.lines import SHORT_LINE, isotonic_means, isotonic_medians
+from pyshape.shapes.closed_forms.lines import isotonic_means, isotonic_medians
 
 
 def isotonic(batch: Array, directions: Sequence[int], weights: Array, p: float) -> Array:
@@ -27,8 +27,8 @@ def isotonic(batch: Array, directions: Sequence[int], weights: Array, p: float) 
 def _rising(tables: Array, weights: Array, p: float) -> Array:
     if len(weights) == 1 and p == 2:
         return isotonic_means(tables[:, 0], weights[0])
-    if len(weights) == 1 and weights.size <= SHORT_LINE:
-        return isotonic_medians(tables[:, 0], weights[0])
+    if len(weights) == 1:
+        return np.array([isotonic_medians(values, weights[0]) for values in tables[:, 0]])
     from pyshape.shapes.kernels.isotonic import isotonic_tables
 
     levels = np.sort(tables.reshape(len(tables), -1)) if p == 1 else np.empty((0, 0))

@@ -1,16 +1,18 @@
 """Convex minorants and isotonic regressions on a line, for a batch with a function in each row."""
 
+import heapq
+
 import numpy as np
 
-from pyshape.arrays import Array, blocks
+from pyshape.arrays import Array
 
-SHORT_LINE = 200
+_SHORT_LINE = 200
 """Up to so many points, work that grows with their square is quicker than a call for each row."""
 
 
 def convex_minorant(batch: Array, x: Array) -> Array:
     """The greatest convex function below each one."""
-    if len(x) > min(len(batch), SHORT_LINE):
+    if len(x) > min(len(batch), _SHORT_LINE):
         hulls = [_minorant_by_slopes(values, x) for values in batch]
         return np.minimum(np.reshape(hulls, batch.shape), batch)
     # Jarvis's march: from each point of the minorant, follow the lowest chord to a later value.
@@ -45,18 +47,19 @@ def isotonic_means(batch: Array, weights: Array) -> Array:
     return fits
 
 
-def isotonic_medians(batch: Array, weights: Array) -> Array:
-    """Isotonic regression in least absolute deviations.
+def isotonic_medians(values: Array, weights: Array) -> Array:
+    """Isotonic regression in least absolute deviations, by dynamic programming.
 
-    The fit exceeds c on the final stretch with the largest Σ w sign(y - c). It takes only the
-    function's own values, so those are the levels c to try.
+    The least cost of the points so far, given a cap on the last fit, is convex and piecewise linear
+    in the cap. A heap holds its kinks, the highest first, each with its change of slope.
     """
-    fits = np.empty(batch.shape)
-    for part in blocks(len(batch), len(weights) ** 2):
-        backwards, levels = batch[part, ::-1], np.sort(batch[part])
-        above = backwards[:, None] > levels[:, :, None]
-        gains = np.cumsum(np.where(above, weights[::-1], -weights[::-1]), axis=2)
-        starts = len(weights) - np.where(gains.max(axis=2) > 0, gains.argmax(axis=2) + 1, 0)
-        exceeded = (starts[:, :, None] <= np.arange(len(weights))).sum(axis=1)
-        fits[part] = np.take_along_axis(levels, exceeded, axis=1)
-    return fits
+    kinks: list[list[float]] = []
+    best = []
+    for value, weight in zip(values.tolist(), weights.tolist(), strict=True):
+        heapq.heappush(kinks, [-value, 2 * weight])
+        slope = weight  # Beyond the highest kink. Where it is positive, the cap does not bind.
+        while kinks[0][1] <= slope:
+            slope -= heapq.heappop(kinks)[1]
+        kinks[0][1] -= slope
+        best.append(-kinks[0][0])
+    return np.minimum.accumulate(best[::-1])[::-1]

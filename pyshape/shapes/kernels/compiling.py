@@ -11,7 +11,7 @@ import numba
 from pyshape.arrays import blocks
 from pyshape.shapes.kernels.cache import CodeCache
 
-_NOTICE = "pyshape is compiling a solver. This takes some seconds, but only the first time."
+_NOTICE = "pyshape is compiling its solver {}. This takes some seconds, but only the first time."
 _SECONDS_BETWEEN_LOOKS = 0.1  # On Windows, a wait with no end cannot be interrupted.
 _compiling = False  # numba holds a lock while it compiles, so threads do not race for this.
 
@@ -23,17 +23,17 @@ def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]
     with suppress(RuntimeError):  # Neither the install nor the home folder is writable.
         # This is all that `cache=True` does; numba has no option for the class of the cache.
         kernel._cache = CodeCache(kernel)
-    kernel._compiler.compile = _announced(kernel._compiler.compile)
+    kernel._compiler.compile = _announced(kernel._compiler.compile, function.__name__)
     return kernel
 
 
-def _announced(compile_: Callable[..., Any]) -> Callable[..., Any]:
+def _announced(compile_: Callable[..., Any], name: str) -> Callable[..., Any]:
     def compile_aloud(*signature: Any) -> Any:
         global _compiling
         if _compiling:  # Another kernel calls this one, and has given the notice.
             return compile_(*signature)
         if sys.stderr:
-            print(_NOTICE, file=sys.stderr, flush=True)
+            print(_NOTICE.format(name), file=sys.stderr, flush=True)
         _compiling = True
         try:
             return compile_(*signature)

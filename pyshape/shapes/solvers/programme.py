@@ -10,7 +10,6 @@ from pyshape.arrays import Array
 from pyshape.errors import SolverError
 from pyshape.limits import MAX_SOLVER_POINTS, refuse_above
 from pyshape.shapes.closed_forms.convex import Hull
-from pyshape.shapes.closed_forms.lines import SHORT_LINE
 from pyshape.shapes.norms import Norm
 from pyshape.shapes.restrictions.curvature import Curvature
 from pyshape.shapes.shape import Shape
@@ -27,7 +26,7 @@ _MOST_POINTS_COMPILED = {1: 700, 2: MAX_SOLVER_POINTS, math.inf: 700}
 class Programme:
     """The compiled methods go first, and the libraries' solvers take whatever is left.
 
-    On a short line the libraries take all: they are done before the compiler would be.
+    On a line the libraries take all, so that work with one regressor never waits for the compiler.
     """
 
     def __init__(self, shape: Shape, norm: Norm) -> None:
@@ -43,9 +42,7 @@ class Programme:
         centred = flat - flat.mean(axis=1, keepdims=True) if self.shape.holds_constants else flat
         scales = np.abs(centred).max(axis=1, keepdims=True)
         scaled = centred / np.where(scales > 0, scales, 1)
-        size = flat.shape[1]
-        is_short_line = len(self.norm.grid) == 1 and size <= SHORT_LINE
-        compiled = size <= _MOST_POINTS_COMPILED[self.norm.p] and not is_short_line
+        compiled = len(self.norm.grid) > 1 and flat.shape[1] <= _MOST_POINTS_COMPILED[self.norm.p]
         found = self._active_set(scaled) if compiled else np.full(flat.shape, np.nan)
         if (left := np.isnan(found[:, 0])).any():
             found[left] = self._by_library(scaled[left])
