@@ -203,7 +203,7 @@ def test_a_second_large_set_is_refused_before_any_fit():
 
 
 def test_absorbed_effects_count_against_the_rows_on_the_thin_side():
-    with pytest.raises(InputError, match="about 75 lie on its thin side, for 72 basis"):
+    with pytest.raises(InputError, match="about 75 lie on its thin side, for 72 coefficients"):
         fit_of(panel(60, 25), quantile=0.95, fixed_effects="firm")
 
 
