@@ -5,9 +5,11 @@ reticulate converts faithfully. Errors and warnings return as data.
 """
 
 import re
+import sys
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields, is_dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import MISSING, fields, is_dataclass, replace
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -17,11 +19,8 @@ import pandas as pd
 
 import pyshape
 from pyshape.arrays import Array, from_fortran
-from pyshape.interrupts import interruptible
 from pyshape.results import table as tables
-from pyshape.results.description import stretches
-from pyshape.results.stored import Stored
-from pyshape.results.text import headline_intervals
+from pyshape.results.stored import FORMAT_VERSION, INVERSE_LINKS, Stored
 
 __version__ = pyshape.__version__
 
@@ -38,7 +37,7 @@ _R_WORDS = {
 
 def call(name: str, arguments: dict[str, Any]) -> dict[str, Any]:
     reply: dict[str, Any] = {}
-    with interruptible(), warnings.catch_warnings(record=True) as caught:
+    with _interruptible(), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", pyshape.PyshapeWarning)
         try:
@@ -51,7 +50,29 @@ def call(name: str, arguments: dict[str, Any]) -> dict[str, Any]:
     return reply | {"warnings": [_condition(warning.message) for warning in caught]}
 
 
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Let Ctrl-C raise KeyboardInterrupt at once.
+
+    Older versions of reticulate first ask R whether the interrupt is still pending. R may act on
+    it in the middle of that question, which loses the interrupt or crashes the session. While
+    the engine runs, the answer is always yes.
+    """
+    signals: Any = sys.modules.get("rpytools.signals")
+    ask_r = getattr(signals, "_callback", None)
+    if ask_r is None:
+        yield
+        return
+    try:
+        signals._callback = lambda reset: True
+        yield
+    finally:
+        signals._callback = ask_r
+
+
 def _function(name: str) -> Callable[..., Any]:
+    if name in ("stored_plots", "latex"):
+        return _latex if name == "latex" else _stored_plots
     modules = (pyshape, pyshape.operators, pyshape.datasets)
     return next(getattr(module, name) for module in modules if name in module.__all__)
 
@@ -129,7 +150,8 @@ def _to_r(value: Any) -> Any:
         return _result(value)
     if isinstance(value, pyshape.ShapeTable):
         plain = pd.DataFrame(value).assign(note=[_in_r_words(note) for note in value["note"]])
-        return {"table": _to_r(plain), "text": tables.text(*tables.layout(plain)), **value.attrs}
+        printed = {"text": tables.text(plain), "latex": tables.latex(plain)}
+        return {"table": _to_r(plain), "printed": printed, **value.attrs}
     if isinstance(value, pd.DataFrame):
         return {_KIND: "frame", "columns": {name: _column(value[name]) for name in value}}
     if isinstance(value, np.ndarray):
@@ -138,10 +160,11 @@ def _to_r(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {name: _to_r(item) for name, item in value.items()}
     if is_dataclass(value) and not isinstance(value, type):
-        return _to_r(asdict(value))
+        return _to_r(vars(value))
     if isinstance(value, tuple | list):
         return [_to_r(item) for item in value]
-    return float(value) if type(value) is int and abs(value) >= 2**31 else value
+    is_double = isinstance(value, float) or (type(value) is int and abs(value) >= 2**31)
+    return float(value) if is_double else value
 
 
 def _column(column: pd.Series) -> Any:
@@ -163,7 +186,7 @@ def _result(result: Stored) -> dict[str, Any]:
         stored
         | {
             "tables": {name: pd.DataFrame(dict(table)) for name, table in result.tables.items()},
-            **_for_plots(result),
+            "plots": _plots(result),
             "warnings": [_in_r_words(text) for text in result.warnings],
             "method": summary.heading,
             "labels": [label for label, _ in summary.rows],
@@ -189,13 +212,23 @@ def _effects_for_r(effects: Mapping[str, Any] | None) -> dict[str, Any] | None:
     return {"blocks": blocks, "level_rows": level_rows, "tolerance": effects["tolerance"]}
 
 
-def _for_plots(result: Stored) -> dict[str, Any]:
-    if isinstance(result, pyshape.ShapeTestResult):
-        return {"headline_intervals": [interval[1:] for interval in headline_intervals(result)]}
-    if isinstance(result, pyshape.ShapeDescription):
-        found = pd.DataFrame(stretches(result), columns=["feature", "low", "high"])
-        return {"title": result._title, "stretches": found}
-    return {"title": result._title}
+def _plots(result: Stored) -> dict[str, Any]:
+    """Every plot by scale and kind, which R keeps so that it can draw without Python."""
+    kinds = ["fit", "bootstrap"] if isinstance(result, pyshape.ShapeTestResult) else ["fit"]
+    scales = ["index", "response"] if result.family in INVERSE_LINKS else ["index"]
+    shown = {scale: result._on_scale(scale) for scale in scales}
+    return {scale: {kind: shown[scale]._plot(kind) for kind in kinds} for scale in scales}
+
+
+def _stored_plots(name: str, stored: dict[str, Any]) -> dict[str, Any]:
+    """For an R result of a release that kept no plots. R sends only the fields that they read."""
+    cls = getattr(pyshape, name)
+    required = dict.fromkeys(spec.name for spec in fields(cls) if spec.default is MISSING)
+    return _plots(cls.from_dict(required | stored | {"format_version": FORMAT_VERSION}))
+
+
+def _latex(table: dict[str, Any], digits: int, caption: str) -> dict[str, str]:
+    return {"tabular": tables.latex(pd.DataFrame(table), digits), "caption": tables.escape(caption)}
 
 
 def _condition(condition: Any) -> dict[str, Any]:

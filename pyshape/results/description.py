@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from pyshape.arrays import Array
 from pyshape.errors import and_list
-from pyshape.results.frames import check_kind, curve_frame, range_frame
-from pyshape.results.plots.scales import Scale, on_scale
+from pyshape.results.frames import check_choice, curve_frame, table_frame
+from pyshape.results.plots import layers
+from pyshape.results.plots.layers import RESTRICTED, VIOLATION, Layer, Plot
 from pyshape.results.stored import Stored
-from pyshape.results.text import Summary, closing_rows, format_pvalue, show_point, show_subject
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from pyshape.results.text import Report, format_pvalue, show_point, show_subject
 
 Stretch = tuple[str, float, float]
+_COLOURS = {"rises": RESTRICTED, "falls": VIOLATION, "bends up": "#56B4E9", "bends down": "#CC79A7"}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,93 +53,86 @@ class ShapeDescription(Stored):
     """
 
     __module__ = "pyshape"
-    _arrays = (*Stored._arrays, "curve")
 
     pvalues: Mapping[str, float]
     curve: Array
 
     @property
     def intervals(self) -> pd.DataFrame:
-        return range_frame(self, "intervals")
+        return table_frame(self, "intervals")
 
     @property
     def turns(self) -> pd.DataFrame:
-        return range_frame(self, "turns")
-
-    @property
-    def _title(self) -> str:
-        shown = self.tables["intervals"]["feature"]
-        curve = "it" if self.family == "gaussian" else f"the {self.estimand} curve"
-        claim = f"Where {curve} rises, falls and bends"
-        claim = claim if shown else "No rise, fall or bend can be shown"
-        return f"{claim}, with {100 * (1 - self.alpha):g}% confidence"
-
-    def summary(self) -> Summary:
-        """The result in words: a string that also displays as a table in a notebook."""
-        return Summary.from_rows("Shape of the curve", _report(self))
+        return table_frame(self, "turns")
 
     def to_frame(self, kind: str = "intervals") -> pd.DataFrame:
         """The "intervals", the "turns", the "pvalues", or the "curve" with a row per cell."""
-        check_kind(kind, ["intervals", "turns", "pvalues", "curve"])
+        check_choice(kind, "kind", ["intervals", "turns", "pvalues", "curve"])
         if kind == "pvalues":
             frame = pd.DataFrame(self.pvalues.items(), columns=["shape", "pvalue"])
             return frame.assign(reject=frame.pvalue <= self.alpha)
         if kind == "curve":
-            return curve_frame(self, {"curve": self.curve})
-        return range_frame(self, kind)
+            return curve_frame(self, "curve")
+        return table_frame(self, kind)
 
-    def plot(self, *, scale: Scale = "index", ax: "Axes | None" = None) -> "Axes":
-        """Plot the cell means and the curve, above bars for the stretches, and return the axes.
+    def _report(self) -> Report:
+        def claims(found: list[Stretch], wording: str) -> str:
+            return and_list(
+                f"{wording.format(feature)} between {show_point(self, 0, low)} and "
+                f"{show_point(self, 0, high)}"
+                for feature, low, high in found
+            )
 
-        With a ``family``, ``scale="response"`` shows probabilities or counts.
-        """
-        from pyshape.results.plots.findings import plot_description
+        found, turns = _stretches(self), _features(self, "turns")
+        slopes = [stretch for stretch in found if stretch[0] in ("rises", "falls")]
+        bends = [stretch for stretch in found if stretch not in slopes]
+        no_turn = "No peak or trough can be shown."
+        if {feature for feature, _, _ in slopes} == {"rises", "falls"}:
+            no_turn = "It turns, but the data do not show whether at a peak or a trough."
+        shapes: dict[bool, list[str]] = {True: [], False: []}
+        for shape, pvalue in self.pvalues.items():
+            shapes[pvalue <= self.alpha].append(f"{shape} (p = {format_pvalue(pvalue)})")
+        return "Shape of the curve", [
+            ("Curve", show_subject(self)),
+            ("Slope", f"It {claims(slopes, '{}')}." if slopes else "No rise or fall can be shown."),
+            ("Bends", f"It {claims(bends, '{}')}." if bends else "No bend can be shown."),
+            ("Turns", f"It has {claims(turns, 'a {}')}." if turns else no_turn),
+            ("Ruled out", ", ".join(shapes[True]) or "no shape"),
+            ("Not ruled out", ", ".join(shapes[False]) or "no shape"),
+            (
+                "Confidence",
+                f"{100 * (1 - self.alpha):g}% for all of this at once. Each feature occurs "
+                "somewhere in its range, not necessarily throughout. What is not shown may still "
+                "be there.",
+            ),
+        ]
 
-        return plot_description(on_scale(self, scale), self._title, stretches(self), ax)
+    def _plot(self, kind: str) -> Plot:
+        found, bars = _stretches(self), list[Layer]()
+        heights = np.ma.masked_invalid([*self.band, self.estimate])
+        # Each feature has a lane of bars under the data.
+        for feature, colour in _COLOURS.items():
+            if ends := [stretch[1:] for stretch in found if stretch[0] == feature]:
+                (low, high), label = np.transpose(ends), f"{feature.capitalize()} in here"
+                y = heights.min() - 0.045 * (2 + len(bars)) * heights.ptp()
+                bars.append(Layer("bars", label, colour, low, [y] * len(low), right=high, size=5))
+        curve = "it" if self.family == "gaussian" else f"the {self.estimand} curve"
+        claim = f"Where {curve} rises, falls and bends"
+        claim = claim if found else "No rise, fall or bend can be shown"
+        title = f"{claim}, with {100 * (1 - self.alpha):g}% confidence"
+        return layers.curve_plot(self, title, layers.smoothed_cells(self, self.curve) + bars)
 
 
-def stretches(result: ShapeDescription) -> list[Stretch]:
+def _features(result: ShapeDescription, name: str) -> list[Stretch]:
+    table = result.tables[name]
+    return list(zip(table["feature"], table["low"], table["high"], strict=True))
+
+
+def _stretches(result: ShapeDescription) -> list[Stretch]:
     """The intervals, with those of one feature joined where they overlap."""
-    table = result.tables["intervals"]
     joined: list[Stretch] = []
-    for feature, low, high in sorted(
-        zip(table["feature"], table["low"], table["high"], strict=True)
-    ):
+    for feature, low, high in sorted(_features(result, "intervals")):
         if joined and joined[-1][0] == feature and low <= joined[-1][2]:
             low = joined.pop()[1]
         joined.append((feature, low, high))
     return sorted(joined, key=lambda stretch: stretch[1:])
-
-
-def _report(result: ShapeDescription) -> list[tuple[str, str]]:
-    def claims(found: list[Stretch], wording: str) -> str:
-        return and_list(
-            f"{wording.format(feature)} between {show_point(result, 0, low)} and "
-            f"{show_point(result, 0, high)}"
-            for feature, low, high in found
-        )
-
-    found, table = stretches(result), result.tables["turns"]
-    slopes = [stretch for stretch in found if stretch[0] in ("rises", "falls")]
-    bends = [stretch for stretch in found if stretch not in slopes]
-    turns = list(zip(table["feature"], table["low"], table["high"], strict=True))
-    no_turn = "No peak or trough can be shown."
-    if {feature for feature, _, _ in slopes} == {"rises", "falls"}:
-        no_turn = "It turns, but the data do not show whether at a peak or a trough."
-    shapes: dict[bool, list[str]] = {True: [], False: []}
-    for shape, pvalue in result.pvalues.items():
-        shapes[pvalue <= result.alpha].append(f"{shape} (p = {format_pvalue(pvalue)})")
-    return [
-        ("Curve", show_subject(result)),
-        ("Slope", f"It {claims(slopes, '{}')}." if slopes else "No rise or fall can be shown."),
-        ("Bends", f"It {claims(bends, '{}')}." if bends else "No bend can be shown."),
-        ("Turns", f"It has {claims(turns, 'a {}')}." if turns else no_turn),
-        ("Ruled out", ", ".join(shapes[True]) or "no shape"),
-        ("Not ruled out", ", ".join(shapes[False]) or "no shape"),
-        (
-            "Confidence",
-            f"{100 * (1 - result.alpha):g}% for all of this at once. Each feature occurs somewhere "
-            "in its range, not necessarily throughout. What is not shown may still be there.",
-        ),
-        *closing_rows(result),
-    ]

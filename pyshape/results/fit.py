@@ -3,24 +3,22 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from pyshape.arrays import Array
-from pyshape.errors import InputError, PyshapeWarning, listing, suggestion
+from pyshape.errors import InputError, PyshapeWarning, listing
 from pyshape.inputs.new_data.points import read_points
 from pyshape.inputs.new_data.recipes import column_names
 from pyshape.inputs.new_data.rows import NewRows
 from pyshape.inputs.new_data.values import Recipe
-from pyshape.results.frames import check_kind, curve_frame
+from pyshape.results.frames import check_choice, curve_frame
 from pyshape.results.own_controls import own_effects, require_own
+from pyshape.results.plots import layers
 from pyshape.results.stored import Stored
-from pyshape.results.text import Summary, closing_rows, show_point, show_ranges, show_subject
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from pyshape.results.text import Report, first_few, show_point, show_ranges, show_subject
 
 Outside = Literal["error", "nan", "nearest"]
 Held = Literal["means", "own"]
@@ -28,8 +26,7 @@ _IGNORED = (
     "`x` holds {}, but the prediction is at the means of the controls and fixed effects. Set "
     "`controls` to 'own' to use each row's own, or to 'means' to silence this."
 )
-_MOST_COEFFICIENTS = 12
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # A point within this share of the range beyond an end counts as on it.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,7 +66,6 @@ class ShapeFit(Stored):
     """
 
     __module__ = "pyshape"
-    _arrays = (*Stored._arrays, "fitted")
 
     shape: str
     shape_in_words: str
@@ -111,7 +107,7 @@ class ShapeFit(Stored):
         True
         """
         if controls is not None:
-            _check_choice(controls, "controls", get_args(Held))
+            _check_word(controls, "controls", get_args(Held))
         recipes, effects = self._recipes, self.control_effects
         has_controls = bool(self.controls or self.fixed_effects)
         if controls == "own" and has_controls:
@@ -158,7 +154,7 @@ class ShapeFit(Stored):
     def _evaluate(self, points: Array, outside: str, derivatives: Sequence[Sequence[int]]) -> Array:
         from scipy.interpolate import NdBSpline
 
-        _check_choice(outside, "outside", get_args(Outside))
+        _check_word(outside, "outside", get_args(Outside))
         low, high = np.transpose(self.region)
         within = np.clip(points, low, high)
         beyond = np.abs(points - within) > _ROUNDING * (high - low)
@@ -183,53 +179,38 @@ class ShapeFit(Stored):
             values[known] = np.column_stack([spline(within[known], nu=nu) for nu in derivatives])
         return values
 
-    @property
-    def _title(self) -> str:
-        return f"Fitted to be {self.shape.replace('+', ' and ')}"
-
-    def summary(self) -> Summary:
-        """The result in words: a string that also displays as a table in a notebook."""
-        return Summary.from_rows("Fit with a shape", _report(self))
-
     def to_frame(self, kind: str = "curve") -> pd.DataFrame:
         """The "curve", with a row per grid point, or the controls' "coefficients"."""
-        check_kind(kind, ["curve", "coefficients"])
+        check_choice(kind, "kind", ["curve", "coefficients"])
         if kind == "curve":
-            return curve_frame(self, {})
+            return curve_frame(self)
         return pd.DataFrame(self.coefficients.items(), columns=["term", "estimate"])
 
-    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
-        """Plot the fit with its band and binned data, or as a map, and return the axes."""
-        from pyshape.results.plots.findings import plot_fit
+    def _report(self) -> Report:
+        axes = self.grid if len(self.x_axes) > 1 else [self.grid]
+        covered = show_ranges(self, [(axis[0], axis[-1]) for axis in axes])
+        low, high = self.estimate.min(), self.estimate.max()
+        level, width = 100 * (1 - self.alpha), np.median(self.band[1] - self.band[0])
+        rows = [
+            ("Curve", show_subject(self)),
+            ("Shape", f"It is taken to be {self.shape_in_words}; that is assumed, not tested."),
+            ("Fit", f"For {covered} it lies between {low:.4g} and {high:.4g}."),
+            ("Band", f"Its {level:g}% uniform band there is typically {width:.3g} wide."),
+        ]
+        if shown := [f"{name} {value:.4g}" for name, value in self.coefficients.items()]:
+            rows.append(("Coefficients", first_few(shown)))
+        return "Fit with a shape", rows
 
-        return plot_fit(self, self._title, ax)
+    def _plot(self, kind: str) -> layers.Plot:
+        title = f"Fitted to be {self.shape.replace('+', ' and ')}"
+        if len(self.x_axes) == 1:
+            return layers.curve_plot(self, title, layers.fitted_curve(self, "Fit with the shape"))
+        surface = layers.Surface(layers.y_label(self), self.grid[0], self.grid[1], self.estimate)
+        rings = layers.data_rings(self.grid, self.data_shares)
+        return layers.Plot(title, rings, surfaces=(surface,))
 
 
-def _check_choice(value: object, name: str, choices: Sequence[str]) -> None:
+def _check_word(value: object, name: str, choices: Sequence[str]) -> None:
     if not isinstance(value, str):
         raise InputError(f"`{name}` takes a word, one of {listing(choices)}. New data go in `x`.")
-    if value not in choices:
-        raise InputError(f"`{name}` cannot be {value!r}. {suggestion(value, choices)}")
-
-
-def _report(fit: ShapeFit) -> list[tuple[str, str]]:
-    axes = fit.grid if len(fit.x_axes) > 1 else [fit.grid]
-    covered = show_ranges(fit, [(axis[0], axis[-1]) for axis in axes])
-    width = np.median(fit.band[1] - fit.band[0])
-    rows = [
-        ("Curve", show_subject(fit)),
-        ("Shape", f"It is taken to be {fit.shape_in_words}; that is assumed, not tested."),
-        (
-            "Fit",
-            f"For {covered} it lies between {fit.estimate.min():.4g} and {fit.estimate.max():.4g}.",
-        ),
-        (
-            "Band",
-            f"Its {100 * (1 - fit.alpha):g}% uniform band there is typically {width:.3g} wide.",
-        ),
-    ]
-    if shown := [f"{name} {value:.4g}" for name, value in fit.coefficients.items()]:
-        rest = len(shown) - _MOST_COEFFICIENTS
-        more = f" and {rest:,} more" if rest > 0 else ""
-        rows.append(("Coefficients", ", ".join(shown[:_MOST_COEFFICIENTS]) + more))
-    return rows + closing_rows(fit)
+    check_choice(value, name, choices)

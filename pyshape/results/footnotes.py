@@ -1,4 +1,4 @@
-"""The footnotes of a table, in which each remark stands once. R's `footnotes.R` does the same."""
+"""The footnotes of a table, in which each remark stands once."""
 
 import re
 from collections.abc import Iterable, Sequence

@@ -1,25 +1,24 @@
 """A result's curves and tables as data frames, with points in the regressors' own terms."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from pyshape.arrays import Array
 from pyshape.errors import InputError, suggestion
 from pyshape.results.record import Findings
 
 
-def check_kind(kind: str, kinds: list[str]) -> None:
-    if kind not in kinds:
-        raise InputError(f"`kind` cannot be {kind!r}. {suggestion(kind, kinds)}")
+def check_choice(value: str, name: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"`{name}` cannot be {value!r}. {suggestion(value, choices)}")
 
 
-def curve_frame(result: Findings, others: Mapping[str, Array]) -> pd.DataFrame:
+def curve_frame(result: Findings, *others: str) -> pd.DataFrame:
     """One row for each grid point: the estimate, its band and the ``others``."""
     axes = list(result.grid) if len(result.x_axes) > 1 else [result.grid]
     curves = {"estimate": result.estimate, "lower": result.band[0], "upper": result.band[1]}
-    curves |= others
+    curves |= {name: getattr(result, name) for name in others}
     if result.estimate.ndim > len(axes):
         row, column = np.indices(result.estimate.shape, dtype=float)[-2:]
         curves = {"row": row, "column": column} | curves
@@ -33,9 +32,11 @@ def curve_frame(result: Findings, others: Mapping[str, Array]) -> pd.DataFrame:
     return pd.DataFrame(points | {name: curves[name].ravel() for name in curves} | labels)
 
 
-def range_frame(result: Findings, name: str) -> pd.DataFrame:
-    """A table of features, each between a low and a high point of the one regressor."""
-    table, restore = result.tables[name], result.x_axes[0].restore
-    frame = pd.DataFrame({key: np.array(table[key], float) for key in table if key != "feature"})
-    frame.insert(0, "feature", pd.Series(table["feature"], dtype=str))
-    return frame.assign(low=restore(frame.low.to_numpy()), high=restore(frame.high.to_numpy()))
+def table_frame(result: Findings, name: str) -> pd.DataFrame:
+    frame = pd.DataFrame({key: list(column) for key, column in result.tables[name].items()})
+    axes = dict.fromkeys(("x", "low", "high"), result.x_axes[0])
+    if name == "kept":
+        axes = {a.column_name(("inequality", "estimate", "std_error")): a for a in result.x_axes}
+    for key in axes.keys() & frame.columns:
+        frame[key] = axes[key].restore(frame[key].to_numpy(float))
+    return frame.astype({"feature": str}) if "feature" in frame else frame

@@ -26,7 +26,11 @@ def require_own(effects: Mapping[str, Any] | None) -> None:
 
 
 def own_effects(effects: Mapping[str, Any], rows: NewRows, wanted: Array) -> Array:
-    """For the ``wanted`` rows; NaN in the others, and where a value is missing."""
+    """For the ``wanted`` rows; NaN in the others, and where a value is missing.
+
+    A row's effect is estimable only if the row is orthogonal to the null space of the fitted
+    design. ``checks`` is a random vector of that space, so ``check`` must be zero.
+    """
     factors = read_new_factors(effects["factors"], rows, wanted)
     known = wanted & ~np.any([np.isnan(c) for columns in factors for c in columns], axis=0)
     positions = np.flatnonzero(known)

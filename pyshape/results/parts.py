@@ -61,7 +61,7 @@ class Axis:
 
     def column_name(self, taken: Collection[str]) -> str:
         """The name of that column, beside the frame's own."""
-        return self.name + "_x" * (self.name in taken)
+        return f"{self.name}_x" if self.name in taken else self.name
 
 
 class FrozenDict(dict[str, Any]):

@@ -2,21 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.results.parts import Axis, FrozenDict, Violation
 
+CURVES = ("estimate", "band", "restricted", "nearest", "curve")
+_ARRAYS = {*CURVES, "bins", "data_shares", "draws", "fitted"}
 _UNCHANGING = {str, int, float, bool, type(None)}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Findings:
     """What every result holds. A new field needs a default, which older stored results take."""
-
-    _arrays: ClassVar[tuple[str, ...]] = ("estimate", "band", "bins", "data_shares")
 
     alpha: float
     nobs: int
@@ -53,7 +53,7 @@ class Findings:
         stored["grid"] = axes[0] if len(axes) == 1 else axes
         for name, value in stored.items():
             if name != "grid" and type(value) not in _UNCHANGING:
-                stored[name] = _read_only(value) if name in self._arrays else frozen(value)
+                stored[name] = _read_only(value) if name in _ARRAYS else frozen(value)
 
     @property
     def n_dropped(self) -> int:
@@ -63,8 +63,6 @@ class Findings:
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Record(Findings):
     """See `ShapeTestResult`."""
-
-    _arrays = (*Findings._arrays, "draws", "restricted", "nearest")
 
     test: str
     shape: str

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from pyshape.results.frames import check_kind, curve_frame
-from pyshape.results.plots.scales import Scale, on_scale
+from pyshape.results.frames import check_choice, curve_frame, table_frame
+from pyshape.results.plots.layers import Plot
+from pyshape.results.plots.tests import bootstrap_plot, fit_plot
 from pyshape.results.record import Record
-from pyshape.results.stored import Stored
-from pyshape.results.text import Summary
+from pyshape.results.stored import Scale, Stored
+from pyshape.results.text import Report, report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -122,15 +123,14 @@ class ShapeTestResult(Record, Stored):
         """From `density_test`: the ends of each bin, and its rows."""
         return self._table("histogram")
 
-    def summary(self) -> Summary:
-        """The result in words: a string that also displays as a table in a notebook."""
-        return Summary.of(self)
+    def _report(self) -> Report:
+        return report(self)
 
     def to_frame(self, kind: str = "test") -> pd.DataFrame:
         """The test as one row, or with ``kind="curve"`` the fit as one row per grid point."""
-        check_kind(kind, ["test", "curve"])
+        check_choice(kind, "kind", ["test", "curve"])
         if kind == "curve":
-            return curve_frame(self, {"restricted": self.restricted})
+            return curve_frame(self, "restricted")
         names = "test shape statistic pvalue critical_value reject alpha nobs n_dropped"
         if self.decided_by:
             names += " decided_by"
@@ -146,39 +146,25 @@ class ShapeTestResult(Record, Stored):
         kind : {"fit", "bootstrap"}
             One regressor gives binned data, the fit with its band, the nearest curve with the
             shape and the worst violation. Where the multiscale test decided, cell means replace
-            the fit.
-            Two give maps, and three a slice through the worst violation.
+            the fit. Two give maps, and three a slice through the worst violation.
         scale : {"index", "response"}
             With a ``family``: the index that was tested, or the probabilities or counts.
         ax : matplotlib.axes.Axes, optional
             Where to draw. Save with ``result.plot().figure.savefig(path)``.
         """
-        from pyshape.results.plots.tests import plot
+        return self._draw(kind, scale, ax)
 
-        return plot(on_scale(self._evidence(), scale), kind, ax)
+    def _plot(self, kind: str) -> Plot:
+        check_choice(kind, "kind", ["fit", "bootstrap"])
+        return fit_plot(self) if kind == "fit" else bootstrap_plot(self)
 
-    def _evidence(self) -> "ShapeTestResult":
-        """The result with the curve that decided: the cell means, if not the smooth fit."""
-        if (cells := self.tables.get("cells")) is None:
-            return self
-        curves = {name: cells[name] for name in ("estimate", "nearest")}
-        band = np.array([cells["lower"], cells["upper"]])
-        return replace(self, grid=cells["x"], band=band, bins=None, **curves)
+    def _on_scale(self, scale: str) -> "ShapeTestResult":
+        """With the curve that decided: the cell means, if not the smooth fit."""
+        if cells := self.tables.get("cells"):
+            curves = {name: cells[name] for name in ("estimate", "nearest")}
+            band = np.array([cells["lower"], cells["upper"]])
+            self = replace(self, grid=cells["x"], band=band, bins=None, **curves)
+        return Stored._on_scale(self, scale)
 
     def _table(self, name: str) -> pd.DataFrame | None:
-        if name not in self.tables:
-            return None
-        table = self.tables[name]
-        axes = {
-            axis.column_name(("inequality", "estimate", "std_error")): axis for axis in self.x_axes
-        }
-        if name in ("intervals", "histogram"):
-            axes = dict.fromkeys(("low", "high"), self.x_axes[0])
-        if name == "cells":
-            axes = {"x": self.x_axes[0]}
-        return pd.DataFrame(
-            {
-                key: axes[key].restore(list(table[key])) if key in axes else list(table[key])
-                for key in table
-            }
-        )
+        return table_frame(self, name) if name in self.tables else None

@@ -3,23 +3,32 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, TypeVar
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
+from scipy.special import expit, ndtr
 
 from pyshape.errors import InputError
+from pyshape.results.frames import check_choice
 from pyshape.results.parts import Axis, Violation
-from pyshape.results.record import Findings, frozen
-from pyshape.results.text import Summary
+from pyshape.results.plots.layers import Plot
+from pyshape.results.record import CURVES, Findings, Record, frozen
+from pyshape.results.text import Report, Summary, closing_rows, curve_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 FORMAT_VERSION = 1
+INVERSE_LINKS = {"logit": expit, "probit": ndtr, "poisson": np.exp}
 _NOT_FINITE = ("Infinity", "-Infinity", "NaN")
+# The fields in which those words stand for numbers.
 _HOLD_NUMBERS = {
     *("statistic", "critical_value", "kappa", "bound", "violation", "settings", "tables"),
     "quadratic",
 }
 
+Scale: TypeAlias = Literal["index", "response"]
 Result = TypeVar("Result", bound="Stored")
 
 
@@ -30,13 +39,46 @@ class Stored(Findings):
         """The ``rng`` that repeats this run."""
         return self.settings.get("seed")
 
-    @property
-    def _title(self) -> str:
-        """That of its plot."""
-        return self.summary().heading
-
     def summary(self) -> Summary:
+        """The result in words: a string that also displays as a table in a notebook."""
+        heading, rows = self._report()
+        return Summary.from_rows(heading, rows + closing_rows(self))
+
+    def plot(self, *, scale: Scale = "index", ax: "Axes | None" = None) -> "Axes":
+        """Plot the binned data, the curve with its band and what was found; return the axes.
+
+        Two regressors give a map. With a ``family``, ``scale="response"`` shows probabilities
+        or counts.
+        """
+        return self._draw("fit", scale, ax)
+
+    def _report(self) -> Report:
         raise NotImplementedError
+
+    def _plot(self, kind: str) -> Plot:
+        """The plot of the curves as they stand. Only a test has a second kind."""
+        raise NotImplementedError
+
+    def _draw(self, kind: str, scale: Scale, ax: "Axes | None") -> "Axes":
+        from pyshape.results.plots.drawing import draw
+
+        shown = self._on_scale(scale)
+        return draw(shown._plot(kind), shown, ax)
+
+    def _on_scale(self: Result, scale: str) -> Result:
+        """The result as its plot shows it: on the scale that was tested, or on the outcome's."""
+        check_choice(scale, "scale", ["index", "response"])
+        if scale == "index" or self.family not in INVERSE_LINKS:
+            return replace(self, y_name=curve_name(self))
+        response, stored = INVERSE_LINKS[self.family], vars(self)
+        with np.errstate(over="ignore"):
+            curves = {key: response(stored[key]) for key in CURVES if stored.get(key) is not None}
+            if self.bins is not None:
+                curves["bins"] = [self.bins[0], response(self.bins[1])]
+        if isinstance(self, Record):  # A test's title must not claim the shape for this scale.
+            curves["shape"] = f"{self.shape} {self.estimand}"
+        measure = self.estimand.removeprefix("log ") if self.family == "poisson" else "probability"
+        return replace(self, y_name=f"{measure} of {self.y_name}", **curves)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as lists, numbers and strings, fit for JSON and for `from_dict`.

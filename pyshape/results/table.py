@@ -58,12 +58,12 @@ class ShapeTable(pd.DataFrame):
     def __repr__(self) -> str:
         if not self._is_whole():
             return repr(pd.DataFrame(self))
-        return text(*layout(self))
+        return text(self)
 
     def _repr_html_(self) -> str | None:
         if not self._is_whole():
             return super()._repr_html_()
-        header, rows, notes = layout(self)
+        header, rows, notes = _layout(self)
         table = pd.DataFrame(rows, columns=header).to_html(index=False, classes="mathjax_ignore")
         # The class stops notebooks from reading dollar signs in names as mathematics.
         return table + "".join(f'<p class="mathjax_ignore">{html.escape(n)}</p>' for n in notes)
@@ -77,12 +77,18 @@ def _show(choice: object) -> str:
     return f"{choice:.15g}" if isinstance(choice, float) else str(choice)
 
 
+def _show_pvalue(pvalue: float, digits: int) -> str:
+    if pd.isna(pvalue):
+        return "-"
+    return f"<{10**-digits:.{digits}f}" if pvalue < 10**-digits else f"{pvalue:.{digits}f}"
+
+
 def _choices(table: pd.DataFrame) -> list[str]:
     """The keys that get a column: not those that only repeat their default."""
     return [key for key in _keys(table)[2:] if set(table[key]) != {_DEFAULTS.get(key)}]
 
 
-def layout(table: pd.DataFrame) -> tuple[list[str], list[list[str]], list[str]]:
+def _layout(table: pd.DataFrame, digits: int = 3) -> tuple[list[str], list[list[str]], list[str]]:
     """The header, the rows and the notes of the wide table."""
     shapes, choices = list(dict.fromkeys(table["shape"])), _choices(table)
     marks, notes = footnotes(list(table["note"].fillna("")))
@@ -100,9 +106,9 @@ def layout(table: pd.DataFrame) -> tuple[list[str], list[list[str]], list[str]]:
     sizes: dict[tuple[str, ...], str] = {}
     tests = zip(keys, table["shape"], table["pvalue"], table["nobs"], marks, strict=True)
     for key, shape, pvalue, nobs, mark in tests:
-        shown = "-" if pd.isna(pvalue) else "<0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
-        lines.setdefault(key, dict.fromkeys(shapes, ""))[shape] = shown + mark
-        sizes.setdefault(key, f"{nobs:,}")
+        cells = lines.setdefault(key, dict.fromkeys(shapes, ""))
+        cells[shape] = _show_pvalue(pvalue, digits) + mark
+        sizes.setdefault(key, f"{nobs:,.0f}")
     rows, previous = [], None
     for key, cells in lines.items():
         # Within a `region`, given knots use more rows than automatic ones, so n may change too.
@@ -129,7 +135,8 @@ def _range_column(ranges: list[str]) -> tuple[str, list[str]]:
     return f"range of {parts[0][0]}", [tested.split(" from ")[-1] for tested in ranges]
 
 
-def text(header: list[str], rows: list[list[str]], notes: list[str]) -> str:
+def text(table: pd.DataFrame) -> str:
+    header, rows, notes = _layout(table)
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     lines = [
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
@@ -139,21 +146,21 @@ def text(header: list[str], rows: list[list[str]], notes: list[str]) -> str:
     return "\n".join(["p-values; a small one rejects the shape", *lines, *wrapped])
 
 
-def latex(table: pd.DataFrame) -> str:
+def latex(table: pd.DataFrame, digits: int = 3) -> str:
     def line(cells: list[str]) -> str:
-        return " & ".join(map(_escape, cells)) + r" \\"
+        return " & ".join(map(escape, cells)) + r" \\"
 
-    header, rows, notes = layout(table)
+    header, rows, notes = _layout(table, digits)
     lines = [rf"\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}", r"\toprule"]
     has_gamma = "gamma" in _choices(table)  # A shape of the user's may have that name too.
     lines.append(line(header).replace("& gamma &", r"& $\gamma$ &", int(has_gamma)))
     for row in rows:
-        lines += [r"\midrule"] * bool(row[1]) + [line(row)]
+        lines += [r"\midrule", line(row)] if row[1] else [line(row)]
     lines.append(r"\bottomrule")
     span = rf"\multicolumn{{{len(header)}}}{{p{{0.8\linewidth}}}}"
-    lines += [rf"{span}{{\footnotesize {_escape(note)}}} \\" for note in notes]
+    lines += [rf"{span}{{\footnotesize {escape(note)}}} \\" for note in notes]
     return "\n".join([*lines, r"\end{tabular}", ""])
 
 
-def _escape(cell: str) -> str:
+def escape(cell: str) -> str:
     return "".join(_LATEX.get(character, character) for character in cell)

@@ -11,7 +11,9 @@ import numpy as np
 from pyshape.errors import and_list
 from pyshape.results.record import Findings, Record
 
-TITLES = {
+Report = tuple[str, list[tuple[str, str]]]  # A summary's heading, and its labelled rows.
+
+_TITLES = {
     "shape_test": "Shape test (Fang, 2021)",
     "wald_test": "Shape test of a given estimate (Fang, 2021)",
     "clr_test": "Intersection-bounds shape test (Chernozhukov, Lee and Rosen, 2013)",
@@ -44,7 +46,7 @@ _FAILURES = {
 }
 _TRIMMED = ", trimmed to the central part of the data; `region` changes it"
 _WIDTH, _LABEL_WIDTH = 88, 17
-_MOST_INTERVALS = 4
+_MOST_INTERVALS, _MOST_NAMES = 4, 12
 
 
 class Summary(str):
@@ -52,12 +54,6 @@ class Summary(str):
 
     heading: str
     rows: list[tuple[str, str]]
-
-    @classmethod
-    def of(cls, result: Record) -> "Summary":
-        return cls.from_rows(
-            _DECIDERS.get(result.decided_by) or TITLES[result.test], report(result)
-        )
 
     @classmethod
     def from_rows(cls, heading: str, rows: list[tuple[str, str]]) -> "Summary":
@@ -90,8 +86,8 @@ class Summary(str):
         return f"{table}<caption {cell}><b>{self.heading}</b></caption>{body}</table>"
 
 
-def report(result: Record) -> list[tuple[str, str]]:
-    return [
+def report(result: Record) -> Report:
+    return _DECIDERS.get(result.decided_by) or _TITLES[result.test], [
         ("Hypothesis", result.hypothesis),
         ("Range tested", show_ranges(result, result.region) + (_TRIMMED if result.trimmed else "")),
         ("Verdict", _verdict(result)),
@@ -100,7 +96,6 @@ def report(result: Record) -> list[tuple[str, str]]:
         *(("Fails", text) for text in _intervals(result)),
         *(("At most", text) for text in _bound(result)),
         ("Statistic", _statistic(result)),
-        *closing_rows(result),
     ]
 
 
@@ -125,13 +120,21 @@ def format_pvalue(pvalue: float) -> str:
     return f"{pvalue:.3f}" if pvalue >= 0.1 else f"{pvalue:.3g}"
 
 
+def at_level(alpha: float, pvalue: float) -> str:
+    return f"at the {100 * alpha:g}% level (p = {format_pvalue(pvalue)})"
+
+
+def floor_remark(pvalue: float, draws: int) -> str:
+    """A bootstrap p-value is k / (draws + 1). This remarks on k = 1."""
+    is_least = pvalue * (draws + 1) < 1.5
+    return f" No smaller p-value is possible with {draws:,} draws." if is_least else ""
+
+
 def _verdict(result: Record) -> str:
-    evidence = f"at the {100 * result.alpha:g}% level (p = {format_pvalue(result.pvalue)})"
+    evidence = at_level(result.alpha, result.pvalue)
     if result.reject:
-        floor = result.pvalue * (len(result.draws) + 1) < 1.5
-        return f"Rejected {evidence}: the data contradict this shape." + floor * (
-            f" No smaller p-value is possible with {len(result.draws):,} draws."
-        )
+        floor = floor_remark(result.pvalue, len(result.draws))
+        return f"Rejected {evidence}: the data contradict this shape.{floor}"
     return (
         f"Not rejected {evidence}. That is no proof of the shape: a violation may be too small "
         "to detect."
@@ -193,6 +196,7 @@ def _violation(result: Record) -> str:
 
 
 def _largest_reversal(result: Record) -> str:
+    """The maximum drawdown: the largest θ(s) - θ(t) over s ≤ t, for an increasing curve."""
     if result.shape not in ("increasing", "decreasing") or result.estimate.ndim > 1:
         return ""
     if result.settings.get("norm") == "studentized":  # The largest may be mere noise.
@@ -211,10 +215,9 @@ def _with_unit(result: Record, amount: str) -> str:
 
 def headline_intervals(result: Record) -> list[tuple[str, float, float]]:
     """The strongest failing intervals that do not overlap, from left to right."""
-    table = result.tables.get("intervals")
+    table = result.tables.get("intervals") or {"statistic": ()}
     chosen: list[tuple[str, float, float]] = []
-    for row in np.argsort(table["statistic"])[::-1] if table else []:
-        assert table is not None
+    for row in np.argsort(table["statistic"])[::-1]:
         shape, low, high = table["shape"][row], table["low"][row], table["high"][row]
         if all(kind != shape or high < start or low > end for kind, start, end in chosen):
             chosen.append((shape, low, high))
@@ -232,7 +235,8 @@ def _intervals(result: Record) -> list[str]:
     confidence = f"{100 * (1 - result.alpha):g}% confidence"
     if not claims:
         return [f"No single interval can be named with {confidence}."]
-    return [f"With {confidence}{' in all at once' * (len(claims) > 1)}: {'; '.join(claims)}."]
+    jointly = " in all at once" if len(claims) > 1 else ""
+    return [f"With {confidence}{jointly}: {'; '.join(claims)}."]
 
 
 def _bound(result: Record) -> list[str]:
@@ -263,11 +267,9 @@ def _size(amount: float) -> str:
 
 def _statistic(result: Record) -> str:
     text = f"{result.statistic:.4g} (critical value {result.critical_value:.4g}"
-    return text + (
-        ")"
-        if result.kappa is None or result.decided_by == "moments"
-        else f", kappa {result.kappa:.4g})"
-    )
+    if result.kappa is not None and result.decided_by != "moments":
+        text += f", kappa {result.kappa:.4g}"
+    return text + ")"
 
 
 def _rows(result: Findings) -> str:
@@ -275,13 +277,12 @@ def _rows(result: Findings) -> str:
     if result.table_rows:
         text += f" (counted in a table of {result.table_rows:,})"
     if len(result.clusters) > 1:
-        ways = and_list(f"{name} ({count:,})" for name, count in result.clusters)
-        text += f", clustered by {ways}"
+        text += ", clustered by " + and_list(f"{name} ({n:,})" for name, n in result.clusters)
     elif result.n_clusters:
         text += f" in {result.n_clusters:,} clusters"
     if result.periods:
         text += f" over {result.periods[1]:,} periods of {result.periods[0]}"
-    text += f"{', weighted' * result.weighted}; {result.n_dropped:,} dropped"
+    text += f"{', weighted' if result.weighted else ''}; {result.n_dropped:,} dropped"
     reasons = ", ".join(f"{why}: {count:,}" for why, count in result.dropped_rows.items())
     return f"{text} ({reasons})" if reasons else text
 
@@ -297,9 +298,13 @@ def _controls(result: Findings) -> str:
     entered = [
         f"{name} ({'dropped' if name in result.dropped_controls else form})"
         for name, form in result.control_forms
-    ] or result.controls
-    rest = len(entered) - 12
-    return ", ".join(entered[:12]) + (f" and {rest:,} more" if rest > 0 else "")
+    ]
+    return first_few(entered or result.controls)
+
+
+def first_few(names: Sequence[str]) -> str:
+    rest = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def _setting(value: object) -> str:

@@ -2,18 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from pyshape.arrays import Array
-from pyshape.results.frames import check_kind, curve_frame, range_frame
-from pyshape.results.plots.scales import Scale, on_scale
+from pyshape.results import text
+from pyshape.results.frames import check_choice, curve_frame, table_frame
+from pyshape.results.plots.layers import RESTRICTED, Layer, Plot, curve_plot, smoothed_cells
 from pyshape.results.stored import Stored
-from pyshape.results.text import Summary, closing_rows, format_pvalue, show_point, show_subject
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from pyshape.results.text import Report, format_pvalue, show_point
 
 _WORDS = {"u": "a U", "inverted-u": "an inverted U", "either": "a U or an inverted U"}
 _TURNS = {"u": "trough", "inverted-u": "peak"}
@@ -41,7 +39,7 @@ class UShapeResult(Stored):
     arms : DataFrame
         The strongest window at each end, with its slope.
     quadratic : mapping or None
-        The usual test, which is valid only if the curve is a quadratic: its ``direction`` and
+        The test of Lind and Mehlum (2010), valid only for a quadratic: its ``direction`` and
         ``turning_point``, its ``pvalue`` with this test's kind of standard errors, and its
         ``classical_pvalue`` for independent rows of equal variance.
     grid, estimate, band, curve
@@ -58,7 +56,6 @@ class UShapeResult(Stored):
     """
 
     __module__ = "pyshape"
-    _arrays = (*Stored._arrays, "curve")
 
     shape: str
     direction: str
@@ -71,54 +68,51 @@ class UShapeResult(Stored):
 
     @property
     def arms(self) -> pd.DataFrame:
-        return range_frame(self, "arms")
+        return table_frame(self, "arms")
 
-    @property
-    def _title(self) -> str:
-        claim = f"No evidence of {_WORDS[self.shape]}"
-        if self.reject:
-            claim = f"Evidence of {_WORDS[self.direction]}"
-        return f"{claim} at the {100 * self.alpha:g}% level (p = {format_pvalue(self.pvalue)})"
-
-    def summary(self) -> Summary:
-        """The result in words: a string that also displays as a table in a notebook."""
-        rows = [
-            ("Curve", show_subject(self)),
+    def _report(self) -> Report:
+        return f"Test for {_WORDS[self.shape]}", [
+            ("Curve", text.show_subject(self)),
             ("Verdict", _verdict(self)),
             ("Turning point", _turning_point(self)),
             ("Quadratic", _quadratic(self)),
         ]
-        return Summary.from_rows(f"Test for {_WORDS[self.shape]}", rows + closing_rows(self))
 
     def to_frame(self, kind: str = "test") -> pd.DataFrame:
         """The test as one row, or with ``kind="curve"`` a row per cell."""
-        check_kind(kind, ["test", "curve"])
+        check_choice(kind, "kind", ["test", "curve"])
         if kind == "curve":
-            return curve_frame(self, {"curve": self.curve})
+            return curve_frame(self, "curve")
         row = {name: getattr(self, name) for name in ("shape", "direction", "pvalue", "reject")}
         points = self.x_axes[0].restore([self.turning_point, *self.turning_interval])
         row |= zip(("turning_point", "turning_low", "turning_high"), points, strict=True)
         row |= {name: getattr(self, name) for name in ("alpha", "nobs", "n_dropped")}
         return pd.DataFrame([row])
 
-    def plot(self, *, scale: Scale = "index", ax: "Axes | None" = None) -> "Axes":
-        """Plot the cell means, the curve and any turning point, and return the axes.
+    def _plot(self, kind: str) -> Plot:
+        shown, (low, high) = smoothed_cells(self, self.curve), self.turning_interval
+        if self.reject:
+            label = f"Its {100 * (1 - self.alpha):g}% interval"
+            shown += [
+                Layer("rule", "Turning point", RESTRICTED, self.turning_point, dash="dashed"),
+                Layer("spans", label, RESTRICTED, [low], right=[high], alpha=0.12),
+            ]
+        return curve_plot(self, _headline(self), shown)
 
-        With a ``family``, ``scale="response"`` shows probabilities or counts.
-        """
-        from pyshape.results.plots.findings import plot_turn
 
-        turn = (self.turning_point, *self.turning_interval) if self.reject else None
-        return plot_turn(on_scale(self, scale), self._title, turn, ax)
+def _headline(result: UShapeResult) -> str:
+    claim = f"No evidence of {_WORDS[result.shape]}"
+    if result.reject:
+        claim = f"Evidence of {_WORDS[result.direction]}"
+    return f"{claim} {text.at_level(result.alpha, result.pvalue)}"
 
 
 def _verdict(result: UShapeResult) -> str:
+    headline = _headline(result)
     if not result.reject:
-        return f"{result._title}. That does not rule one out: an arm may be too weak to detect."
-    draws = result.settings["n_boot"]
-    floor = f" No smaller p-value is possible with {draws:,} draws."
-    course = f"{result._title}: the curve {_COURSES[result.direction]}."
-    return course + floor * (result.pvalue * (draws + 1) < 1.5)
+        return f"{headline}. That does not rule one out: an arm may be too weak to detect."
+    floor = text.floor_remark(result.pvalue, result.settings["n_boot"])
+    return f"{headline}: the curve {_COURSES[result.direction]}.{floor}"
 
 
 def _turning_point(result: UShapeResult) -> str:

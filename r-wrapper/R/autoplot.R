@@ -7,136 +7,120 @@ utils::globalVariables(".data")
 autoplot.pyshape_test <- function( # nolint: object_name_linter.
     object, kind = c("fit", "bootstrap", "gap"), ..., scale = "index") {
   chkDots(...)
-  kind <- match.arg(kind)
-  object <- on_scale(object, scale)
-  if (kind == "bootstrap") gg_bootstrap(object) else gg_fit(object, kind)
+  gg_plot(object, match.arg(kind), scale)
 }
 
 #' @rdname plot.pyshape_test
 #' @exportS3Method ggplot2::autoplot
 autoplot.pyshape_result <- function(object, ..., scale = "index") { # nolint: object_name_linter.
   chkDots(...)
-  gg_fit(on_scale(object, scale), "fit")
+  gg_plot(object, "fit", scale)
 }
 
-gg_fit <- function(result, kind) {
-  if (length(result$x_axes) > 1) {
-    return(gg_map(result, kind))
-  }
-  if (kind == "gap") {
+gg_plot <- function(result, kind, scale) {
+  plot <- described_plot(result, if (kind == "gap") "fit" else kind, scale)
+  if (length(plot$surfaces)) {
+    frame <- gg_map(plot$surfaces[[if (kind == "gap") length(plot$surfaces) else 1]], result)
+  } else if (kind == "gap") {
     fail("`kind = \"gap\"` is a map, which needs two or three regressors.")
+  } else {
+    frame <- gg_panel(plot, result)
   }
-  layers <- curve_layers(result)
-  inks <- vapply(layers, `[[`, "", "colour")
-  names(inks) <- vapply(layers, `[[`, "", "label")
-  is_area <- vapply(layers, `[[`, "", "form") %in% c("ribbon", "spans")
-  two_rows <- ggplot2::guide_legend(nrow = 2)
-  gg_frame(plot_title(result), axis_label(result, 1), y_label(result)) +
-    lapply(layers, gg_layer) + gg_axis(result, 1) + gg_heights(result) +
-    ggplot2::scale_colour_manual(NULL, values = inks, breaks = names(inks)[!is_area]) +
-    ggplot2::scale_fill_manual(NULL, values = inks, breaks = names(inks)[is_area]) +
-    ggplot2::guides(colour = two_rows, fill = two_rows)
+  ggplot2::ggplot() + frame + lapply(plot$layers, gg_layer) +
+    gg_legend(legend_keys(plot$layers)) + ggplot2::ggtitle(plot$title)
 }
 
-gg_heights <- function(result) {
-  if (on_log_scale(result)) {
-    ggplot2::scale_y_log10()
-  } else if (length(baseline(result))) {
-    ggplot2::expand_limits(y = baseline(result))
-  }
-}
-
-gg_frame <- function(title, x, y) {
-  ggplot2::ggplot() +
-    ggplot2::labs(title = title, x = x, y = y) +
+gg_panel <- function(plot, result) {
+  is_regressor <- !nzchar(plot$x_label)
+  list(
+    ggplot2::labs(x = if (is_regressor) axis_label(result, 1) else plot$x_label, y = plot$y_label),
+    if (is_regressor) gg_axis(result, 1, c(plot$x_limits, extent(plot, "x"))[1:2]),
+    if (plot$y_scale == "log") ggplot2::scale_y_log10(),
+    if (plot$y_scale == "from zero") ggplot2::scale_y_continuous(limits = c(0, NA)),
+    if (!is.null(plot$x_limits)) ggplot2::coord_cartesian(plot$x_limits),
     ggplot2::theme(legend.position = "bottom")
+  )
+}
+
+# Areas take their colour from the scale of fills, and all else from that of colours.
+gg_legend <- function(keys) {
+  if (!NROW(keys)) {
+    return(NULL)
+  }
+  is_area <- keys$form %in% c("ribbon", "spans")
+  manual <- function(aesthetic, keys, looks = list()) {
+    ggplot2::scale_discrete_manual(
+      aesthetic, name = NULL, values = stats::setNames(keys$colour, keys$label),
+      breaks = keys$label, guide = ggplot2::guide_legend(nrow = 2, override.aes = looks)
+    )
+  }
+  marks <- keys[!is_area, ]
+  widths <- marks$size / ggplot2::.pt
+  looks <- list(shape = marks$pch, size = 2, linetype = marks$lty, linewidth = widths)
+  list(manual("colour", marks, looks), if (any(is_area)) manual("fill", keys[is_area, ]))
 }
 
 gg_layer <- function(layer) {
-  d <- cbind(layer$data, label = layer$label)
   aes <- ggplot2::aes
-  along <- aes(.data$x, .data$y, colour = .data$label)
-  upward <- aes(.data$x, ymin = .data$y, ymax = .data$top, colour = .data$label)
+  geom <- function(painter, mapping, ...) painter(mapping, layer$data, na.rm = TRUE, ...)
+  millimetres <- layer$size / ggplot2::.pt
+  stroke <- function(painter, mapping, ...) {
+    geom(painter, mapping, linetype = layer$dash, linewidth = millimetres, key_glyph = "path", ...)
+  }
+  point <- function(...) geom(ggplot2::geom_point, along, ...)
+  along <- aes(.data$x, .data$y, colour = layer$label)
+  if (!nzchar(layer$label)) {
+    return(stroke(ggplot2::geom_path, aes(.data$x, .data$y), colour = layer$colour))
+  }
   switch(layer$form,
-    points = ggplot2::geom_point(along, d, size = 1),
-    line = ggplot2::geom_line(along, d),
-    steps = ggplot2::geom_path(along, d),
-    dashed = ggplot2::geom_line(along, d, linetype = "dashed", show.legend = FALSE),
-    dotted = ggplot2::geom_line(along, d, linetype = "dotted", show.legend = FALSE),
-    whiskers = ggplot2::geom_linerange(upward, d, show.legend = FALSE),
-    gap = list(
-      ggplot2::geom_linerange(upward, d, show.legend = FALSE),
-      ggplot2::geom_point(along, d, shape = 18, size = 3, show.legend = FALSE)
+    points = point(size = millimetres),
+    rings = point(size = millimetres, shape = 21, fill = "white"),
+    diamond = point(size = 1.5 * millimetres, shape = 18),
+    line = list(stroke(ggplot2::geom_line, along), if (layer$marked) point(size = 1)),
+    ribbon = geom(
+      ggplot2::geom_ribbon, aes(.data$x, ymin = .data$y, ymax = .data$top, fill = layer$label),
+      alpha = layer$alpha
     ),
-    ribbon = ggplot2::geom_ribbon(
-      aes(.data$x, ymin = .data$y, ymax = .data$top, fill = .data$label), d, alpha = 0.15
+    whiskers = stroke(
+      ggplot2::geom_linerange, aes(.data$x, ymin = .data$y, ymax = .data$top, colour = layer$label)
     ),
-    spans = ggplot2::geom_rect(
-      aes(xmin = .data$x, xmax = .data$right, fill = .data$label), d,
-      ymin = -Inf, ymax = Inf, alpha = 0.15
+    bars = stroke(
+      ggplot2::geom_linerange,
+      aes(y = .data$y, xmin = .data$x, xmax = .data$right, colour = layer$label)
     ),
-    bars = ggplot2::geom_linerange(
-      aes(y = .data$y, xmin = .data$x, xmax = .data$right, colour = .data$label), d,
-      linewidth = 2, show.legend = FALSE
+    spans = geom(
+      ggplot2::geom_rect, aes(xmin = .data$x, xmax = .data$right, fill = layer$label),
+      ymin = -Inf, ymax = Inf, alpha = layer$alpha
     ),
-    rule = ggplot2::geom_vline(
-      aes(xintercept = .data$x, colour = .data$label), d, linetype = "dashed", show.legend = FALSE
-    )
+    rule = stroke(ggplot2::geom_vline, aes(xintercept = .data$x, colour = layer$label))
   )
 }
 
 # Levels, dates and durations are drawn as numbers, and labelled in their own terms.
-gg_axis <- function(result, side) {
-  ticks <- axis_ticks(result, side, range(grid_axes(result)[[side]]))
+gg_axis <- function(result, side, ends) {
+  ticks <- axis_ticks(result, side, ends)
   scale <- list(ggplot2::scale_x_continuous, ggplot2::scale_y_continuous)[[side]]
   if (length(ticks)) scale(breaks = ticks$at, labels = ticks$labels)
 }
 
-gg_map <- function(result, kind) {
-  maps <- map_layers(result)
-  panel <- maps$panels[[if (kind == "gap") length(maps$panels) else 1]]
-  edges <- lapply(grid_axes(result)[1:2], function(axis) {
+gg_map <- function(surface, result) {
+  edges <- lapply(surface[c("x", "y")], function(axis) {
     middles <- (axis[-1] + axis[-length(axis)]) / 2
     cbind(c(axis[1], middles), c(middles, axis[length(axis)]))
   })
   at <- expand.grid(lapply(edges, function(sides) seq_len(nrow(sides))))
-  tiles <- data.frame(edges[[1]][at[[1]], ], edges[[2]][at[[2]], ], as.vector(panel$values))
+  tiles <- data.frame(edges$x[at$x, ], edges$y[at$y, ], as.vector(surface$values))
   names(tiles) <- c("left", "right", "bottom", "top", "value")
-  aes <- ggplot2::aes
-  marks <- list(
-    if (NROW(maps$dots)) {
-      ggplot2::geom_point(
-        aes(.data$x, .data$y, size = .data$share), maps$dots, shape = 21, fill = "white"
-      )
-    },
-    if (length(maps$worst)) {
-      ggplot2::geom_point(
-        aes(maps$worst[1], maps$worst[2], colour = "Worst violation"), shape = 18, size = 4
-      )
-    }
-  )
-  gg_frame(maps$title, axis_label(result, 1), axis_label(result, 2)) +
-    ggplot2::geom_rect(aes(
+  list(
+    ggplot2::geom_rect(ggplot2::aes(
       xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top,
       fill = .data$value
-    ), tiles) +
-    marks + lapply(1:2, gg_axis, result = result) +
+    ), tiles),
+    ggplot2::labs(x = axis_label(result, 1), y = axis_label(result, 2)),
+    gg_axis(result, 1, range(surface$x)), gg_axis(result, 2, range(surface$y)),
     ggplot2::scale_fill_gradientn(
-      paste(strwrap(panel$label, 20), collapse = "\n"),
-      colours = map_palette(panel), limits = map_limits(panel)
-    ) +
-    ggplot2::scale_size_area("Share of the data", max_size = 2.5) +
-    ggplot2::scale_colour_manual(NULL, values = colours[["violation"]]) +
-    ggplot2::theme(legend.position = "right")
-}
-
-gg_bootstrap <- function(result) {
-  marks <- bootstrap_marks(result)
-  gg_frame(plot_title(result), "Statistic", "Draws") +
-    ggplot2::geom_histogram(
-      ggplot2::aes(.data$draws), data.frame(draws = result$draws),
-      bins = 40, fill = colours[["fit"]], alpha = 0.5
-    ) +
-    ggplot2::geom_vline(ggplot2::aes(xintercept = .data$at, colour = .data$text), marks) +
-    ggplot2::scale_colour_manual(NULL, values = stats::setNames(marks$col, marks$text))
+      paste(strwrap(surface$label, 20), collapse = "\n"),
+      colours = map_palette(surface), limits = map_limits(surface)
+    )
+  )
 }

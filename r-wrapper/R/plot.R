@@ -7,6 +7,9 @@
 #' turning point. Where ggplot2 is installed, `autoplot()` gives the same as a ggplot; of two maps
 #' it gives the estimate, or with `kind = "gap"` the other.
 #'
+#' Both draw the layers that the result keeps, and so need no Python. For a result saved by version
+#' 0.2.0 or before, they start the engine.
+#'
 #' @param x,object A result.
 #' @param kind For a [pyshape_test]: `"fit"`, or `"bootstrap"` for the draws with the statistic and
 #'   the critical value.
@@ -25,17 +28,18 @@
 #' plot(counts, scale = "response")
 #' @export
 plot.pyshape_test <- function(x, kind = c("fit", "bootstrap"), ..., scale = "index") {
-  painter <- if (match.arg(kind) == "bootstrap") plot_bootstrap else plot_fit
-  painter(on_scale(x, scale), named_style(environment()))
+  draw_plot(x, match.arg(kind), scale, named_style(environment()))
   invisible(x)
 }
 
 #' @rdname plot.pyshape_test
 #' @export
 plot.pyshape_result <- function(x, ..., scale = "index") {
-  plot_fit(on_scale(x, scale), named_style(environment()))
+  draw_plot(x, "fit", scale, named_style(environment()))
   invisible(x)
 }
+
+lwd_per_point <- 96 / 72
 
 named_style <- function(frame) {
   if (!all(nzchar(dot_names(frame)))) {
@@ -44,9 +48,12 @@ named_style <- function(frame) {
   eval(quote(list(...)), frame)
 }
 
-plot_fit <- function(result, style) {
-  painter <- if (length(result$x_axes) == 1) plot_curve else plot_maps
-  painter(result, limits_in_days(style, result))
+draw_plot <- function(result, kind, scale, style) {
+  plot <- described_plot(result, kind, scale)
+  if (!nzchar(plot$x_label)) {
+    style <- limits_in_days(style, result)
+  }
+  if (length(plot$surfaces)) plot_maps(plot, result, style) else plot_panel(plot, result, style)
 }
 
 # Defaults give way to the user's graphical parameters, `style`, and those to what is `fixed`.
@@ -59,87 +66,59 @@ styled <- function(defaults, style) {
   utils::modifyList(defaults, style[intersect(names(style), names(defaults))])
 }
 
-faint <- function(colour, alpha = 0.15) {
-  grDevices::adjustcolor(colour, alpha)
-}
-
-plot_curve <- function(result, style) {
-  layers <- curve_layers(result)
-  extent <- function(columns) {
-    range(unlist(lapply(layers, function(layer) layer$data[names(layer$data) %in% columns])))
-  }
+plot_panel <- function(plot, result, style) {
+  is_log <- plot$y_scale == "log"
+  is_regressor <- !nzchar(plot$x_label)
   draw(graphics::plot, list(
-    x = extent(c("x", "right")), y = range(extent(c("y", "top")), baseline(result)),
-    xlab = axis_label(result, 1), ylab = y_label(result),
-    log = if (on_log_scale(result)) "y" else ""
-  ), style, fixed = list(type = "n", xaxt = "n", main = ""))
-  draw_axis(1, result, style)
-  # Dots mark the points of a user's own estimate. An instrumented curve has no bins either.
-  is_fitted <- "points" %in% vapply(layers, `[[`, "", "form") || length(result$first_stage)
-  keys <- lapply(layers, draw_layer, style, if (is_fitted) "l" else "o")
-  draw_heading(plot_title(result), do.call(rbind, keys), style)
+    x = if (is.null(plot$x_limits)) extent(plot, c("x", "right")) else plot$x_limits,
+    y = range(extent(plot, c("y", "top"), is_log), if (plot$y_scale == "from zero") 0),
+    xlab = if (is_regressor) axis_label(result, 1) else plot$x_label, ylab = plot$y_label,
+    log = if (is_log) "y" else ""
+  ), style, fixed = c(list(type = "n", main = ""), if (is_regressor) list(xaxt = "n")))
+  if (is_regressor) {
+    draw_axis(1, result, style)
+  }
+  draw_layers(plot, style, plot$title, style)
 }
 
-# Draws one layer, and returns its entry in the legend.
-draw_layer <- function(layer, style, type) {
-  d <- layer$data
-  ink <- layer$colour
-  if (layer$form %in% c("line", "steps", "ribbon")) {
-    ink <- styled(list(col = ink), style)$col[1]
-  }
-  key <- function(pch = NA, lty = "blank", lwd = 2, col = ink) {
-    data.frame(text = layer$label, col = faint(col, 1), pch, lty, lwd)
-  }
-  switch(layer$form,
-    points = {
-      dots <- styled(list(pch = 20, cex = 1), style)
-      do.call(graphics::points, c(list(d$x, d$y, col = ink), dots))
-      key(pch = pch_number(dots$pch[1]))
-    },
-    line = {
-      line <- styled(list(lty = 1, lwd = 2, type = type, pch = 20), style)
-      do.call(graphics::lines, c(list(d$x, d$y, col = ink), line))
-      key(lty = lty_name(line$lty[1]))
-    },
-    steps = {
-      line <- styled(list(lty = 1, lwd = 1.5), style)
-      do.call(graphics::lines, c(list(d$x, d$y, col = ink), line))
-      key(lty = lty_name(line$lty[1]))
-    },
-    ribbon = {
-      graphics::polygon(c(d$x, rev(d$x)), c(d$y, rev(d$top)), col = faint(ink), border = NA)
-      key(pch = 15, col = faint(ink, 0.3))
-    },
-    spans = {
-      ends <- graphics::grconvertY(0:1, "npc")
-      graphics::rect(d$x, ends[1], d$right, ends[2], col = faint(ink), border = NA)
-      key(pch = 15, col = faint(ink, 0.3))
-    },
-    whiskers = {
-      graphics::segments(d$x, d$y, y1 = d$top, col = ink)
-      key(lty = "solid", lwd = 1)
-    },
-    bars = {
-      graphics::segments(d$x, d$y, d$right, col = ink, lwd = 6, lend = "butt")
-      key(lty = "solid", lwd = 6)
-    },
-    gap = {
-      graphics::segments(d$x, d$y, y1 = d$top, col = ink, lwd = 2)
-      graphics::points(d$x, d$y, pch = 18, cex = 1.5, col = ink)
-      key(pch = 18)
-    },
-    rule = {
-      graphics::abline(v = d$x, col = ink, lty = 2, lwd = 2)
-      key(lty = "dashed")
-    },
-    dashed = {
-      graphics::lines(d$x, d$y, col = ink, lty = 2, lwd = 2)
-      key(lty = "dashed")
-    },
-    dotted = {
-      graphics::lines(d$x, d$y, col = ink, lty = 3)
-      key(lty = "dotted", lwd = 1)
+# The user's `style` changes the estimate and the binned data, and their keys with them.
+draw_layers <- function(plot, style, title, title_style) {
+  keys <- legend_keys(plot$layers)
+  for (layer in plot$layers) {
+    look <- list(
+      col = layer$colour, lty = layer$dash, lwd = lwd_per_point * layer$size,
+      type = if (layer$marked) "o" else "l", pch = 20, cex = 1
+    )
+    is_own <- keys$label == layer$label
+    if (layer$is_estimate) {
+      look <- styled(look, style[names(style) != "cex"])
+      keys$colour[is_own] <- grDevices::adjustcolor(look$col[1])
+      keys$lty[is_own & keys$form == "line"] <- lty_name(look$lty[1])
+    } else if (layer$form == "points") {
+      look <- styled(look, style[names(style) != "col"])
+      keys$pch[is_own] <- pch_number(look$pch[1])
     }
+    draw_layer(layer, look)
+  }
+  draw_heading(title, keys, title_style)
+}
+
+draw_layer <- function(layer, look) {
+  d <- layer$data
+  ink <- grDevices::adjustcolor(look$col[1], layer$alpha)
+  ends <- graphics::grconvertY(0:1, "npc")
+  # A log axis has no zero, so what reaches it runs to the foot of the panel.
+  y <- if (graphics::par("ylog")) replace(d$y, which(d$y <= 0), ends[1]) else d$y
+  switch(layer$form,
+    points = graphics::points(d$x, y, col = ink, pch = look$pch, cex = look$cex),
+    rings = graphics::points(d$x, y, col = ink, pch = 21, cex = layer$size / 7, bg = "white"),
+    diamond = graphics::points(d$x, y, col = "white", pch = 23, cex = 1.4, bg = ink),
+    line = do.call(graphics::lines, c(list(d$x, y), look)),
+    ribbon = graphics::polygon(c(d$x, rev(d$x)), c(y, rev(d$top)), col = ink, border = NA),
+    whiskers = graphics::segments(d$x, y, y1 = d$top, col = ink, lwd = look$lwd),
+    bars = graphics::segments(d$x, y, d$right, col = ink, lwd = look$lwd, lend = "butt"),
+    spans = graphics::rect(d$x, ends[1], d$right, ends[2], col = ink, border = NA),
+    rule = graphics::abline(v = d$x, col = ink, lty = look$lty, lwd = look$lwd)
   )
 }
 
@@ -150,10 +129,12 @@ draw_heading <- function(title, keys, style) {
   if (!NROW(keys)) {
     return(invisible())
   }
+  inks <- mapply(grDevices::adjustcolor, keys$colour, keys$alpha)
   legend <- function(cex, ...) {
     graphics::legend(
-      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(1, "npc"), paste0(keys$text, "   "),
-      col = keys$col, pch = keys$pch, lty = keys$lty, lwd = keys$lwd, pt.cex = 1.8 * cex,
+      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(1, "npc"), paste0(keys$label, "   "),
+      col = inks, pch = keys$pch, lty = keys$lty, lwd = lwd_per_point * keys$size, pt.lwd = 1,
+      pt.cex = 1.8 * cex,
       ncol = if (nrow(keys) > 3) ceiling(nrow(keys) / 2) else nrow(keys),
       xjust = 0.5, yjust = 0, bty = "n", cex = cex, xpd = NA, ...
     )
@@ -170,22 +151,4 @@ pch_number <- function(pch) {
 lty_name <- function(lty) {
   names <- c("blank", "solid", "dashed", "dotted", "dotdash", "longdash", "twodash")
   if (is.numeric(lty)) names[lty + 1] else lty
-}
-
-bootstrap_marks <- function(result) {
-  data.frame(
-    at = unname(c(result$critical_value, result$statistic)),
-    text = c(sprintf("%g%% critical value", 100 * result$alpha), "Statistic"),
-    col = unname(colours[c("data", "violation")]), pch = NA, lty = c("dashed", "solid"), lwd = 2
-  )[c(is.finite(result$critical_value), TRUE), ]
-}
-
-plot_bootstrap <- function(result, style) {
-  marks <- bootstrap_marks(result)
-  draw(graphics::hist, list(
-    x = result$draws, breaks = 40, xlim = range(result$draws, marks$at),
-    col = faint(colours[["fit"]], 0.5), border = NA, xlab = "Statistic", ylab = "Draws"
-  ), style, fixed = list(main = ""))
-  graphics::abline(v = marks$at, col = marks$col, lty = marks$lty, lwd = 2)
-  draw_heading(plot_title(result), marks, style)
 }

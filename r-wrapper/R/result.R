@@ -25,6 +25,7 @@
 #' * `kept` from [clr_test()], `intervals` from any multiscale test, and `histogram` from
 #'   [density_test()].
 #' * `settings`: every option as resolved, the `seed` among them. `notes` and `warnings`.
+#' * `plots`: the layers that [plot()][plot.pyshape_test] draws. Their layout is private.
 #' * `call`, and `checksums` of the variables that it read, for [update()][update.pyshape_test].
 #'
 #' Data frames give dates and durations in the regressor's own class.
@@ -49,7 +50,7 @@ shared_fields <- function(reply, x) {
   side <- function(row) structure(sides[row, ], dim = dim(reply$estimate))
   as_they_are <- c(
     "method", "alpha", "nobs", "n_clusters", "settings", "y_name", "x_axes", "region", "grid",
-    "estimate", "bins", "data_shares", "estimand", "family", "first_stage"
+    "estimate", "bins", "data_shares", "estimand", "family", "first_stage", "plots"
   )
   fields <- c(
     reply[as_they_are],
@@ -75,7 +76,7 @@ shared_fields <- function(reply, x) {
 new_test <- function(reply, x = NULL) {
   as_they_are <- c(
     "test", "shape", "hypothesis", "critical_value", "reject", "draws", "kappa", "bound", "nearest",
-    "restricted", "violation", "headline_intervals", "decided_by"
+    "restricted", "violation", "decided_by"
   )
   of_htest <- list(
     statistic = c(T = reply$statistic),

@@ -19,7 +19,8 @@
 #'   its `region`, in words. `tidy()` gives the plain data frame, as which a changed table prints.
 #'
 #'   `toLatex()` gives a booktabs table. It states the range tested, leaves out `knots` and `gamma`
-#'   where all are the default, and gives each remark one footnote.
+#'   where all are the default, and gives each remark one footnote. It starts the engine, unless
+#'   the table is as this release made it and takes no option.
 #' @examplesIf engine_available()
 #' table <- shape_table(
 #'   log(wage) ~ experience | education, load_cps1988(), c("increasing", "concave"),
@@ -81,7 +82,7 @@ run_table <- function(frame) {
   structure(
     table,
     class = c("pyshape_table", "data.frame"), format_version = reply$format_version,
-    seed = reply$seed, printed = list(of = c(table), text = reply$text)
+    seed = reply$seed, printed = c(list(of = c(table)), reply$printed)
   )
 }
 
@@ -96,11 +97,16 @@ with_remark <- function(table, remark) {
   table
 }
 
+# The text and the LaTeX that came with the table, or NULL if it has been changed since.
+as_made <- function(table) {
+  printed <- attr(table, "printed")
+  if (identical(c(table), printed$of)) printed
+}
+
 #' @export
 print.pyshape_table <- function(x, ...) {
-  # The engine's layout serves only the table as it was made, and takes no options.
-  printed <- attr(x, "printed")
-  if (...length() || !identical(c(x), printed$of)) {
+  printed <- as_made(x)
+  if (...length() || is.null(printed)) { # The engine's layout takes no options.
     return(NextMethod())
   }
   writeLines(printed$text)

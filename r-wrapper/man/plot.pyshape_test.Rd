@@ -44,6 +44,10 @@ violation. A description has bars under the stretches that it names, and a test 
 turning point. Where ggplot2 is installed, \code{autoplot()} gives the same as a ggplot; of two maps
 it gives the estimate, or with \code{kind = "gap"} the other.
 }
+\details{
+Both draw the layers that the result keeps, and so need no Python. For a result saved by version
+0.2.0 or before, they start the engine.
+}
 \examples{
 \dontshow{if (engine_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 result <- shape_test(foodexp ~ income, load_engel(), "convex", seed = 1)

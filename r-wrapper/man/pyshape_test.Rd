@@ -55,6 +55,7 @@ them, and the F statistics of the regressor (\code{f}) and of the curve's weakes
 \item \code{kept} from \code{\link[=clr_test]{clr_test()}}, \code{intervals} from any multiscale test, and \code{histogram} from
 \code{\link[=density_test]{density_test()}}.
 \item \code{settings}: every option as resolved, the \code{seed} among them. \code{notes} and \code{warnings}.
+\item \code{plots}: the layers that \link[=plot.pyshape_test]{plot()} draws. Their layout is private.
 \item \code{call}, and \code{checksums} of the variables that it read, for \link[=update.pyshape_test]{update()}.
 }
 

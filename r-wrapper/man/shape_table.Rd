@@ -162,7 +162,8 @@ and warnings go in \code{note}, and so does the reason where a group cannot be t
 its \code{region}, in words. \code{tidy()} gives the plain data frame, as which a changed table prints.
 
 \code{toLatex()} gives a booktabs table. It states the range tested, leaves out \code{knots} and \code{gamma}
-where all are the default, and gives each remark one footnote.
+where all are the default, and gives each remark one footnote. It starts the engine, unless
+the table is as this release made it and takes no option.
 }
 \description{
 Runs \code{\link[=shape_test]{shape_test()}} for every shape, group, quantile, number of knots and gamma, from one fit per

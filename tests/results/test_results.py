@@ -74,6 +74,14 @@ def test_the_plot_shows_data_band_restriction_and_violation(frame):
     plt.close("all")
 
 
+@pytest.mark.parametrize("draws", [[0.0] * 9, [1.0, np.nextafter(1, 2)], [np.inf], [np.nan, 1, 2]])
+def test_any_draws_have_a_histogram(frame, draws):
+    """R asks for every plot along with the result, so none may fail."""
+    result = pyshape.shape_test("y", "x", "increasing", data=frame, n_boot=19, rng=1)
+    assert dataclasses.replace(result, draws=draws).plot("bootstrap").has_data()
+    plt.close("all")
+
+
 def test_binned_data_are_net_of_controls(frame):
     frame = frame.assign(
         x=frame.x.round(), y=frame.x.round() + 100 * frame.age + frame.firm + frame.z / 100

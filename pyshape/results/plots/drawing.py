@@ -1,4 +1,4 @@
-"""What all plots share. Names from the data are drawn as they are, never as mathematics."""
+"""Draw a `Plot` with Matplotlib. Names from the data stay text, never mathematics."""
 
 from typing import Any
 
@@ -13,26 +13,90 @@ from matplotlib.transforms import ScaledTranslation
 from pyshape.arrays import Array
 from pyshape.clock import duration_unit
 from pyshape.results.parts import Axis
+from pyshape.results.plots.layers import Layer, Plot, Surface
 from pyshape.results.record import Findings
 
-# Okabe and Ito's colours, with line styles that survive printing in grey.
-FIT, RESTRICTED, VIOLATION, DATA = "#0072B2", "#009E73", "#D55E00", "0.35"
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _INCHES_FOR_LABELS, _INCHES_FOR_LEGEND = 0.5, 0.45
 
 
-def axes_or_new(ax: Axes | None) -> Axes:
-    return plt.subplots(figsize=(6.4, 4.6), layout="constrained")[1] if ax is None else ax
+def draw(plot: Plot, result: Findings, ax: Axes | None) -> Axes:
+    """Given axes have room for the first surface only."""
+    if ax is None and len(plot.surfaces) > 1:
+        figure, panels = plt.subplots(1, 2, figsize=(9.8, 4.6), layout="constrained")
+        figure.suptitle(plot.title, fontsize="medium", **_LITERAL)
+    else:
+        panels = [ax or plt.subplots(figsize=(6.4, 4.6), layout="constrained")[1]]
+        panels[0].set_title(plot.title, loc="left", fontsize="medium", **_LITERAL)
+    for number, panel in enumerate(panels):
+        if plot.surfaces:
+            _draw_surface(panel, plot.surfaces[number], result)
+        for layer in plot.layers:
+            _draw_layer(panel, layer)
+        if not plot.surfaces:
+            _set_axes(panel, plot, result)
+        _legend_below(panel)
+    return panels[0]
 
 
-def finish(ax: Axes, title: str) -> Axes:
-    ax.set_title(title, loc="left", fontsize="medium", **LITERAL)
+def _draw_layer(ax: Axes, layer: Layer) -> None:
+    x, y, size = layer.x, layer.y, layer.size
+    ink: dict[str, Any] = {"color": layer.colour, "alpha": layer.alpha, "label": layer.label}
+    stroke: dict[str, Any] = ink | {"linestyle": layer.dash, "linewidth": size}
+    match layer.form:
+        case "points":
+            ax.plot(x, y, "o", markersize=size, **ink)
+        case "rings":
+            ax.scatter(x, y, size**2, facecolor="white", linewidth=0.5, **ink)
+        case "diamond":
+            ax.plot(x, y, "D", markersize=size, markeredgecolor="white", clip_on=False, **ink)
+        case "line":
+            ax.plot(x, y, marker="o" if layer.marked else None, markersize=3.5, **stroke)
+        case "ribbon":
+            ax.fill_between(x, y, layer.top, linewidth=0, **ink)
+        case "whiskers":
+            ax.vlines(x, y, layer.top, zorder=1, **stroke)
+        case "bars":
+            ax.hlines(y, x, layer.right, **stroke)
+        case "rule":
+            ax.axvline(x, **stroke)
+        case "spans":
+            for span in zip(x, layer.right, strict=True):
+                ax.axvspan(*span, linewidth=0, **ink)
+                ink["label"] = ""
+
+
+def _set_axes(ax: Axes, plot: Plot, result: Findings) -> None:
     ax.spines[["top", "right"]].set_visible(False)
-    legend_below(ax)
-    return ax
+    ax.set_ylabel(plot.y_label, **_LITERAL)
+    if plot.x_label:
+        ax.set_xlabel(plot.x_label)
+    else:
+        _label_axis(ax.xaxis, result.x_axes[0], result.grid)
+    if plot.x_limits is not None:
+        ax.set_xlim(plot.x_limits + np.ptp(plot.x_limits) * np.array([-0.02, 0.02]))
+    if plot.y_scale == "log":
+        ax.set_yscale("log")
+    elif plot.y_scale == "from zero":
+        ax.set_ylim(bottom=0)
 
 
-def legend_below(ax: Axes) -> None:
+def _draw_surface(ax: Axes, surface: Surface, result: Findings) -> None:
+    x, y, values = surface.x, surface.y, surface.values.T
+    if surface.signed:
+        reach = float(np.abs(values).max()) or 1.0
+        image: Any = ax.pcolormesh(x, y, values, cmap="RdBu_r", vmin=-reach, vmax=reach)
+    elif min(values.shape) > 1:
+        image = ax.contourf(x, y, values, levels=12, cmap="viridis")
+    else:
+        image = ax.pcolormesh(x, y, values, cmap="viridis")
+    ax.figure.colorbar(image, ax=ax).set_label(surface.label, **_LITERAL)
+    _label_axis(ax.xaxis, result.x_axes[0], x)
+    _label_axis(ax.yaxis, result.x_axes[1], y)
+    ax.set(xlim=image.sticky_edges.x or None, ylim=image.sticky_edges.y or None)
+
+
+def _legend_below(ax: Axes) -> None:
     """Under the axis labels, where it can cover nothing."""
     if not ax.get_legend_handles_labels()[0]:
         return
@@ -56,54 +120,6 @@ def legend_below(ax: Axes) -> None:
     )
 
 
-def y_label(result: Findings) -> str:
-    return f"{result.y_name} ({result.y_unit})" if result.y_unit else result.y_name
-
-
-def label_curve(result: Findings, ax: Axes) -> None:
-    label_axis(ax.xaxis, result.x_axes[0], result.grid)
-    ax.set_ylabel(y_label(result) + ", net of controls" * bool(result.controls), **LITERAL)
-
-
-def band_label(result: Findings) -> str:
-    return f"{100 * (1 - result.alpha):g}% uniform band"
-
-
-def draw_data_and_band(result: Findings, ax: Axes) -> None:
-    if result.bins is not None:
-        ax.plot(*result.bins, "o", color=DATA, markersize=3.5, label="Binned data")
-    label = band_label(result)
-    ax.fill_between(result.grid, *result.band, color=FIT, alpha=0.15, linewidth=0, label=label)
-
-
-def draw_map(
-    result: Findings,
-    ax: Axes,
-    values: Array,
-    label: str,
-    shares: Array | None,
-    signed: bool = False,
-) -> None:
-    """Values over the first two regressors, with a key, and a dot for each share of the data."""
-    x, y = result.grid[:2]
-    if signed:
-        reach = float(np.abs(values).max()) or 1.0
-        image: Any = ax.pcolormesh(x, y, values.T, cmap="RdBu_r", vmin=-reach, vmax=reach)
-    elif min(values.shape) > 1:
-        image = ax.contourf(x, y, values.T, levels=12, cmap="viridis")
-    else:
-        image = ax.pcolormesh(x, y, values.T, cmap="viridis")
-    ax.figure.colorbar(image, ax=ax).set_label(label, **LITERAL)
-    label_axis(ax.xaxis, result.x_axes[0], x)
-    label_axis(ax.yaxis, result.x_axes[1], y)
-    if shares is not None and shares.any():
-        across, up = shares.nonzero()
-        areas = 2 + 28 * shares[across, up] / shares.max()
-        style: dict[str, Any] = {"color": "white", "edgecolor": "0.2", "linewidth": 0.5}
-        ax.scatter(x[across], y[up], areas, label="Where the data lie", **style)
-        ax.set(xlim=image.sticky_edges.x or None, ylim=image.sticky_edges.y or None)
-
-
 class _ScaledLocator(AutoLocator):
     """Ticks at round numbers of hours, minutes or seconds, on an axis of days."""
 
@@ -112,21 +128,20 @@ class _ScaledLocator(AutoLocator):
         self.per_day = per_day
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
-        return np.divide(
-            super().tick_values(vmin * self.per_day, vmax * self.per_day), self.per_day
-        )
+        ticks = super().tick_values(vmin * self.per_day, vmax * self.per_day)
+        return np.divide(ticks, self.per_day)
 
 
-def label_axis(target: PlotAxis, axis: Axis, points: Array) -> None:
-    target.set_label_text(axis.name, **LITERAL)
+def _label_axis(target: PlotAxis, axis: Axis, points: Array) -> None:
+    target.set_label_text(axis.name, **_LITERAL)
     if axis.kind == "ordered":
         ticks = np.unique(np.round(points))[:: 1 + len(points) // 15]
-        target.set_ticks(ticks, [axis.show(tick, 1) for tick in ticks], **LITERAL)
+        target.set_ticks(ticks, [axis.show(tick, 1) for tick in ticks], **_LITERAL)
     elif axis.kind == "date":
         target.set_major_locator(locator := AutoDateLocator())
         target.set_major_formatter(ConciseDateFormatter(locator))
     elif axis.kind == "duration":
         unit, per_day = duration_unit(np.ptp(points))
-        target.set_label_text(f"{axis.name} ({unit})", **LITERAL)
+        target.set_label_text(f"{axis.name} ({unit})", **_LITERAL)
         target.set_major_locator(_ScaledLocator(per_day))
         target.set_major_formatter(lambda days, _: f"{days * per_day:g}")

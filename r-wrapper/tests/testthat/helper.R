@@ -17,6 +17,11 @@ expect_same <- function(result, expected) {
   expect_equal(result[parts], expected[parts], tolerance = 1e-8)
 }
 
+# The data of the layer that has this label in the legend.
+layer_of <- function(result, label) {
+  Find(function(layer) layer$label == label, described_plot(result, "fit", "index")$layers)$data
+}
+
 # Numbers from Python itself, which reads the data from a file and so bypasses the bridge.
 from_python <- function(expression, data = example_data()) {
   needs_engine()

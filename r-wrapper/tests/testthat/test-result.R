@@ -25,14 +25,18 @@ test_that("saved results print and plot without Python", {
     chetverikov_test(y ~ x, d, "increasing"), multiscale_test(y ~ x, d, "increasing"),
     multiscale_test(y ~ x, d, "decreasing"), slutsky(list(1:3)), slutsky(list(1:3, 1:2))
   )
-  saveRDS(results, path <- tempfile())
+  others <- list(describe_shape(y ~ day, d), u_shape_test(y ~ x, d), shape_fit(y ~ x, d, "convex"))
+  saveRDS(list(results, others, quick_table(y ~ x, d)), path <- tempfile())
   output <- in_fresh_r(c(
     "library(pyshape); pdf(NULL)",
-    sprintf("results <- readRDS(%s)", deparse(path)),
-    "for (r in results) { print(summary(r)); plot(r); plot(r, 'bootstrap') }",
+    sprintf("saved <- readRDS(%s)", deparse(path)),
+    "for (r in saved[[1]]) { print(summary(r)); plot(r); plot(r, 'bootstrap') }",
+    "for (r in saved[[2]]) plot(r, scale = 'response')",
+    "toLatex(saved[[3]])",
     "cat('Python started:', reticulate::py_available())"
   ))
   expect_match(output, "falls somewhere")
+  expect_match(output, "toprule")
   expect_match(output, "Python started: FALSE")
 })
 
@@ -40,15 +44,45 @@ test_that("format 1 still opens", {
   result <- readRDS(test_path("result-1.rds"))
   expect_output(print(summary(result)), "Inequalities kept")
   expect_identical(glance(result)$nobs, 235L)
+  needs_engine()
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
   expect_identical(plot(result), result)
+})
+
+test_that("a result that kept no plots gets the same ones from the engine", {
+  needs_engine()
+  d$day <- as.POSIXct("2020-01-01", "America/New_York") + 5e6 * d$x
+  d$level <- cut(d$z, 4, ordered_result = TRUE)
+  d$won <- d$y > 1
+  d$hill <- d$y - (d$x - 5)^2
+  few <- function(fun, ...) fun(..., n_boot = 99, seed = 1)
+  results <- list(
+    quick(y ~ level | age, d), quick(y ~ age + z + day, d), quick(hill ~ day, d, shape = "linear"),
+    quick(won ~ x, d, family = binomial), few(chetverikov_test, hill ~ x + z, d, "increasing"),
+    few(describe_shape, hill ~ day, d), few(describe_shape, w ~ x, d),
+    few(u_shape_test, hill ~ day, d), few(shape_fit, y ~ x + z, d, c(x = "increasing")),
+    few(density_test, d$day, "convex"), few(shape_fit, y ~ x, d, "concave"),
+    few(wald_test, array(1:12, c(3, 2, 2)), "slutsky", grid = 1:3, cov = diag(12), nobs = 9)
+  )
+  for (result in results) {
+    stripped <- result
+    stripped$plots <- NULL
+    for (scale in names(result$plots)) {
+      for (kind in names(result$plots[[scale]])) {
+        expect_equal(described_plot(stripped, kind, scale), described_plot(result, kind, scale))
+      }
+    }
+  }
 })
 
 test_that("a dated result of format 1 keeps its numbers, and gives a curve in dates", {
   result <- readRDS(test_path("dated-result-1.rds"))
   expect_output(print(summary(result)), "18372 +18619")
   expect_identical(as.data.frame(result)$day, .Date(result$grid))
+  needs_engine()
+  spans <- layer_of(result, "The shape fails in here")
+  expect_equal(Map(c, spans$x, spans$right), result$headline_intervals)
 })
 
 test_that("a regressor may share its name with a column of the output", {

@@ -8,7 +8,7 @@ d$claims <- rpois(nrow(d), d$w * exp(0.1 * d$x))
 drawn <- function(result, geom, ...) {
   plot <- ggplot2::autoplot(result, ...)
   layer <- Find(function(layer) inherits(layer$geom, geom), plot$layers)
-  c(layer$data[names(layer$data) != "label"], label = plot$labels$y)
+  c(layer$data, label = plot$labels$y)
 }
 
 test_that("plots show the index, or the response", {
@@ -32,7 +32,7 @@ test_that("plots show the index, or the response", {
     expect_identical(c(index$label, response$label), paste(case[[3]], "of", case[[4]]))
   }
   histogram <- density_test(~x, d, "decreasing", n_boot = 99, seed = 1)
-  expect_identical(drawn(histogram, "GeomPath")$label, "density of x")
+  expect_identical(drawn(histogram, "GeomLine")$label, "density of x")
   logit <- cases[[1]][[1]]
   expect_match(ggplot2::autoplot(logit, scale = "response")$labels$title, "increasing log-odds")
   band <- drawn(logit, "GeomRibbon", scale = "response")

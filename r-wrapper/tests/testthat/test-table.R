@@ -16,6 +16,14 @@ test_that("a table of format 1 opens, prints and exports whole, without Python",
   expect_identical(dim(tidy(table)), c(40L, 11L))
 })
 
+test_that("the engine exports a table of format 1, in whole or in part", {
+  needs_engine()
+  table <- readRDS(test_path("table-1.rds"))
+  expected <- readLines(test_path("table-1.tex"))
+  expect_identical(unclass(toLatex(table, caption = "Old"))[3 + seq_along(expected)], expected)
+  expect_identical(unclass(toLatex(table[1:8, ]))[1:8], expected[1:8])
+})
+
 test_that("any of a table's rows export as in Python", {
   needs_engine()
   d$kind <- ifelse(d$z > 0, "[a] & b_c", "\\{50%}~^<|>*$#")

@@ -10,7 +10,7 @@ test_that("the result shows the evidence of the test that decided", {
   same <- c("statistic", "p.value", "critical_value", "violation", "intervals", "region")
   expect_identical(result[same], unsmoothed[same])
   expect_output(print(result), "Decided by +The multiscale test")
-  expect_equal(curve_layers(on_scale(result, "index")), curve_layers(unsmoothed))
+  expect_equal(result$plots, unsmoothed$plots)
   expect_identical(shape_test(y ~ x, d, "concave", knots = 3, seed = 1)$decided_by, "fang")
 })
 
@@ -19,7 +19,7 @@ test_that("cells are dates, and are drawn in days", {
   d <- data.frame(day = as.Date("2020-01-01") + sample(1000, 300), y = rnorm(300))
   result <- shape_test(y ~ day, d, "linear", n_boot = 99, seed = 1)
   expect_s3_class(result$cells$x, "Date")
-  expect_equal(on_scale(result, "index")$grid, as.double(result$cells$x))
+  expect_equal(layer_of(result, "Cell means")$x, as.double(result$cells$x))
 })
 
 test_that("the plot marks the violation that the summary states", {
@@ -27,8 +27,7 @@ test_that("the plot marks the violation that the summary states", {
   d <- data.frame(x = runif(500))
   d$y <- sin(7 * d$x) + 0.1 * rnorm(500)
   result <- shape_test(y ~ x, d, "increasing", knots = 7, n_boot = 99, seed = 1)
-  gap <- Find(function(layer) layer$form == "gap", curve_layers(result))$data
-  expect_equal(abs(gap$y - gap$top), result$violation$size)
+  expect_equal(abs(diff(layer_of(result, "")$y)), result$violation$size)
 })
 
 test_that("a row that carries the noise is named", {
