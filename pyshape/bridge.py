@@ -20,7 +20,9 @@ import pandas as pd
 import pyshape
 from pyshape.arrays import Array, from_fortran
 from pyshape.results import table as tables
+from pyshape.results.description import stretches
 from pyshape.results.stored import FORMAT_VERSION, INVERSE_LINKS, Stored
+from pyshape.results.text import headline_intervals
 
 __version__ = pyshape.__version__
 
@@ -186,7 +188,7 @@ def _result(result: Stored) -> dict[str, Any]:
         stored
         | {
             "tables": {name: pd.DataFrame(dict(table)) for name, table in result.tables.items()},
-            "plots": _plots(result),
+            **_for_plots(result),
             "warnings": [_in_r_words(text) for text in result.warnings],
             "method": summary.heading,
             "labels": [label for label, _ in summary.rows],
@@ -210,6 +212,16 @@ def _effects_for_r(effects: Mapping[str, Any] | None) -> dict[str, Any] | None:
     ]
     level_rows = [np.array(factor.get("rows", ())) + 1 for factor in effects["factors"]]
     return {"blocks": blocks, "level_rows": level_rows, "tolerance": effects["tolerance"]}
+
+
+def _for_plots(result: Stored) -> dict[str, Any]:
+    """R draws from "plots" alone. The other fields are released, so users may read them."""
+    found: dict[str, Any] = {"plots": _plots(result)}
+    if isinstance(result, pyshape.ShapeTestResult):
+        return found | {"headline_intervals": [each[1:] for each in headline_intervals(result)]}
+    if isinstance(result, pyshape.ShapeDescription):
+        found["stretches"] = pd.DataFrame(stretches(result), columns=["feature", "low", "high"])
+    return found | {"title": found["plots"]["index"]["fit"].title}
 
 
 def _plots(result: Stored) -> dict[str, Any]:

@@ -83,7 +83,7 @@ class ShapeDescription(Stored):
                 for feature, low, high in found
             )
 
-        found, turns = _stretches(self), _features(self, "turns")
+        found, turns = stretches(self), _features(self, "turns")
         slopes = [stretch for stretch in found if stretch[0] in ("rises", "falls")]
         bends = [stretch for stretch in found if stretch not in slopes]
         no_turn = "No peak or trough can be shown."
@@ -108,7 +108,7 @@ class ShapeDescription(Stored):
         ]
 
     def _plot(self, kind: str) -> Plot:
-        found, bars = _stretches(self), list[Layer]()
+        found, bars = stretches(self), list[Layer]()
         heights = np.ma.masked_invalid([*self.band, self.estimate])
         # Each feature has a lane of bars under the data.
         for feature, colour in _COLOURS.items():
@@ -128,7 +128,7 @@ def _features(result: ShapeDescription, name: str) -> list[Stretch]:
     return list(zip(table["feature"], table["low"], table["high"], strict=True))
 
 
-def _stretches(result: ShapeDescription) -> list[Stretch]:
+def stretches(result: ShapeDescription) -> list[Stretch]:
     """The intervals, with those of one feature joined where they overlap."""
     joined: list[Stretch] = []
     for feature, low, high in sorted(_features(result, "intervals")):

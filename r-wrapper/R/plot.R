@@ -50,6 +50,12 @@ named_style <- function(frame) {
 
 draw_plot <- function(result, kind, scale, style) {
   plot <- described_plot(result, kind, scale)
+  if (kind == "bootstrap" && !is.null(style[["breaks"]])) {
+    bins <- graphics::hist(result$draws, style[["breaks"]], plot = FALSE)
+    x <- rep(bins$breaks, each = 2)
+    plot$layers[[1]]$data <- data.frame(x = x, y = 0, top = c(0, rep(bins$counts, each = 2), 0))
+    style$breaks <- NULL
+  }
   if (!nzchar(plot$x_label)) {
     style <- limits_in_days(style, result)
   }

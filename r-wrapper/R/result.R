@@ -76,7 +76,7 @@ shared_fields <- function(reply, x) {
 new_test <- function(reply, x = NULL) {
   as_they_are <- c(
     "test", "shape", "hypothesis", "critical_value", "reject", "draws", "kappa", "bound", "nearest",
-    "restricted", "violation", "decided_by"
+    "restricted", "violation", "headline_intervals", "decided_by"
   )
   of_htest <- list(
     statistic = c(T = reply$statistic),
