@@ -85,3 +85,15 @@ def weighted_quantiles(values: Array, weights: Array, shares: Array) -> Array:
     order = np.lexsort([weights, values])
     below = weights[order].cumsum() - weights[order] / 2
     return np.interp(shares, (below - below[0]) / (below[-1] - below[0]), values[order])
+
+
+def step_quantile(values: Array, weights: Array, share: float) -> float:
+    """The least value with this share of the weight at or below it."""
+    order = np.argsort(values)
+    below = weights[order].cumsum()
+    return float(values[order[below.searchsorted(share * below[-1])]])
+
+
+def kish_size(weights: Array) -> float:
+    """So many equal weights would give a mean as precise (Kish, 1965)."""
+    return float(weights.sum() ** 2 / (weights @ weights))

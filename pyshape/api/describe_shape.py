@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from pyshape.assembly import types
 from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
-from pyshape.assembly.finding_fields import cell_fields, cell_means, shared_fields
+from pyshape.assembly.finding_fields import cell_fields, shared_fields
+from pyshape.assembly.pipeline import fit_cells_and_draw
 from pyshape.assembly.request import Request
 from pyshape.assembly.sample_fields import spacing_notes
 from pyshape.inference.multiscale.description import describe
@@ -70,7 +71,7 @@ def describe_shape(
     (0.0005, ['peak'])
     """
     request = Request(Arguments.of(locals()), confine=True)
-    fitted, drawn = cell_means(request, "describe_shape")
+    fitted, drawn = fit_cells_and_draw(request, "describe_shape")
     found = describe(fitted, drawn.estimate, request.alpha)
 
     (regressor,), windows = fitted.sample.x, np.concatenate(list(found.shortest.values()))

@@ -8,7 +8,7 @@ from pyshape.assembly import types
 from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
 from pyshape.assembly.fields import fit_fields, make_result
-from pyshape.assembly.finding_fields import cell_means
+from pyshape.assembly.pipeline import fit_cells_and_draw
 from pyshape.assembly.request import Request
 from pyshape.assembly.window_fields import failing_windows, worst_window
 from pyshape.inference.band import cell_band
@@ -83,7 +83,7 @@ def multiscale_test(
     null = request.shape
     null.require_basic("multiscale_test")
 
-    fitted, drawn = cell_means(request, "multiscale_test")
+    fitted, drawn = fit_cells_and_draw(request, "multiscale_test")
     outcome = MultiscaleTest(fitted, drawn.estimate, null, request.tuning).run(request.alpha)
 
     decision = outcome.decision

@@ -135,7 +135,8 @@ def shape_test(
         "constant" and "linear" the operator is least squares, which is "auto" for a plane.
     hc : {"auto", 0, 1, 2, 3}
         The correction of residuals for leverage. "auto" is 3, or 2 in a two-period panel without
-        clusters. The paper has 0.
+        clusters. The paper has 0. 2 and 3 also turn on the guards for thin data, for the density
+        of a quantile and for ``time``.
     standardize : bool
         Make κ free of the units of y. The paper has False.
     gamma : float, "0.01/log(n)" or "1/n", optional

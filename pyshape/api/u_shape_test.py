@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from pyshape.assembly import types
 from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
-from pyshape.assembly.finding_fields import cell_fields, cell_means, shared_fields
+from pyshape.assembly.finding_fields import cell_fields, shared_fields
+from pyshape.assembly.pipeline import fit_cells_and_draw
 from pyshape.assembly.request import Request
 from pyshape.errors import InputError
 from pyshape.estimators.smoothed_means import highest_point
@@ -83,9 +84,9 @@ def u_shape_test(
     >>> result.reject, result.direction, 20 < result.turning_point < 35
     (True, 'inverted-u', True)
     """
-    request = Request(Arguments.of(locals()), confine=True)
+    request = Request(Arguments.of(locals(), "shape"), confine=True)
     signs = _SIGNS[choice(shape, "shape", list(_SIGNS))]
-    fitted, drawn = cell_means(request, "u_shape_test")
+    fitted, drawn = fit_cells_and_draw(request, "u_shape_test")
     (regressor,), (centres,) = fitted.sample.x, fitted.grid
     if len(centres) < 3:
         raise InputError(

@@ -11,6 +11,8 @@ from pyshape.inputs.dataset import Dataset, read_dataset
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.models import choose_model, model_arguments
 
+_COLUMNS = ("y", "x", "data", "controls", "fixed_effects", "weights", "counts", "cluster", "time")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Arguments:
@@ -54,9 +56,6 @@ class Arguments:
         return cls(**shared, of_model=of_model)
 
     def read_columns(self) -> Dataset:
-        return read_dataset(
-            *(self.y, self.x, self.data, self.controls, self.weights, self.cluster, self.by),
-            *(self.counts, self.time, self.fixed_effects),
-            model=choose_model(self.of_model),
-            of_model=self.of_model,
-        )
+        columns = {name: getattr(self, name) for name in _COLUMNS}
+        model = choose_model(self.of_model)
+        return read_dataset(**columns, by=self.by, model=model, of_model=self.of_model)

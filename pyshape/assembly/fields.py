@@ -76,7 +76,7 @@ def make_result(
         test=test,
         shape=shape.label,
         **vars(decision),
-        nobs=estimate.nobs,
+        nobs=estimate.size,
         grid=estimate.grid,
         estimate=estimate.values,
         warnings=tuple(map(str, found)),

@@ -6,22 +6,12 @@ from typing import Any
 from pyshape.assembly.calls import issue_warnings
 from pyshape.assembly.request import Request
 from pyshape.assembly.sample_fields import about_sample, model_notes
-from pyshape.errors import InputError, PyshapeWarning
-from pyshape.estimators.cell_means import CellMeans, fit_cell_means
+from pyshape.errors import PyshapeWarning
+from pyshape.estimators.cell_means import CellMeans
 from pyshape.estimators.fitted import Fitted
 from pyshape.estimators.smoothed_means import smoothed_means
 from pyshape.inference.band import cell_band
 from pyshape.inference.estimate import Drawn
-
-
-def cell_means(request: Request, function: str) -> tuple[CellMeans, Drawn]:
-    if (count := len(request.sample.x)) > 1:
-        raise InputError(
-            f"`{function}` takes one regressor, not {count}. Use `shape_test`, or "
-            "make the others controls."
-        )
-    fitted = fit_cell_means(request.sample, request.fit_options)
-    return fitted, Drawn(fitted, request.bootstrap)
 
 
 def cell_fields(request: Request, fitted: CellMeans, drawn: Drawn) -> dict[str, Any]:

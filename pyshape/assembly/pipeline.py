@@ -7,11 +7,11 @@ import numpy as np
 from pyshape.assembly.request import Request
 from pyshape.errors import InputError
 from pyshape.estimators import ESTIMATORS
+from pyshape.estimators.cell_means import CellMeans, fit_cell_means
 from pyshape.estimators.fitted import Fitted
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.wald import WaldTest
 from pyshape.inputs.options import choice
-from pyshape.inputs.region import OUTSIDE
 from pyshape.shapes.closed_forms.convex import Hull
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import Null
@@ -31,6 +31,16 @@ def fit_and_draw(request: Request, coarse: bool = False) -> Drawn:
     return Drawn(fitted, request.bootstrap)
 
 
+def fit_cells_and_draw(request: Request, function: str) -> tuple[CellMeans, Drawn]:
+    if (count := len(request.sample.x)) > 1:
+        raise InputError(
+            f"`{function}` takes one regressor, not {count}. Use `shape_test`, or "
+            "make the others controls."
+        )
+    fitted = fit_cell_means(request.sample, request.fit_options)
+    return fitted, Drawn(fitted, request.bootstrap)
+
+
 def prepare_test(drawn: Drawn, null: Null) -> WaldTest:
     estimate = drawn.estimate
     null.shape.check_points(estimate.values.shape)
@@ -46,7 +56,7 @@ def prepare_test(drawn: Drawn, null: Null) -> WaldTest:
 def _has_uneven_noise(fitted: Fitted) -> bool:
     """Our own rule for the studentized norm, lest the noisiest point set the critical value."""
     # A region is tested right up to the edge of its rows, where any fit is at its noisiest.
-    if OUTSIDE in fitted.sample.dropped:
+    if fitted.sample.is_confined:
         return True
     if not fitted.may_adapt_norm:
         return False

@@ -74,7 +74,7 @@ def _ratios(fitted: Histogram, heights: Estimate, windows: Windows) -> Ratios:
     loaded = windows.contrasts @ fitted.rows
     errors = fitted.noise.standard_errors(loaded)
     # Clusters that all hold the same mix of values leave a window no noise, and so no ratio.
-    noisy = errors > TIE * np.sqrt(loaded**2 @ fitted.coefficients / heights.nobs)
+    noisy = errors > TIE * np.sqrt(loaded**2 @ fitted.coefficients / heights.size)
     require_noise(noisy.any())
     scales = windows.sign / np.where(noisy, errors * handicaps, math.inf)
     derivatives, z = windows.contrasts @ heights.values, TYPICAL_CRITICAL_VALUE * handicaps

@@ -1,10 +1,10 @@
 """Independent clusters, whose rows may be correlated in any way (Liang and Zeger, 1986)."""
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, kish_size
 from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.grouped import Grouped
 from pyshape.dependence.influences import Influences
-from pyshape.dependence.large_samples import light_covariances
+from pyshape.dependence.large_samples import approximate_meats
 from pyshape.errors import FewClustersWarning, PyshapeWarning
 from pyshape.inputs.columns.column import Column, show_label
 from pyshape.inputs.sample import Sample
@@ -29,7 +29,7 @@ class Clustered(Grouped):
         """With a ``cluster`` of its own, the caller may have ``summed`` the scores already."""
         if cluster is None:
             cluster = influences.sample.clusters[0]
-            (summed,) = light_covariances(influences, [cluster], hc.leverage_power)
+            (summed,) = approximate_meats(influences, [cluster], hc.leverage_power)
         self._summed = summed
         super().__init__(influences, hc, cluster)
 
@@ -54,14 +54,14 @@ class Clustered(Grouped):
         )
         return [few, *self.leverage_warnings(tested)]
 
-    def _sum_scores(self) -> Array:
-        return super()._sum_scores() if self._summed is None else self._summed * self.hc1_factor**2
+    def _build_meat(self) -> Array:
+        return super()._build_meat() if self._summed is None else self._summed * self.hc1_factor**2
 
 
 def too_few(sample: Sample, cluster: Column, enough: int) -> str | None:
     """The number of clusters in words, if it or their effective number is small."""
     sizes = sample.totals(cluster)
-    effective = sizes.sum() ** 2 / (sizes @ sizes)
+    effective = kish_size(sizes)
     if len(sizes) >= enough and effective >= _FEW_EFFECTIVE_CLUSTERS:
         return None
     uneven = f" (worth {effective:.0f} of equal size)" if effective < 0.8 * len(sizes) else ""

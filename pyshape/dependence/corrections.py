@@ -17,10 +17,8 @@ class Corrections:
     """HC1: the covariance is multiplied by G / (G - 1) × (n - 1) / (n - k), for G units."""
     leverage_power: float = 0.0
     """The p in e / (1 - h)^p, for a residual e of leverage h: ½ in HC2 and 1 in HC3."""
-    floors_variances: bool = False
-    """Whether a variance that rests on few rows is kept from being small by chance."""
-    has_local_density: bool = False
-    """Whether a quantile's density has a bandwidth for each range of x, and caps."""
+    is_guarded: bool = False
+    """Whether variances that rest on few rows get floors, and a quantile's density is local."""
     shock_margin: float = 0.0
     """With `time`, the multiple of the bias of Newey and West's estimate that is made good."""
 
@@ -28,13 +26,9 @@ class Corrections:
 HC = (
     Corrections(0),
     Corrections(1, scales_by_degrees=True),
-    Corrections(
-        2, leverage_power=0.5, floors_variances=True, has_local_density=True, shock_margin=1.0
-    ),
+    Corrections(2, leverage_power=0.5, is_guarded=True, shock_margin=1.0),
     # That bias is itself only an estimate, so the cautious HC3 adds more.
-    Corrections(
-        3, leverage_power=1.0, floors_variances=True, has_local_density=True, shock_margin=1.3
-    ),
+    Corrections(3, leverage_power=1.0, is_guarded=True, shock_margin=1.3),
 )
 
 

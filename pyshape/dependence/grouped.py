@@ -8,7 +8,7 @@ import numpy as np
 
 from pyshape.arrays import Array, Rows, blocks
 from pyshape.dependence.corrections import Corrections
-from pyshape.dependence.independent import corrected_rows, crossing_sets, gain, slack_left
+from pyshape.dependence.independent import corrected_rows, crossing_sets, gain, one_minus_h_factor
 from pyshape.dependence.influences import Absorbed, Block, Influences, Levels
 from pyshape.dependence.units import IndependentUnits
 from pyshape.inputs.columns.column import Column
@@ -59,7 +59,9 @@ class Grouped(IndependentUnits):
         if not absorbed:
             return _without_leverage(hat, residuals, self.power)[0]
         if further := self._further_sets:  # Their leverage is taken row by row.
-            factor = slack_left(further, self.influences.weights_of(rows), rows, self.sample.size)
+            factor = one_minus_h_factor(
+                further, self.influences.weights_of(rows), rows, self.sample.size
+            )
             residuals = residuals * (1 + gain(1 - factor, self.power).reshape(residuals.shape))
         # The absorbed levels span the constant, so it must not be counted twice.
         hat = hat - np.multiply.outer(absorbed.constant, np.tensordot(absorbed.constant, hat, 1))

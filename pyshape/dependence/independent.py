@@ -43,11 +43,11 @@ class Independent(IndependentUnits):
         copies = 1 if self.sample.counts is None else self.sample.counts[rows]
         return corrected_rows(self, block, rows, leverage, copies)
 
-    def _sum_scores(self) -> Array:
+    def _build_meat(self) -> Array:
         if self.influences.quick_covariance is None:
-            return super()._sum_scores()
-        covariance, left = self.influences.quick_covariance(self.power)
-        groups = ((left[part], left[part]) for part in blocks(len(left), self.influences.width))
+            return super()._build_meat()
+        covariance, heavy = self.influences.quick_covariance(self.power)
+        groups = ((heavy[part], heavy[part]) for part in blocks(len(heavy), self.influences.width))
         return covariance * self.hc1_factor**2 + self._sum_over(groups)
 
 
@@ -63,7 +63,7 @@ def crossing_sets(influences: Influences, cluster: Column, skip: int = 0) -> lis
     return [levels for levels in sets if not is_nested(levels.column, cluster)]
 
 
-def slack_left(sets: list[Levels], own: Array, rows: Rows, total: float) -> Array:
+def one_minus_h_factor(sets: list[Levels], own: Array, rows: Rows, total: float) -> Array:
     """The factor by which these sets lower 1 - h, for rows of the weights ``own``.
 
     Our own approximation, exact in a balanced panel: Π (1 - own / level's) / (1 - own / total).
@@ -82,7 +82,7 @@ def corrected_rows(
     if absorbed:
         own = noise.influences.weights_of(rows) / copies
         one_minus_h -= own * (1 / absorbed.sets[0].weights_of(rows) - 1 / sample.size)
-        one_minus_h *= slack_left(absorbed.sets[1:], own, rows, sample.size)
+        one_minus_h *= one_minus_h_factor(absorbed.sets[1:], own, rows, sample.size)
     residuals = block.residuals[:, 0] / np.maximum(one_minus_h, FITTED_EXACTLY) ** noise.power
     # A row that is fitted exactly says nothing of its noise; zero would be the worst guess.
     if (exact := one_minus_h < FITTED_EXACTLY).any():

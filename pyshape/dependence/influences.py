@@ -45,7 +45,7 @@ class Influences:
     bread: Array
     block: Callable[[Rows], Block]
     width: int
-    """How many numbers a block holds for each row."""
+    """A cost for each row, used only to size the blocks."""
     curve_rank: int
     degrees_of_freedom: int
     residual_spread: float
@@ -56,24 +56,24 @@ class Influences:
     """Independent noise to add to each coefficient, given the variances from the residuals."""
     quick_covariance: Callable[[float], tuple[Array, Array]] | None = None
     """Given `leverage_power`: the meat for independent rows, and the heavy rows that it omits."""
-    known_surplus: Array | None = None
+    meat_adjustment: Array | None = None
     """Where the model fixes each row's variance σ²: Σ (σ² - e²) x x', to add to the meat."""
     working_weights: Array | None = None
     """The weights that blocks carry, if they are not the sample's. They too add up to its size."""
-    errors: Callable[[Rows], Array] | None = None
-    """Residuals on the curve's scale, unless the model bounds what one row can do to the fit."""
+    residuals: Callable[[Rows], Array] | None = None
+    """On the curve's scale, for the guards on skewness. None if a row's influence is bounded."""
 
-    def without_surplus(self) -> "Influences":
+    def without_adjustment(self) -> "Influences":
         """For one term of a covariance. Only the whole may add the surplus, or it counts twice."""
-        return replace(self, known_surplus=None)
+        return replace(self, meat_adjustment=None)
 
     def weights_of(self, rows: Rows) -> Array:
         if self.working_weights is None:
             return self.sample.weights_of(rows)
         return self.working_weights[rows]
 
-    def weighted_errors(self) -> Iterator[tuple[slice, Array]]:
-        """Some rows at a time, and their `errors` times their weights."""
-        assert self.errors is not None
+    def weighted_residuals(self) -> Iterator[tuple[slice, Array]]:
+        """Some rows at a time, and their `residuals` times their weights."""
+        assert self.residuals is not None
         for rows in blocks(self.sample.nobs, 8 + len(self.sample.controls)):
-            yield rows, self.weights_of(rows) * self.errors(rows)
+            yield rows, self.weights_of(rows) * self.residuals(rows)

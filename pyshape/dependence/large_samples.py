@@ -10,13 +10,13 @@ import numpy as np
 
 from pyshape.arrays import Array, add_by_level, blocks
 from pyshape.constants import HIGH_LEVERAGE, LARGE_SAMPLE
-from pyshape.dependence.independent import crossing_sets, gain, slack_left
+from pyshape.dependence.independent import crossing_sets, gain, one_minus_h_factor
 from pyshape.dependence.influences import Block, Influences
 from pyshape.inputs.columns.column import Column
 from pyshape.tolerances import FITTED_EXACTLY
 
 
-def light_covariances(
+def approximate_meats(
     influences: Influences, groupings: Sequence[Column], power: float
 ) -> list[Array | None]:
     """Each grouping's covariance, or None if it must be summed cluster by cluster."""
@@ -48,7 +48,7 @@ class _Totals:
         slots, residuals = self.slots[self.codes[rows]], block.residuals
         if self.power and self.crossing:
             weights, total = self.influences.weights_of(rows), self.influences.sample.size
-            slack = slack_left(self.crossing, weights, rows, total)
+            slack = one_minus_h_factor(self.crossing, weights, rows, total)
             residuals = residuals * (1 + gain(1 - slack, self.power))
         alone = slots < 0
         shared = np.flatnonzero(~alone) if alone.any() else slice(None)

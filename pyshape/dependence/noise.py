@@ -27,7 +27,7 @@ class HeavyUnit(NamedTuple):
 
 
 class Noise(ABC):
-    """The sandwich bread @ meat @ bread.T (White, 1980), whose meat is `score_covariance`."""
+    """The sandwich bread @ meat @ bread.T (White, 1980), whose meat is `meat`."""
 
     _leverage_discount = 0.0  # The part of `leverage_power` that another correction stands in for.
 
@@ -41,22 +41,22 @@ class Noise(ABC):
         self.heavy_units: list[HeavyUnit] = []
         self.settings: dict[str, float] = {}
         """The tuning that it chose for itself."""
-        self.score_covariance = self._sum_scores()
-        if influences.known_surplus is not None:
-            self.score_covariance = positive_part(self.score_covariance + influences.known_surplus)
+        self.meat = self._build_meat()
+        if influences.meat_adjustment is not None:
+            self.meat = positive_part(self.meat + influences.meat_adjustment)
 
     @cached_property
     def extra_variances(self) -> Array | None:
         """Independent noise added to each coefficient, where residuals cannot be trusted."""
         if self.influences.added_variances is None:
             return None
-        own = sandwich_diagonal(self.influences.bread, self.score_covariance)
+        own = sandwich_diagonal(self.influences.bread, self.meat)
         return self.influences.added_variances(self.influences, np.maximum(own, 0))
 
     @cached_property
     def tails(self) -> Tails | None:
         """None where the model bounds the noise."""
-        return None if self.influences.errors is None else tails_of_rows(self.influences)
+        return None if self.influences.residuals is None else tails_of_rows(self.influences)
 
     @property
     def n_units(self) -> int:
@@ -71,7 +71,7 @@ class Noise(ABC):
         """Bootstrap deviations of the coefficients."""
         bread = self.influences.bread
         if bootstrap.law == "gaussian":
-            sources, root = gaussian_draws(self.score_covariance, bootstrap)
+            sources, root = gaussian_draws(self.meat, bootstrap)
             bread = bread @ root
         else:
             sources = self._score_draws(bootstrap)
@@ -84,18 +84,18 @@ class Noise(ABC):
 
     def covariance(self, contrasts: Array) -> Array:
         bread = contrasts @ self.influences.bread
-        covariance = bread @ self.score_covariance @ bread.T
+        covariance = bread @ self.meat @ bread.T
         if self.extra_variances is None:
             return covariance
         return covariance + contrasts * self.extra_variances @ contrasts.T
 
     def standard_errors(self, contrasts: Array) -> Array:
-        variances = sandwich_diagonal(contrasts @ self.influences.bread, self.score_covariance)
+        variances = sandwich_diagonal(contrasts @ self.influences.bread, self.meat)
         if self.extra_variances is not None:
             variances += contrasts**2 @ self.extra_variances
         return np.sqrt(np.maximum(variances, 0))
 
-    def even_errors(self, contrasts: Array) -> Array:
+    def homoskedastic_errors(self, contrasts: Array) -> Array:
         """The standard errors if all rows were independent, with a variance of one."""
         return np.sqrt(sandwich_diagonal(contrasts @ self.influences.bread, self._gram))
 
@@ -104,7 +104,7 @@ class Noise(ABC):
 
         Our own guard: where few rows decide a value, the robust one is often too small by chance.
         """
-        even = self.influences.residual_spread * self.even_errors(contrasts)
+        even = self.influences.residual_spread * self.homoskedastic_errors(contrasts)
         return np.maximum(self.standard_errors(contrasts), even)
 
     def joint_pvalue(self, contrasts: Array, estimates: Array) -> float:
@@ -120,7 +120,7 @@ class Noise(ABC):
     def warnings(self, tested: Array) -> list[PyshapeWarning]: ...
 
     @abstractmethod
-    def _sum_scores(self) -> Array: ...
+    def _build_meat(self) -> Array: ...
 
     def _score_draws(self, bootstrap: Bootstrap) -> Array:
         raise NotImplementedError("Only independent units have multipliers of their own.")

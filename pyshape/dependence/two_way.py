@@ -5,7 +5,7 @@ The meat is V(first) + V(second) - V(their cells), from Cameron, Gelbach and Mil
 
 from pyshape.arrays import Array
 from pyshape.dependence.clustered import Clustered, too_few
-from pyshape.dependence.large_samples import light_covariances
+from pyshape.dependence.large_samples import approximate_meats
 from pyshape.dependence.noise import Noise, positive_part
 from pyshape.errors import FewClustersWarning, PyshapeWarning
 from pyshape.inputs.columns.column import Column
@@ -46,16 +46,16 @@ class TwoWay(Noise):
         first, second = self._one_way
         return found + (first.leverage_warnings(tested) or second.leverage_warnings(tested))
 
-    def _sum_scores(self) -> Array:
+    def _build_meat(self) -> Array:
         groupings = [*self.sample.clusters, self.sample.once(_cells)]
-        influences = self.influences.without_surplus()
-        summed = light_covariances(influences, groupings, self.power)
+        influences = self.influences.without_adjustment()
+        summed = approximate_meats(influences, groupings, self.power)
         first, second, cells = (
             Clustered(influences, self.hc, *pair) for pair in zip(groupings, summed, strict=True)
         )
         self._one_way, self.heavy_units = [first, second], first.heavy_units + second.heavy_units
-        both = first.score_covariance + second.score_covariance
-        return positive_part(both - cells.score_covariance)
+        both = first.meat + second.meat
+        return positive_part(both - cells.meat)
 
 
 def _cells(sample: Sample) -> Column:

@@ -67,7 +67,7 @@ class IndependentUnits(Noise):
         block = Block(*(part.reshape(*part.shape[:-1], len(ids), -1) for part in parts))
         return block, np.einsum("kum,kum->u", block.hat, block.hat)
 
-    def _sum_scores(self) -> Array:
+    def _build_meat(self) -> Array:
         return self._sum_over(self.groups())
 
     def _sum_over(self, groups: Groups) -> Array:

@@ -104,7 +104,9 @@ def cut_cells(sample: Sample, bounds: tuple[float, float] | None) -> Cells:
         counts = [_count_clusters(x, *cell, codes) for cell in zip(starts, stops, strict=True)]
         units = np.minimum(units, counts)
     # Under a link, the mean of two values is biased even where the index is a line.
-    has_slope = (third if sample.model.is_linear else lows < highs) & (units >= ROWS_PER_CELL)
+    has_slope = (third if sample.model.has_identity_link else lows < highs) & (
+        units >= ROWS_PER_CELL
+    )
     tested = (starts >= ends[1]) & (starts < ends[2])
     return Cells(lows, highs, *_centres_and_masses(sample, lows), has_slope, tested)
 

@@ -58,6 +58,6 @@ def smooth_band(drawn: Drawn, alpha: float) -> Array:
 def degrees_of_freedom(fitted: Fitted) -> Array:
     """Our own rule: max(min(m / 2, G / √k), 2), for m effective rows, G clusters and rank k."""
     # The half allows for heavy tails. Only some of the clusters bear on any one point.
-    effective_rows = 1 / fitted.noise.even_errors(fitted.rows) ** 2
+    effective_rows = 1 / fitted.noise.homoskedastic_errors(fitted.rows) ** 2
     clusters = fitted.sample.n_units / math.sqrt(fitted.noise.influences.curve_rank)
     return np.maximum(np.minimum(effective_rows / 2, clusters), 2).reshape(grid_shape(fitted.grid))

@@ -58,9 +58,12 @@ def critical_value(draws: Array, alpha: float) -> float:
     return float(np.partition(draws, index)[index]) if index < len(draws) else math.inf
 
 
+def monte_carlo_pvalue(statistic: float, draws: Array) -> float:
+    return (1 + int(np.count_nonzero(draws >= statistic))) / (1 + len(draws))
+
+
 def decide(statistic: float, draws: Array, alpha: float, tolerance: float = 0.0) -> Decision:
-    """The Monte Carlo p-value (1 + #{draws ≥ statistic}) / (B + 1), counting near ties."""
+    """A draw within the ``tolerance`` of the statistic counts as reaching it."""
     draws = np.where(np.abs(draws - statistic) <= tolerance, statistic, draws)
-    pvalue = (1 + np.count_nonzero(draws >= statistic)) / (len(draws) + 1)
-    critical = critical_value(draws, alpha)
-    return Decision(statistic, float(pvalue), critical, statistic > critical, alpha, draws)
+    pvalue, critical = monte_carlo_pvalue(statistic, draws), critical_value(draws, alpha)
+    return Decision(statistic, pvalue, critical, statistic > critical, alpha, draws)

@@ -21,7 +21,7 @@ class Estimate:
     values: Array
     deviations: Array
     rate: float
-    nobs: int
+    size: int
     unseen: Array | None = None
     """How each row that a skewed sample may lack would move the values, along a first axis."""
 

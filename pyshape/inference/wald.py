@@ -83,7 +83,7 @@ class WaldTest:
         return self._imposed[0] + self.level if self.statistic else self.estimate.values
 
     def kappa(self, tuning: Tuning) -> float:
-        return self.rate * tuning.kappa(self._sizes, self.s, self.estimate.nobs)
+        return self.rate * tuning.kappa(self._sizes, self.s, self.estimate.size)
 
     def run(self, tuning: Tuning, alpha: float) -> Decision:
         phis = [self.geometry.phi(self._shifted(batch, tuning)) for batch in self._batches()]

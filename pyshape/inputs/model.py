@@ -34,8 +34,8 @@ class Model:
     """How a message names the choice of it."""
     is_exogenous: ClassVar[bool] = True
     """Whether rows may be chosen, or binned, by their x."""
-    is_linear: ClassVar[bool] = True
-    """Whether one level fitted to two values of x lies on the line through their own levels."""
+    has_identity_link: ClassVar[bool] = True
+    """If not, a cell with two values of x needs a slope, or its level is biased."""
     skew_remedy: ClassVar[str] = ', or `family="poisson"` for one that is never negative'
     bend_remedy: ClassVar[str] = "Raise `degree` or `knots`."
     unchecked_rejection: ClassVar[PyshapeWarning | None] = None
@@ -87,7 +87,7 @@ class Model:
     # Fitting.
 
     def sides(self, sample: Sample) -> Array | None:
-        """Unless all rows count alike: each row's evidence for a lower curve, and for a higher.
+        """Two counts for each row, such as its non-events and its events. None for a mean.
 
         A fit is only as good as the thinner side: a thousand rows with five events say little.
         """

@@ -30,7 +30,7 @@ def within_region(dataset: Dataset, sample: Sample, domain: Sequence[AxisRequest
     except InputError as error:
         raise InputError(f"Only the rows within `region` are used, so widen it. {error}") from None
     dropped = Counter(sample.dropped) + Counter({OUTSIDE: outside}) + Counter(part.dropped)
-    return replace(part, dropped=dict(dropped))
+    return replace(part, dropped=dict(dropped), is_confined=True)
 
 
 def for_subsample(bootstrap: Bootstrap, whole: Sample, part: Sample) -> Bootstrap:

@@ -39,6 +39,8 @@ class Sample:
     """How many identical rows each stands for."""
     fixed_effects: tuple[Column, ...] = ()
     model: Model = field(default_factory=Model)
+    is_confined: bool = False
+    """Whether `region` left some rows out."""
     centred_at: list[list[float]] | None = None
     """`control_means` to use in place of its own, as when it has a GLM's working weights."""
     _done: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
@@ -91,7 +93,7 @@ class Sample:
 
     @property
     def allows_approximate_leverage(self) -> bool:
-        """If not, leverage is exact wherever the categories can be fitted as dummies."""
+        """Exact leverage is too slow for large panels, which are what these options are for."""
         return bool(self.fixed_effects or self.second_cluster or self.time)
 
     @property

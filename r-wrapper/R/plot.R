@@ -52,8 +52,10 @@ draw_plot <- function(result, kind, scale, style) {
   plot <- described_plot(result, kind, scale)
   if (kind == "bootstrap" && !is.null(style[["breaks"]])) {
     bins <- graphics::hist(result$draws, style[["breaks"]], plot = FALSE)
-    x <- rep(bins$breaks, each = 2)
-    plot$layers[[1]]$data <- data.frame(x = x, y = 0, top = c(0, rep(bins$counts, each = 2), 0))
+    outline <- data.frame(
+      x = rep(bins$breaks, each = 2), y = 0, top = c(0, rep(bins$counts, each = 2), 0)
+    )
+    plot$layers[[1]][c(names(outline), "data")] <- c(outline, list(outline))
     style$breaks <- NULL
   }
   if (!nzchar(plot$x_label)) {

@@ -35,7 +35,7 @@ def fitted(data, **options):
 
 def covariance(fit):
     loaded = fit.rows @ fit.noise.influences.bread
-    return loaded @ fit.noise.score_covariance @ loaded.T
+    return loaded @ fit.noise.meat @ loaded.T
 
 
 @pytest.fixture

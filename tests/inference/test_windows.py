@@ -9,7 +9,7 @@ import pytest
 from engine import request_of
 from scipy import linalg, stats
 
-from pyshape.assembly.finding_fields import cell_means
+from pyshape.assembly.pipeline import fit_cells_and_draw
 from pyshape.dependence.draws.multipliers import gaussian_draws
 from pyshape.dependence.draws.student import student_quantile
 from pyshape.inference.estimate import Estimate
@@ -86,7 +86,7 @@ def fit_with_a_dip(shape, dip):
     x = rng.uniform(size=200)
     y = 4 * x - dip * (x > 0.7) + rng.normal(size=200)
     request = request_of({"y": y, "x": x, "shape": shape, "alpha": 0.1, "n_boot": 299, "rng": 1})
-    return request, *cell_means(request, "test")
+    return request, *fit_cells_and_draw(request, "test")
 
 
 @pytest.mark.parametrize("shape", ["increasing", "concave", "increasing+convex", "convex+linear"])

@@ -13,7 +13,7 @@ import pyshape
 from pyshape import InputError, PyshapeWarning
 from pyshape.estimators.cells import cut_cells
 from pyshape.estimators.regression.design import Design
-from pyshape.estimators.regression.held_design import HeldDesign
+from pyshape.estimators.regression.stored_design import StoredDesign
 from pyshape.estimators.splines.sieve import Sieve
 from pyshape.models.quantile import regression as quantile
 from pyshape.models.quantile.residual_density import from_far_side
@@ -98,7 +98,9 @@ def test_the_curve_and_its_covariance_are_those_with_dummies(monkeypatch, option
     gaps = absorbed.noise.covariance(rows) - dummies.noise.covariance(rows)
     assert np.abs((absorbed.coefficients - dummies.coefficients) / errors).max() < 1e-6
     assert np.abs(gaps / errors / errors[:, None]).max() < 1e-6
-    assert absorbed.noise.even_errors(rows) == pytest.approx(dummies.noise.even_errors(rows))
+    assert absorbed.noise.homoskedastic_errors(rows) == pytest.approx(
+        dummies.noise.homoskedastic_errors(rows)
+    )
 
 
 def test_of_many_minimisers_it_finds_the_one_that_dummies_do(monkeypatch):
@@ -117,7 +119,7 @@ def test_a_compressed_design_has_the_products_of_the_dense_one(knots):
     basis = Sieve((3,), (knots,)).basis(sample.x) if knots else cut_cells(sample, None)
     design, rng = Design(sample, basis, None), np.random.default_rng(1)
     turn = rng.normal(size=(design.width, 5))
-    held, dense = HeldDesign.of(design).transformed(turn), design.plain(slice(None))[:-1].T @ turn
+    held, dense = StoredDesign.of(design).transformed(turn), design.plain(slice(None))[:-1].T @ turn
     assert sparse.issparse(held.matrix)
     assert held.squared_lengths == pytest.approx(np.square(dense).sum(axis=1))
     rows, combinations = np.arange(0, 2400, 50), rng.random((2, 2400))

@@ -14,7 +14,7 @@ import pyshape
 from pyshape import InputError
 from pyshape.dependence import noise_of
 from pyshape.dependence.corrections import HC
-from pyshape.estimators.regression.held_design import HeldDesign
+from pyshape.estimators.regression.stored_design import StoredDesign
 from pyshape.estimators.splines.sieve import Sieve
 from pyshape.models.quantile.interior_point import minimise
 
@@ -38,9 +38,9 @@ def test_the_check_loss_is_that_of_a_linear_programme(seed):
     weights = rng.uniform(0.5, 2, n)
     turn = np.linalg.inv(np.linalg.cholesky(x.T * weights @ x)).T
     entries = x.ravel(), np.tile(range(width), n), np.arange(n + 1) * width
-    compressed = HeldDesign(sparse.csr_array(entries), turn, (width,))
+    compressed = StoredDesign(sparse.csr_array(entries), turn, (width,))
     residuals = y - x @ turn @ minimise(
-        compressed if seed % 3 else HeldDesign(x, turn), y, weights, q
+        compressed if seed % 3 else StoredDesign(x, turn), y, weights, q
     )
     best = linprog(-y, A_eq=x.T, b_eq=np.zeros(width), bounds=np.outer(weights, [q - 1, q]))
     assert (weights * residuals) @ (q - (residuals < 0)) == pytest.approx(-best.fun, rel=1e-8)
@@ -96,7 +96,7 @@ def test_a_heavy_row_counts_once_in_the_quick_sums():
     fit = regress(sample, Sieve((3,), (2,)).basis(sample.x), 3)
     plain = noise_of(replace(fit.influences, quick_covariance=None), HC[3])
     assert fit.noise.heavy_units
-    assert fit.noise.score_covariance == pytest.approx(plain.score_covariance)
+    assert fit.noise.meat == pytest.approx(plain.meat)
 
 
 @pytest.mark.parametrize(
@@ -107,9 +107,9 @@ def test_the_known_variance_of_a_row_counts_once(fan, groupings):
     panel = fan.assign(firm=np.arange(1500) % 50, year=np.arange(1500) // 50)
     sample = read_dataset("y", "x", panel, quantile=0.9, **groupings).sample()
     fit = regress(sample, Sieve((1,), (0,)).basis(sample.x), 3)
-    plain = noise_of(replace(fit.influences, known_surplus=None), HC[3])
-    added = fit.noise.score_covariance - plain.score_covariance
-    assert added == pytest.approx(fit.influences.known_surplus)
+    plain = noise_of(replace(fit.influences, meat_adjustment=None), HC[3])
+    added = fit.noise.meat - plain.meat
+    assert added == pytest.approx(fit.influences.meat_adjustment)
 
 
 def test_rounded_outcomes_are_spread_out_whatever_the_order_of_the_rows():

@@ -34,4 +34,4 @@ def test_heights_and_their_covariance(r, agree, monkeypatch, features, hc):
     theirs = r("histogram", x, (0.05, 0.15, 0.25, 0.35, 0.45), **given)
     agree(result.estimate, theirs["heights"])
     loaded = fits[0].rows @ fits[0].noise.influences.bread
-    agree(loaded @ fits[0].noise.score_covariance @ loaded.T, theirs["covariance"])
+    agree(loaded @ fits[0].noise.meat @ loaded.T, theirs["covariance"])

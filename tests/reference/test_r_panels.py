@@ -26,7 +26,7 @@ def covariance(data, **options):
     draws = {"alpha": 0.05, "n_boot": 9, "rng": 1}
     fitted = fit_and_draw(request_of(usual | draws | options | {"data": data})).fitted
     loaded = fitted.rows @ fitted.noise.influences.bread
-    return loaded @ fitted.noise.score_covariance @ loaded.T, fitted.noise
+    return loaded @ fitted.noise.meat @ loaded.T, fitted.noise
 
 
 @pytest.mark.parametrize("hc", range(4))

@@ -107,7 +107,7 @@ def test_coefficients_and_covariance(r, agree, simulate, knots, features, hc):
     bread, errors = ours.solution.bread, np.sqrt(np.diag(theirs["covariance"]))
     # Dividing keeps the tolerance strict for covariances that are far below one.
     scale = np.outer(errors, errors)
-    agree(bread @ ours.noise.score_covariance @ bread.T / scale, theirs["covariance"] / scale)
+    agree(bread @ ours.noise.meat @ bread.T / scale, theirs["covariance"] / scale)
     agree(ours.noise.standard_errors(np.eye(len(errors))), errors)
 
 

@@ -6,7 +6,7 @@ With s(t) the sum of the scores in period t, and Bartlett's weights w, the meat 
     NW(s) = Σ w(t, r) s(t) s(r)', over all periods t and r.
 
 That is far too small where x moves slowly, because the fit takes slow errors for the curve. Our own
-correction, for `hc` 2 and 3, splits s(t) = g(t) u(t) + v(t), with u the period's mean residual:
+correction, for `hc` 2 and 3, splits s(t) = g(t) u(t) + v(t), with u the period's mean raw residual:
 
     meat = NW(s) + (1 / `share_captured` - 1) NW(v) + `shock_margin` × `_bias_from_shock`.
 """
@@ -102,7 +102,7 @@ class DriscollKraay(Grouped):
             )
         return found
 
-    def _sum_scores(self) -> Array:
+    def _build_meat(self) -> Array:
         sums, steps = self._sum_by_period(), self.periods.steps
         self.settings["lags"] = self.lags = choose_lags(sums.scores, steps)
         covariance = long_run_covariance(sums.scores, steps, self.lags)
@@ -111,11 +111,11 @@ class DriscollKraay(Grouped):
             self.settings["autocorrelation"] = self.shock.correlation
         if not self.hc.shock_margin:
             return covariance
-        if len(steps) < self.sample.nobs:  # With one row in each period, v is zero.
+        if len(steps) < self.sample.nobs:  # With one row a period, there is no such part.
             v = sums.scores - sums.regressors * sums.residuals[:, None]
             missed = 1 / share_captured(v, self._lags_in_periods) - 1
             covariance += missed * long_run_covariance(v, steps, self.lags)
-        if self.shock:
+        if self.shock:  # Last, because this overwrites sums.scores.
             covariance += self.hc.shock_margin * _bias_from_shock(self.shock, sums, self.lags)
         return positive_part(covariance)
 

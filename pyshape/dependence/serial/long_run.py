@@ -91,7 +91,7 @@ class _Window:
 
 
 def choose_lags(scores: Array, steps: Array) -> int:
-    """Andrews's (1991) rule for AR(1) scores. The bounds on it, ∛T and T / 4, are our own."""
+    """Andrews's (1991) AR(1) bandwidth as the last lag, in ``steps``. Its bounds are our own."""
     count, rho = len(scores), _first_correlation(scores)
     rule = 1.1447 * (count * (2 * rho / (1 - rho**2)) ** 2) ** (1 / 3)
     periods = min(max(rule, count ** (1 / 3)), count / 4)

@@ -33,10 +33,10 @@ class SerialPanel(DriscollKraay):
 
     @cached_property
     def _clusters(self) -> Clustered:
-        return Clustered(self.influences.without_surplus(), self.hc)
+        return Clustered(self.influences.without_adjustment(), self.hc)
 
-    def _sum_scores(self) -> Array:
-        covariance = super()._sum_scores() + self._clusters.score_covariance
+    def _build_meat(self) -> Array:
+        covariance = super()._build_meat() + self._clusters.meat
         for _, rows in self._clusters.groups():
             covariance -= self._within_clusters(np.asarray(rows)[np.asarray(rows) >= 0])
         return positive_part(covariance)

@@ -58,7 +58,7 @@ def tails_of_rows(influences: Influences) -> Tails:
     sample = influences.sample
 
     def residuals() -> Iterator[tuple[int, Array, Array]]:
-        for rows, errors in influences.weighted_errors():
+        for rows, errors in influences.weighted_residuals():
             counts = sample.counts_of(rows)
             roots = np.sqrt(sample.weights_of(rows) * counts)
             yield rows.start, errors / roots / influences.residual_spread, counts
@@ -69,7 +69,7 @@ def tails_of_rows(influences: Influences) -> Tails:
 def _tails_of_clusters(influences: Influences, cluster: Column) -> Tails | None:
     """None where the rows of a cluster share little, so that its total says nothing new."""
     totals = np.zeros(count := len(cluster.levels))
-    for rows, errors in influences.weighted_errors():
+    for rows, errors in influences.weighted_residuals():
         np.add.at(totals, cluster.values[rows], errors)
     residuals = totals / np.sqrt(influences.sample.totals(cluster)) / influences.residual_spread
     if np.mean(residuals**2) < _DESIGN_EFFECT:

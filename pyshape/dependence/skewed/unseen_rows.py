@@ -74,10 +74,10 @@ def _extremes(influences: Influences, parts: Parts) -> Array:
 def _unit_totals(influences: Influences, parts: Parts) -> Iterator[tuple[Array, Array]]:
     sample = influences.sample
     if not sample.groupings:
-        for rows, errors in influences.weighted_errors():
+        for rows, errors in influences.weighted_residuals():
             yield parts.labels[rows], errors / sample.counts_of(rows)
         return
-    errors = np.concatenate([errors for _, errors in influences.weighted_errors()])
+    errors = np.concatenate([errors for _, errors in influences.weighted_residuals()])
     for grouping in sample.groupings:
         table = sparse.csr_array((errors, (grouping.values, parts.labels)))
         yield table.indices, table.data

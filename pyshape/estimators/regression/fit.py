@@ -25,7 +25,10 @@ class SeparationError(InputError):
 
 
 class Regression:
-    """Weighted least squares. Other models build on it, and replace what differs."""
+    """Weighted least squares. Other models build on it, and replace what differs.
+
+    They fit ``design.sample``, whose y may be a working response. ``sample`` is the user's.
+    """
 
     index: Array | None = None
     """Each row's fitted index, if an iterative fit can start from it."""
@@ -50,29 +53,29 @@ class Regression:
     @property
     def influences(self) -> Influences:
         design, solution, absorbed = self.design, self.solution, None
-        left = self.sample.size - solution.whitener.shape[1]
+        df = self.sample.size - solution.whitener.shape[1]
         if absorber := design.absorber:
             unit = self.constant_direction
             sets = list(map(Levels, absorber.sets, absorber.level_weights))
             if self._further_in_hat:
                 unit, sets = np.pad(unit, (0, absorber.rank - len(sets[0].weights) + 1)), sets[:1]
             absorbed = Absorbed(sets, unit)
-            left -= absorber.rank
+            df -= absorber.rank
         sparse = design.is_sparse and solution.well_conditioned and self.sample.counts is None
-        has_floor = design.basis.is_means and self.hc.floors_variances
+        has_floor = design.basis.is_means and self.hc.is_guarded
         return Influences(
             self.sample,
             solution.bread,
             self._block,
             width=min(design.width + 1, 64),
             curve_rank=solution.bread.shape[1],
-            degrees_of_freedom=left,
-            residual_spread=solution.residual_norm / math.sqrt(left),
+            degrees_of_freedom=df,
+            residual_spread=solution.residual_norm / math.sqrt(df),
             absorbed=absorbed,
             orthonormal=True,
             added_variances=missing_variances if has_floor else None,
             quick_covariance=self._sparse_covariance if sparse else None,
-            errors=self.misses,
+            residuals=self.raw_residuals,
         )
 
     @property
@@ -121,7 +124,7 @@ class Regression:
         values, columns = self.design.basis.entries([x.values[rows] for x in self.sample.x])
         return np.einsum("km,km->m", values, self.coefficients[columns])
 
-    def misses(self, rows: Rows) -> Array:
+    def raw_residuals(self, rows: Rows) -> Array:
         """The residuals, without their weights."""
         return self.net_outcome(rows) - self.curve(rows)
 

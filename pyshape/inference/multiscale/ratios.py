@@ -30,7 +30,7 @@ class Ratios:
     values: Array
     """The ratios, signed so that the shape keeps them non-negative."""
     scales: Array
-    """What turns the error of a derivative into that of its ratio."""
+    """sign / (s.e. × handicap), which turns the error of a derivative into a draw."""
     means: Estimate
 
     def take(self, chosen: Array) -> "Ratios":
@@ -79,19 +79,19 @@ class Ratios:
 def window_ratios(
     fitted: CellMeans, means: Estimate, windows: Windows, widths: Array | None = None
 ) -> Ratios:
-    """sign × derivative / (standard error × handicap). ``widths`` can reset the handicaps."""
-    cells = fitted.cells
+    """sign × derivative / (s.e. × handicap × small-sample factor). The draws omit the factor."""
+    cells, widths = fitted.cells, windows.widths if widths is None else widths
     centred = means.values - means.values.mean() if windows.order.all() else means.values
-    handicaps = handicap(windows.widths if widths is None else widths, len(means.values))
+    handicaps = handicap(widths, len(means.values))
     covariance = fitted.noise.covariance(fitted.rows)
     errors = _standard_errors(windows, covariance)
     scales = windows.sign / errors / handicaps
     derivatives = windows.contrasts @ centred
     undoing = -np.sign(derivatives) * (means.shifts @ windows.contrasts.T) / errors
-    factors = widened(_widening(fitted, windows, covariance.diagonal(), handicaps), undoing)
+    factors = _small_sample_factor(fitted, windows, covariance.diagonal(), handicaps)
     lows, highs = cells.lows[cells.tested], cells.highs[cells.tested]
     bounds = np.array([lows[windows.first], highs[windows.last]]).T
-    values = scales * derivatives / factors
+    values = scales * derivatives / widened(factors, undoing)
     return Ratios(windows, bounds, derivatives, handicaps, values, scales, means)
 
 
@@ -110,25 +110,20 @@ def _standard_errors(windows: Windows, covariance: Array) -> Array:
     return np.where(noisy, errors, math.inf)
 
 
-def _widening(fitted: CellMeans, windows: Windows, variances: Array, handicaps: Array) -> Array:
-    """Our own factor for standard errors from few rows. ``variances`` are of the cell means."""
-    tested = fitted.cells.tested
-    units = fitted.units[tested]
-    left = max(1 - fitted.cells.size / fitted.units.sum(), _LEAST_SHARE_LEFT)
-    squares = np.square(windows.contrasts)
-    own, even = squares @ variances, squares @ (1 / units)
-    squares *= variances
-    # Satterthwaite's (1946) degrees of freedom, (Σ v)² / Σ (v² / m), at most the window's units.
-    spread = np.square(squares, out=squares) @ (1 / units)
-    degrees = np.divide(own**2, spread, out=np.ones_like(own), where=spread > 0)
-    masses, count, pooled = windows.totals(np.array([windows.masses, units, variances * units**2]))
-    overlaps = windows.pair_totals(fitted.overlaps[tested][:, tested])
-    degrees = np.minimum(degrees, masses**2 / overlaps)
-    # Student's t against the normal of the draws, matched near the critical value.
-    z = TYPICAL_CRITICAL_VALUE * handicaps
-    student = student_factor(left * degrees, z)
+def _small_sample_factor(fitted: CellMeans, windows: Windows, v: Array, handicaps: Array) -> Array:
+    """Our own factor for standard errors. Cell means have variances v, from m units each."""
+    tested, squares = fitted.cells.tested, np.square(windows.contrasts)
+    m = fitted.units[tested]
+    df_share = max(1 - fitted.cells.size / fitted.units.sum(), _LEAST_SHARE_LEFT)
+    variance, denominator = squares @ v, np.square(squares * v) @ (1 / m)
+    # Satterthwaite's (1946) degrees of freedom, (Σ c²v)² / Σ (c⁴v² / m), at most the units.
+    df = np.divide(variance**2, denominator, out=np.ones_like(variance), where=denominator > 0)
+    masses, units, pooled = windows.totals(np.array([windows.masses, m, v * m**2]))
+    df = np.minimum(df, masses**2 / windows.pair_totals(fitted.overlaps[tested][:, tested]))
+    student = student_factor(df_share * df, TYPICAL_CRITICAL_VALUE * handicaps)
     # In skewed data a cell that is low by chance looks quiet too, so a window is never taken
     # to be quieter than it would be with one variance for all its cells.
-    floor = np.sqrt(np.divide(pooled / count * even, own, out=np.ones_like(own), where=own > 0))
+    homoskedastic = pooled / units * (squares @ (1 / m))
+    floor = np.sqrt(np.divide(homoskedastic, variance, out=np.ones_like(df), where=variance > 0))
     # HC3 guards against rows of high leverage, but overstates an average row's variance.
-    return np.maximum(student, floor) * (math.sqrt(left) if fitted.noise.power == 1 else 1)
+    return np.maximum(student, floor) * (math.sqrt(df_share) if fitted.noise.power == 1 else 1)

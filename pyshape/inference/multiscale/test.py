@@ -7,7 +7,7 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.estimators.cell_means import CellMeans
-from pyshape.inference.decision import Decision, critical_value, decide
+from pyshape.inference.decision import Decision, critical_value, decide, monte_carlo_pvalue
 from pyshape.inference.estimate import Estimate, require_noise
 from pyshape.inference.multiscale.ratios import Ratios, window_ratios
 from pyshape.inference.multiscale.windows import Windows, minimal, windows_of
@@ -48,15 +48,14 @@ class RatioTest:
 
     @cached_property
     def kappa(self) -> float:
-        return self.tuning.kappa(np.maximum(*self._extremes), self.s, self.ratios.means.nobs)
+        return self.tuning.kappa(np.maximum(*self._extremes), self.s, self.ratios.means.size)
 
     def run(self, alpha: float) -> Decision:
         return decide(self.statistic, self._draws, alpha, self.tolerance)
 
     @property
     def pvalue(self) -> float:
-        reached = np.count_nonzero(self._draws >= self.statistic - self.tolerance)
-        return (1 + int(reached)) / (1 + len(self._draws))
+        return monte_carlo_pvalue(self.statistic - self.tolerance, self._draws)
 
     @property
     def least_pvalue(self) -> float:
@@ -64,9 +63,8 @@ class RatioTest:
         if not self.statistic:
             return 1.0
         steepest = np.argsort(self.ratios.values)[:_WINDOWS_FOR_A_BOUND]
-        errors = self.ratios.draws(steepest[self.ratios.values[steepest] < 0])
-        reached = np.count_nonzero(-errors.min(axis=0) >= self.statistic)
-        return (1 + int(reached)) / (1 + errors.shape[1])
+        draws = self.ratios.draws(steepest[self.ratios.values[steepest] < 0])
+        return monte_carlo_pvalue(self.statistic, -draws.min(axis=0))
 
     def failing(self, alpha: float) -> Array:
         """Whether each window fails, with the family-wise error controlled."""

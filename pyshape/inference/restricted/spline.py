@@ -109,7 +109,7 @@ def _restrict(free: SplineFit, shape: Shape) -> RestrictedSpline:
 def _free_variance(influences: Influences, binding: Array) -> float:
     """The variance in the directions that the ``binding`` inequalities leave free."""
     # HC3 would let one row of high leverage settle the choice, and HC1 alone would ignore it.
-    covariance = noise_of(influences, HC[1]).score_covariance
+    covariance = noise_of(influences, HC[1]).meat
     padded = np.vstack([binding, np.zeros(len(covariance))])
     _, sizes, directions = np.linalg.svd(padded, full_matrices=False)
     fixed = directions[sizes > _BINDING]

@@ -39,7 +39,7 @@ class OneTurn:
 
 
 def _steepest(ratios: Ratios, margins: Array) -> dict[int, tuple[Array, Array]]:
-    """For each sign, the largest such ratio and its draws, by the margin that windows must leave.
+    """{slope: (largest ratio, its draws)}. Row m uses the windows at least m cells from the end.
 
     ``margins`` has the number of cells between each window and one end of the range.
     """

@@ -29,7 +29,7 @@ def fit_quadratic(sample: Sample, options: FitOptions, signs: Sequence[int]) -> 
     rise, fall = heights = arms @ regression.coefficients
     noise = regression.noise
     influences, left = noise.influences, noise.influences.degrees_of_freedom
-    classical = influences.residual_spread * np.linalg.norm(arms @ influences.bread, axis=1)
+    classical = influences.residual_spread * noise.homoskedastic_errors(arms)
     pvalues = [
         min(float(stdtr(degrees, -np.min(sign * heights / errors))) for sign in signs)
         for errors, degrees in (

@@ -39,7 +39,7 @@ def u_shape(fitted: CellMeans, means: Estimate, signs: Sequence[int], alpha: flo
     ends = np.flatnonzero(ratios.windows.first == 0), np.flatnonzero(ratios.windows.first)
     errors = [ratios.draws(windows) for windows in ends]
     # Moment selection (Andrews and Soares, 2010): draws fall by the excess of -t over √(log n).
-    threshold = math.sqrt(math.log(means.nobs)) / ratios.handicaps
+    threshold = math.sqrt(math.log(means.size)) / ratios.handicaps
 
     def largest(end: int, slope: int) -> tuple[int, Array]:
         """The strongest window of this slope at this end, and draws of its ratio."""
@@ -56,13 +56,13 @@ def u_shape(fitted: CellMeans, means: Estimate, signs: Sequence[int], alpha: flo
             window, draws = found[end, slope]
             statistic = float(slope * ratios.values[window])
             if bend is not None:
-                # On a monotone curve this slope could also arise by chance at the other end, and
-                # make the other kind of U. The bend decides how much that matters.
+                # For "either", in place of doubling p, the statistic is t - penalty(bend). Its law
+                # is that of the larger end, each penalised, at each quantile's worst true bend.
                 statistic -= float(_penalty(-sign * bend.values[0]))
-                towards = _TRUE_BENDS[:, None] - sign * bend.draws(slice(1))
+                bend_draws = _TRUE_BENDS[:, None] - sign * bend.draws(slice(1))
                 rival = found[1 - end, slope][1]
-                each = np.maximum(draws - _penalty(towards), rival - _penalty(-towards))
-                draws = np.sort(each, axis=1).max(axis=0)
+                larger = np.maximum(draws - _penalty(bend_draws), rival - _penalty(-bend_draws))
+                draws = np.sort(larger, axis=1).max(axis=0)
             arms.append(window)
             decisions.append(decide(statistic, draws, alpha, TIE))
         outcomes.append(UOutcome(sign, max(decisions, key=_weakness), ratios, arms))
@@ -89,5 +89,5 @@ def _bend(fitted: CellMeans, means: Estimate) -> Ratios:
 
 
 def _penalty(bend: Array) -> Array:
-    """Taken off the statistic if the overall bend does not favour this U. It replaces doubling."""
+    """From 1 down to 0, as the t ratio of the overall bend comes to favour this U."""
     return np.clip(_CLEAR_BEND - bend, 0, 1)

@@ -18,7 +18,7 @@ from pyshape.inputs.model import Model
 from pyshape.inputs.sample import Sample
 from pyshape.models.glm.family import Dispersion, Terms
 from pyshape.models.glm.model import GeneralisedLinear
-from pyshape.models.glm.overdispersion import dispersion_of_trials
+from pyshape.models.glm.trials_dispersion import dispersion_of_trials
 from pyshape.models.incidental import refuse_many_effects
 
 

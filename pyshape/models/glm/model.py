@@ -19,7 +19,7 @@ from pyshape.models.glm.separation import rows_with_finite_effects
 
 @dataclass(frozen=True)
 class GeneralisedLinear(Model, Family):
-    is_linear, skew_remedy = False, ""
+    has_identity_link, skew_remedy = False, ""
     outcome_rule: ClassVar[str]
 
     def informative_rows(

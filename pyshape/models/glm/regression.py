@@ -13,7 +13,7 @@ from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.influences import Block, Influences
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
-from pyshape.estimators.regression.held_design import HeldDesign
+from pyshape.estimators.regression.stored_design import StoredDesign
 from pyshape.inputs.sample import Sample
 from pyshape.models.glm.family import Family
 from pyshape.models.glm.scoring import Scoring
@@ -38,10 +38,11 @@ class LikelihoodRegression(Regression):
         super().__init__(scoring.working_sample(index, terms), basis, hc)
         self.index = index
         self.sample, degrees = sample, super().influences.degrees_of_freedom
-        # Pearson's dispersion, as a ratio of sums, which one surprising event cannot dominate.
+        # The working residuals' s.d., √(φ / mean information). The dispersion φ is a ratio of sums,
+        # (n / df) Σ score² / Σ information, which one surprising event cannot dominate.
         squares = sample.mean(terms.score**2) * sample.size / degrees
         self._spread = math.sqrt(squares) / sample.mean(terms.information)
-        self._needs_guard = hc.floors_variances and not self._is_settled(scoring.held)
+        self._needs_guard = hc.is_guarded and not self._is_settled(scoring.held)
         self._factors, self.notes = sample.once(family.dispersion)
 
     @property
@@ -50,7 +51,7 @@ class LikelihoodRegression(Regression):
             super().influences,
             residual_spread=self._spread,
             working_weights=self.design.sample.weights,
-            errors=self.misses if math.isinf(self.family.highest) else None,
+            residuals=self.raw_residuals if math.isinf(self.family.highest) else None,
         )
         if self._factors is not None:
             spread = self._spread * math.sqrt(self.sample.mean(self._factors))
@@ -59,7 +60,7 @@ class LikelihoodRegression(Regression):
             return plain
         return replace(plain, block=self._adjusted_block, quick_covariance=None)
 
-    def _is_settled(self, held: HeldDesign | None) -> bool:
+    def _is_settled(self, held: StoredDesign | None) -> bool:
         """Whether it is quick to see that the guard on the residuals would change none."""
         if held is None:
             return False

@@ -9,7 +9,7 @@ from pyshape.dependence.corrections import Corrections
 from pyshape.errors import InputError
 from pyshape.estimators.regression.design import Basis, Design, choose_absorber
 from pyshape.estimators.regression.fit import Regression
-from pyshape.estimators.regression.held_design import HeldDesign
+from pyshape.estimators.regression.stored_design import StoredDesign
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.sample import Sample
 from pyshape.models.glm.family import Family, Terms
@@ -30,7 +30,7 @@ class Scoring:
         self.family, self.weights = family, sample.weights_of(slice(None))
         self.offset = family.offset
         absorbs = choose_absorber(sample, basis.size, hc)
-        self.held = None if absorbs else HeldDesign.of(Design(sample, basis, None))
+        self.held = None if absorbs else StoredDesign.of(Design(sample, basis, None))
 
     def maximise(self, start: Array | None = None) -> tuple[Array, Terms]:
         """The index of each row, and its terms."""

@@ -85,7 +85,7 @@ class FirstStage:
             return self.influences.block(rows)._replace(residuals=residuals(rows))
 
         noise = noise_of(replace(self.influences, block=block), self.hc)
-        return noise.score_covariance, noise.n_units
+        return noise.meat, noise.n_units
 
     def strength(self, function: Columns) -> float:
         """The effective F of Montiel Olea and Pflueger (2013): π'π / tr Var(π), with π = Z'v.

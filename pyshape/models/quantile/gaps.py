@@ -39,14 +39,16 @@ def about_mean(sample: Sample, groups: list[Array]) -> AboutMean | None:
         fit = Regression(replace(sample, y=replace(sample.y, values=clipped)), basis, HC[0])
     except InputError:  # The user's own, smaller spline may still be fitted.
         return None
-    residuals = y - clipped + np.concatenate([fit.misses(rows) for rows in fit.design.row_blocks()])
+    residuals = (
+        y - clipped + np.concatenate([fit.raw_residuals(rows) for rows in fit.design.row_blocks()])
+    )
     spreads = np.array([np.quantile(np.abs(residuals[rows]), 0.75) for rows in groups])
     standardised = [residuals[rows] / spread for rows, spread in zip(groups, spreads, strict=True)]
     return AboutMean(np.sort(np.concatenate(standardised)), spreads)
 
 
-def densities_across_gap(found: AboutMean, quantile: float, rows_per_value: float) -> Array | None:
-    """Each group's least density over the ranks that a value may reach, if they hold a gap."""
+def density_caps_if_gap(found: AboutMean, quantile: float, rows_per_value: float) -> Array | None:
+    """Caps on each group's density, if spacings within 3 s.e. of logit q show a valley."""
     ordered, error = found.ordered, 1 / math.sqrt(rows_per_value * quantile * (1 - quantile))
     shares = expit(logit(quantile) + error * np.array([-3, -2, -1, 1, 2, 3]))
     reach = len(ordered) * shares
@@ -54,7 +56,7 @@ def densities_across_gap(found: AboutMean, quantile: float, rows_per_value: floa
     # A hump far out of reach, such as a top code, makes no gap that matters.
     first, last = len(ordered) * expit(logit(quantile) + error * np.array([-6, 6]))
     starts = np.arange(max(int(first) - run, 0), min(int(last), len(ordered) - run), run // 2)
-    widths = ordered[starts + run] - ordered[starts]
+    widths = ordered[starts + run] - ordered[starts]  # Spacings, of ``run`` rows each.
     # With a single hump, no run is much wider than some run on each side of it.
     beside = np.maximum(np.minimum.accumulate(widths), np.minimum.accumulate(widths[::-1])[::-1])
     is_gap = widths > beside * max(GAP_DEPTH, math.exp(_GAP_RATIO / math.sqrt(run)))

@@ -14,8 +14,8 @@ import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import SolverError
-from pyshape.estimators.regression.held_design import HeldDesign
-from pyshape.models.quantile.held_effects import HeldEffects
+from pyshape.estimators.regression.stored_design import StoredDesign
+from pyshape.models.quantile.with_effects import DesignWithEffects
 from pyshape.progress import steps
 
 _MOST_STEPS = 200
@@ -24,7 +24,9 @@ _GAP, _TRIAL_GAP = 1e-11, 1e-3  # Duality gaps for each row, in units of the med
 _UNSOLVED = "The quantile regression did not converge. Use fewer `knots` or controls."
 
 
-def minimise(design: HeldDesign | HeldEffects, y: Array, weights: Array, quantile: float) -> Array:
+def minimise(
+    design: StoredDesign | DesignWithEffects, y: Array, weights: Array, quantile: float
+) -> Array:
     """The coefficients of a design that is orthonormal under the weights.
 
     A large sample gets the paper's preprocessing. The rows well above a fit on a subsample are
@@ -33,7 +35,7 @@ def minimise(design: HeldDesign | HeldEffects, y: Array, weights: Array, quantil
     """
     count = len(y)
     size = math.ceil(math.sqrt(design.width) * count ** (2 / 3))
-    if isinstance(design, HeldEffects) or 4 * size > count:
+    if isinstance(design, DesignWithEffects) or 4 * size > count:
         return _frisch_newton(design, y, weights, quantile, _GAP)
     trial = np.sort(np.random.default_rng(0).choice(count, size, replace=False))
     sampled = design.take(trial)
@@ -63,7 +65,7 @@ def minimise(design: HeldDesign | HeldEffects, y: Array, weights: Array, quantil
 
 
 def _frisch_newton(
-    design: HeldDesign | HeldEffects, y: Array, u: Array, tau: float, tolerance: float
+    design: StoredDesign | DesignWithEffects, y: Array, u: Array, tau: float, tolerance: float
 ) -> Array:
     """Mehrotra's (1992) predictor-corrector steps, from a feasible start."""
     scale = float(np.median(np.abs(y))) or 1.0
@@ -87,7 +89,7 @@ def _frisch_newton(
     raise SolverError(_UNSOLVED)
 
 
-def _newton(design: HeldDesign | HeldEffects, z_by_a: Array, w_by_s: Array) -> Callable:
+def _newton(design: StoredDesign | DesignWithEffects, z_by_a: Array, w_by_s: Array) -> Callable:
     """Solve X'da = 0, X db = dz - dw, dz + (z / a) da = rz, dw - (w / s) da = rw. ds is -da."""
     q = 1 / (z_by_a + w_by_s)
     solve = design.solver(q)

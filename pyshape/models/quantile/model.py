@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, step_quantile
 from pyshape.constants import ROWS_PER_CELL
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
@@ -64,12 +64,8 @@ class Quantile(Model):
         return QuantileRegression(self.q, sample, basis, options.hc, options.automatic)
 
     def centres(self, values: Array, weights: Array, bins: Array) -> Array:
-        found = np.empty(bins.max() + 1)
-        for j in range(len(found)):
-            order = np.flatnonzero(bins == j)[np.argsort(values[bins == j])]
-            below = np.cumsum(weights[order])
-            found[j] = values[order[below.searchsorted(self.q * below[-1])]]
-        return found
+        members = (bins == j for j in range(bins.max() + 1))
+        return np.array([step_quantile(values[rows], weights[rows], self.q) for rows in members])
 
     @property
     def estimand(self) -> str:

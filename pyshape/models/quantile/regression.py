@@ -2,9 +2,10 @@
 
 For weights w, residuals e, and a kernel estimate f of each row's density at zero:
 
-    bread = (Σ w f x x')⁻¹,  meat = q (1 - q) Σ w² x x'.
+    bread = (Σ w f x x')⁻¹,  meat = Σ w² [q (1 - q) + ψ² ((1 - h)^-2p - 1)] x x'.
 
-Dependent rows add the cross products of their scores w ψ x to the meat, where ψ = q - 1{e < 0}.
+Here ψ = q - 1{e < 0}, p is `leverage_power`, and the leverage h counts as 0 for rows on the fit.
+Dependent rows add the cross products of their scores w ψ x to the meat.
 """
 
 import math
@@ -13,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array, Rows
+from pyshape.arrays import Array, Rows, kish_size
 from pyshape.constants import HIGH_LEVERAGE
 from pyshape.dependence.corrections import Corrections
 from pyshape.dependence.influences import Block, Influences
@@ -23,22 +24,22 @@ from pyshape.estimators.cells import Cells, cell_of
 from pyshape.estimators.regression.absorbing import Absorber
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
-from pyshape.estimators.regression.held_design import HeldDesign
+from pyshape.estimators.regression.stored_design import StoredDesign
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.sample import Sample
 from pyshape.models.incidental import effects_by_range
-from pyshape.models.quantile.gaps import GAP_DEPTH, AboutMean, about_mean, densities_across_gap
-from pyshape.models.quantile.held_effects import HeldEffects, Partialled
+from pyshape.models.quantile.gaps import GAP_DEPTH, AboutMean, about_mean, density_caps_if_gap
 from pyshape.models.quantile.interior_point import minimise
 from pyshape.models.quantile.residual_density import (
     from_far_side,
     greatest_density,
-    hall_sheather_window,
+    hall_sheather_band,
     local_densities,
     neighbouring_rows,
     pooled_densities,
 )
 from pyshape.models.quantile.ties import censoring_warnings, refuse_heavy_ties, without_ties
+from pyshape.models.quantile.with_effects import DesignWithEffects, Partialled
 
 _THIN_ROWS_PER_COLUMN = 2  # With fewer on its thin side, a quantile fit follows the extremes.
 _ON_THE_FIT = 1e-6  # A residual under this share of the median one counts as zero.
@@ -55,11 +56,11 @@ class QuantileRegression(Regression):
         self, quantile: float, sample: Sample, basis: Basis, hc: Corrections, automatic: bool
     ) -> None:
         self.quantile = quantile
-        self._groups, untied, smooth = sample.once(_prepare, quantile)
+        self._groups, untied, mean_residuals = sample.once(_prepare, quantile)
         super().__init__(untied or sample, basis, hc)
         self.sample, whitener, absorber = sample, self.solution.whitener, self.design.absorber
         _check_room(sample, whitener.shape[1] + (absorber.rank if absorber else 0))
-        self._window = hall_sheather_window(quantile, sample.size)
+        self._window = hall_sheather_band(quantile, sample.size)
         self.warnings += censoring_warnings(sample, self._window, self._groups)
         self.warnings += sample.once(_bias_warnings, quantile)
         if untied:
@@ -68,19 +69,21 @@ class QuantileRegression(Regression):
                 "around it, as if it had been rounded."
             )
         self._weights = sample.weights_of(slice(None))
-        self._held, self._effects = HeldDesign.orthonormal(self.design, whitener), None
+        self._held, self._effects = StoredDesign.orthonormal(self.design, whitener), None
         if absorber:
-            self._effects = HeldEffects(self._held, absorber.sets[0].values, self._weights)
+            self._effects = DesignWithEffects(self._held, absorber.sets[0].values, self._weights)
         change, self._residuals = self._minimise()
         self.coefficients = self.coefficients + change
         # The fit passes through as many rows as it has columns.
         sizes = np.abs(self._residuals)
         self._is_off = sizes > _ON_THE_FIT * np.median(sizes)
         self._densities = self._kernel_densities()
-        caps = smooth and densities_across_gap(smooth, quantile, sample.size / basis.size)
+        caps = mean_residuals and density_caps_if_gap(
+            mean_residuals, quantile, sample.size / basis.size
+        )
         if caps is not None:
             self._allow_for_gap(caps)
-        if automatic and hc.has_local_density:
+        if automatic and hc.is_guarded:
             self._allow_for_humps(basis)
 
     def _choose_absorber(self, basis: Basis) -> Absorber | None:
@@ -113,7 +116,7 @@ class QuantileRegression(Regression):
 
     def _kernel_densities(self) -> Array:
         residuals, is_off = self._residuals, self._is_off
-        if not self.hc.has_local_density:
+        if not self.hc.is_guarded:
             return pooled_densities(residuals, self._window)
         if any(is_off[rows].sum() < len(rows) / 2 for rows in self._groups):
             raise InputError(
@@ -132,7 +135,7 @@ class QuantileRegression(Regression):
         """Lower each group's density to its cap. Mere heaps make small gaps, and no warning."""
         kept = caps / np.maximum(caps, [self._mean_density(rows) for rows in self._groups])
         done = ""
-        if self.hc.has_local_density:
+        if self.hc.is_guarded:
             done = "The errors were widened, but only roughly. "
             for rows, share in zip(self._groups, kept, strict=True):
                 self._densities[rows] *= share
@@ -160,11 +163,11 @@ class QuantileRegression(Regression):
     def influences(self) -> Influences:
         variance = self.quantile * (1 - self.quantile)
         jacobian = self._columns.cross_products(self._weights * self._densities)
-        # `Noise` sums w² ψ² x x'. This brings that to the meat.
-        surplus = self._columns.cross_products(self._weights**2 * (variance - self._scores**2))
-        if self.sample.is_weighted and self.hc.floors_variances:
+        # This swaps each ψ² in the sum of `Noise` for q (1 - q), and keeps its leverage term.
+        adjustment = self._columns.cross_products(self._weights**2 * (variance - self._scores**2))
+        if self.sample.is_weighted and self.hc.is_guarded:
             # Weights may depend on y. The variance q (1 - q) is then only a floor.
-            surplus = positive_part(surplus)
+            adjustment = positive_part(adjustment)
         to_curve = self.solution.whitener[: len(self.coefficients)]
         if isinstance(self._columns, Partialled):
             to_curve = to_curve @ self._columns.transform
@@ -182,12 +185,12 @@ class QuantileRegression(Regression):
             block=self._scored_block,
             residual_spread=math.sqrt(variance),
             quick_covariance=self._meat_of_light_rows,
-            known_surplus=surplus,
-            errors=None,
+            meat_adjustment=adjustment,
+            residuals=None,
         )
 
     @cached_property
-    def _columns(self) -> HeldDesign | Partialled:
+    def _columns(self) -> StoredDesign | Partialled:
         """The x of the sandwich, in orthonormal coordinates."""
         if self._effects is None:
             return self._held
@@ -197,7 +200,7 @@ class QuantileRegression(Regression):
             raise InputError(
                 f"In some group of the fixed effects, no value of {self.sample.y.name!r} is near "
                 f"the {self.sample.model.estimand}, so its noise cannot be estimated. "
-                + ("Pool that group with another." if self.hc.has_local_density else "Use `hc=3`.")
+                + ("Pool that group with another." if self.hc.is_guarded else "Use `hc=3`.")
             )
         return Partialled(self._effects, weights)
 
@@ -249,8 +252,7 @@ def _bias_warnings(sample: Sample, q: float) -> list[PyshapeWarning]:
     In shares of the rows, L effects bias the curve in proportion to L / n, while its standard
     error is in proportion to √(q (1 - q) / n). So their ratio grows with L / √(n q (1 - q)).
     """
-    weights = sample.weights_of(slice(None))
-    efficiency = weights.mean() ** 2 / np.mean(weights**2)  # Kish's effective size, over n.
+    efficiency = kish_size(sample.weights_of(slice(None))) / sample.nobs
     for effects, size, where in effects_by_range(sample):
         if effects > _MOST_EFFECTS_PER_ERROR * math.sqrt(efficiency * size * q * (1 - q)):
             return [

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
-from pyshape.arrays import Array, weighted_quantiles
+from pyshape.arrays import Array, kish_size, weighted_quantiles
 from pyshape.constants import FEWEST_UNITS_PER_CELL, MOST_CELLS
 from pyshape.inputs.sample import Sample
 from pyshape.tolerances import FITTED_EXACTLY
@@ -15,7 +15,7 @@ _SPACING_MARGIN = 1.3  # The longer of two noisy spacings is too long even for n
 ROWS_PER_SPREAD = 40  # They give an interquartile range to about a fifth.
 
 
-def hall_sheather_window(quantile: float, size: int) -> Array:
+def hall_sheather_band(quantile: float, size: int) -> Array:
     """q ± h, with h³ = 1.5 z(0.975)² φ(z)² / (n (2 z² + 1)), z = z(q) (Hall and Sheather, 1988)."""
     z = float(ndtri(quantile))
     squared_density = math.exp(-(z**2)) / (2 * math.pi)
@@ -25,15 +25,15 @@ def hall_sheather_window(quantile: float, size: int) -> Array:
     return quantile + share * np.array([-1, 1])
 
 
-def pooled_densities(residuals: Array, window: Array) -> Array:
+def pooled_densities(residuals: Array, band: Array) -> Array:
     """One bandwidth, (Φ⁻¹(q + h) - Φ⁻¹(q - h)) min(sd, IQR / 1.34), as in Koenker (2005)."""
-    return _kernel(residuals, _normal_width(window) * _spread(residuals, np.ones(len(residuals))))
+    return _kernel(residuals, _normal_width(band) * _spread(residuals, np.ones(len(residuals))))
 
 
 def local_densities(
     residuals: Array,
     weights: Array,
-    window: Array,
+    band: Array,
     groups: list[Array],
     is_off: Array,
     one_minus_h: Array,
@@ -43,9 +43,9 @@ def local_densities(
     One bandwidth is too narrow where y is most spread out, and the rows on the fit then pass for
     a high density.
     """
-    # Where few rows near the fit decide a value, their kernel is shrunk to the group's mean.
-    near = np.ptp(window) / np.maximum(1 - one_minus_h, FITTED_EXACTLY)
-    own_share, reach = is_off * near / (near + FEWEST_UNITS_PER_CELL), _normal_width(window)
+    # A fitted value rests on m = band / leverage rows, so a row's own kernel counts m / (m + 5).
+    m = np.ptp(band) / np.maximum(1 - one_minus_h, FITTED_EXACTLY)
+    own_share, reach = is_off * m / (m + FEWEST_UNITS_PER_CELL), _normal_width(band)
     spreads, densities = np.empty((2, len(residuals)))
     for rows in groups:
         off = rows[is_off[rows]]
@@ -54,8 +54,8 @@ def local_densities(
         typical = np.average(local[is_off[rows]], weights=weights[off])
         densities[rows] = typical + own_share[rows] * (local - typical)
     # A kernel overstates the density in a long tail, so Siddiqui's (1960) quotient sets the level.
-    ends = weighted_quantiles((residuals / spreads)[is_off], weights[is_off], window)
-    level = np.ptp(window) / np.ptp(ends)
+    ends = weighted_quantiles((residuals / spreads)[is_off], weights[is_off], band)
+    level = np.ptp(band) / np.ptp(ends)
     return densities / spreads * (level / np.average(densities, weights=weights))
 
 
@@ -78,7 +78,7 @@ def greatest_density(residuals: Array, weights: Array, quantile: float) -> float
 
     That interval lies between two order statistics, and holds for any distribution.
     """
-    order, size = np.argsort(residuals), weights.sum() ** 2 / (weights @ weights)
+    order, size = np.argsort(residuals), kish_size(weights)
     below = (weights[order].cumsum() - weights[order] / 2) / weights.sum()
     reach = _ERRORS_COVERED / math.sqrt(size * quantile * (1 - quantile))  # On the logit scale.
     shares = expit(logit(quantile) + np.array([-reach, reach]))
@@ -107,9 +107,9 @@ def _split(rows: Array, x: Array, count: int) -> list[Array]:
     return np.split(rows[order], cuts[1:])
 
 
-def _normal_width(window: Array) -> float:
-    """The window's width for normal residuals of spread one."""
-    return float(np.ptp(ndtri(window)))
+def _normal_width(band: Array) -> float:
+    """The band's width for normal residuals of spread one."""
+    return float(np.ptp(ndtri(band)))
 
 
 def _spread(residuals: Array, weights: Array) -> float:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, step_quantile
 from pyshape.constants import ROWS_PER_HEAPED_VALUE
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.inputs.sample import Sample
@@ -17,8 +17,7 @@ def refuse_heavy_ties(sample: Sample, quantile: float, groups: list[Array]) -> N
     """Refuse a quantile that, in one of these groups of rows, is a value that very many share."""
     for rows in groups:
         y, weights = sample.y.values[rows], sample.weights_of(rows)
-        order = np.argsort(y)
-        value = y[order[weights[order].cumsum().searchsorted(quantile * weights.sum())]]
+        value = step_quantile(y, weights, quantile)
         share = np.average(y == value, weights=weights)
         if share > _HEAVY_TIES + math.sqrt(1 / len(rows)):
             near = sample.x[0].name_point(np.median(sample.x[0].values[rows]))

@@ -32,7 +32,7 @@ class _Term(NamedTuple):
 
 
 @dataclass(frozen=True)
-class HeldDesign:
+class StoredDesign:
     """The unweighted X = ``matrix @ transform``. It is not formed, as it would be dense."""
 
     matrix: Any
@@ -44,7 +44,7 @@ class HeldDesign:
     """So many rows at the end are exempt from that pattern."""
 
     @classmethod
-    def of(cls, design: Design) -> "HeldDesign":
+    def of(cls, design: Design) -> "StoredDesign":
         """The basis and the controls, up to a constant in each level that the design absorbs."""
         nobs, width = design.sample.nobs, design.width
         per_row = design.basis.per_row + len(design.controls)
@@ -55,7 +55,7 @@ class HeldDesign:
         return cls(_dense(design), np.eye(width))
 
     @classmethod
-    def orthonormal(cls, design: Design, whitener: Array) -> "HeldDesign":
+    def orthonormal(cls, design: Design, whitener: Array) -> "StoredDesign":
         """The design times its ``whitener``, which is multiplied out if accuracy asks for it."""
         held = cls.of(design)
         if held.term_sizes:
@@ -71,10 +71,10 @@ class HeldDesign:
     def width(self) -> int:
         return self.transform.shape[1]
 
-    def transformed(self, transform: Array) -> "HeldDesign":
+    def transformed(self, transform: Array) -> "StoredDesign":
         return replace(self, transform=self.transform @ transform)
 
-    def take(self, rows: Array, combinations: Array | None = None) -> "HeldDesign":
+    def take(self, rows: Array, combinations: Array | None = None) -> "StoredDesign":
         """These rows of X, and below them ``combinations @ X``."""
         if combinations is None:
             return replace(self, matrix=self.matrix[rows])
@@ -180,7 +180,7 @@ def _dense(design: Design) -> Array:
     return block[:-1].T
 
 
-def _compressed(design: Design) -> HeldDesign:
+def _compressed(design: Design) -> StoredDesign:
     """Each row has its basis functions and numeric controls, and then one entry a category."""
     sample, basis, width = design.sample, design.basis, design.width
     values = np.empty((sample.nobs, basis.per_row + len(design.controls)))
@@ -208,4 +208,4 @@ def _compressed(design: Design) -> HeldDesign:
         start = stop
     starts = np.arange(0, values.size + 1, values.shape[1], dtype=columns.dtype)
     matrix = sparse.csr_array((values.ravel(), columns.ravel(), starts), (sample.nobs, width))
-    return HeldDesign(matrix, transform, (values.shape[1] - coded, *[1] * coded))
+    return StoredDesign(matrix, transform, (values.shape[1] - coded, *[1] * coded))

@@ -11,11 +11,11 @@ import numpy as np
 from scipy import sparse
 
 from pyshape.arrays import Array, Rows
-from pyshape.estimators.regression.held_design import RIDGE, HeldDesign, interacted
+from pyshape.estimators.regression.stored_design import RIDGE, StoredDesign, interacted
 
 
-class HeldEffects:
-    def __init__(self, held: HeldDesign, codes: Array, weights: Array) -> None:
+class DesignWithEffects:
+    def __init__(self, held: StoredDesign, codes: Array, weights: Array) -> None:
         """X must span the constant, and be orthonormal once the effects are taken out of it.
 
         As in an absorbing `Design`, that leaves each column its overall mean under ``weights``.
@@ -40,7 +40,7 @@ class HeldEffects:
 
     def solver(self, weights: Array) -> Callable[[Array], Array]:
         """The function that takes v to coefficients b with Z'WZ b = Z'v, for Z = [X D]."""
-        # The ridge of `HeldDesign.solver`, for an orthonormal basis of Z.
+        # The ridge of `StoredDesign.solver`, for an orthonormal basis of Z.
         weights = weights + RIDGE * (weights @ self.squared_lengths) * self.weights
         transform, roots = self.held.transform, np.sqrt(self.totals(weights))
         scaled = self.level_sums(weights) / roots[:, None]
@@ -81,7 +81,7 @@ class Partialled:
     for X of the sandwich on X and the dummies. ``transform`` makes them orthonormal again.
     """
 
-    def __init__(self, effects: HeldEffects, density_weights: Array) -> None:
+    def __init__(self, effects: DesignWithEffects, density_weights: Array) -> None:
         self._effects, self._explained = effects, _explained(effects, density_weights)
         self._beyond_hat = _explained(effects, effects.weights) - self._explained
         root = np.linalg.cholesky(self._products(effects.weights))
@@ -103,7 +103,7 @@ class Partialled:
         return effects.held.cross_products(weights) - mixed - mixed.T + of_levels
 
 
-def _explained(effects: HeldEffects, weights: Array) -> Array:
+def _explained(effects: DesignWithEffects, weights: Array) -> Array:
     """The fit of X on the centred dummies under these weights, levels by columns.
 
     Centred dummies give effects whose mean over the sample is zero. So the fit is each level's

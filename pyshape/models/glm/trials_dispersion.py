@@ -23,7 +23,7 @@ from pyshape.models.glm.scoring import Scoring
 
 _ROWS_PER_FUNCTION, _FEWEST_DEGREES = 3, 4  # The least with which a spline can show dispersion.
 _LOCAL_PARTS, _FEWEST_LOCAL = 8, 16  # An eighth of the rows, if that is enough for a variance.
-_CRITICAL_VALUE = 3.0  # That of the tests, at which Student's t is matched to the normal.
+_CRITICAL_VALUE = 3.0  # Student's t is matched this far out, as few rows give it long tails.
 _ASSUMED = (
     "The trials are assumed to be independent, because so few rows cannot show otherwise. If the "
     "rows vary more than independent trials would, the p-value is too small."
