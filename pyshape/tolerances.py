@@ -1,13 +1,8 @@
 """Where rounding ends and a real difference begins. Each is relative to the size at hand."""
 
 ILL_CONDITIONED = 1e6  # The condition number beyond which normal equations lose too many digits.
-DEPENDENT_BASIS = 1e-10  # The residual norm of a basis function that the others span.
 DEPENDENT_CONTROL = 1e-7  # That of a collinear control, which may have been stored rounded.
-REDUNDANT_EFFECT = 1e-11  # A zero eigenvalue of the fixed effects' scaled normal equations.
-ABSORBED = 1e-13  # The residual at which the iteration for fixed effects stops.
-EXACT = 1e-11  # The residual norm of a perfect fit.
 FITTED_EXACTLY = 1e-9  # 1 - leverage, for a row that the fit interpolates.
-EXTREME_LEVERAGE = 0.99999  # A leverage that gets a warning.
 NULL_VARIANCE = 1e-14  # A zero eigenvalue of a covariance, over the largest.
 NO_NOISE = 1e-6  # A zero standard error, over the largest.
 STUDENTIZED_ROOT = 1e-13  # The gap at which the search for a studentized distance stops.

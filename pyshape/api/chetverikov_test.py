@@ -8,17 +8,16 @@ from typing import get_args
 from numpy.typing import ArrayLike
 
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
 from pyshape.assembly.fields import fit_fields, make_result
-from pyshape.assembly.request import Request
+from pyshape.assembly.request import Arguments, Request
 from pyshape.dependence.serial.autocorrelation import autocorrelation
 from pyshape.dependence.skewed.tails import carried_by_few
 from pyshape.errors import InputError
 from pyshape.estimators.series import fit_series
-from pyshape.inference.band import smooth_band
 from pyshape.inference.chetverikov.test import Rule, chetverikov
 from pyshape.inference.chetverikov.variances import Variance
+from pyshape.inference.confidence import smooth_band
 from pyshape.inference.estimate import Drawn
 from pyshape.inputs import options
 from pyshape.inputs.options import DEFAULT_DRAWS

@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 
 from pyshape.arrays import Grid, grid_shape
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
 from pyshape.assembly.fields import fit_fields, grid_point, make_result
-from pyshape.assembly.request import Request
+from pyshape.assembly.request import Arguments, Request
 from pyshape.estimators.series import fit_series
-from pyshape.inference.band import smooth_band
 from pyshape.inference.clr import ClrOutcome, Inequalities, clr
+from pyshape.inference.confidence import smooth_band
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.smoothing_check import ripple_warnings
 from pyshape.inputs import options

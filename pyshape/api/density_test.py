@@ -10,19 +10,16 @@ from numpy.typing import ArrayLike
 
 from pyshape.arrays import Array
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
-from pyshape.assembly.fields import fit_fields, make_result
-from pyshape.assembly.request import Request
-from pyshape.assembly.window_fields import failing_windows, worst_window
+from pyshape.assembly.fields import failing_windows, fit_fields, make_result, worst_window
+from pyshape.assembly.request import Arguments, Request
 from pyshape.density.column import read_one_column
-from pyshape.density.histogram import Histogram, fit_histogram
-from pyshape.density.nearest import nearest_histogram
+from pyshape.density.histogram import Histogram, fit_histogram, nearest_histogram
 from pyshape.density.notes import faint_heaps, rounding_notes, rounding_warnings, step_warnings
 from pyshape.density.rounding import Rounding, read_rounding, without_heaps
 from pyshape.density.test import multiscale_on_bins
 from pyshape.errors import InputError, PyshapeWarning, SerialCorrelationWarning
-from pyshape.inference.band import uniform_band
+from pyshape.inference.confidence import uniform_band
 from pyshape.inference.estimate import Drawn
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.options import DEFAULT_DRAWS, flag, is_auto, is_number, positive_number

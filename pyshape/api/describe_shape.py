@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
-from pyshape.assembly.finding_fields import cell_fields, shared_fields
+from pyshape.assembly.fields import cell_fields, shared_fields
 from pyshape.assembly.pipeline import fit_cells_and_draw
-from pyshape.assembly.request import Request
+from pyshape.assembly.request import Arguments, Request
 from pyshape.assembly.sample_fields import spacing_notes
 from pyshape.inference.multiscale.description import describe
 from pyshape.inputs.options import DEFAULT_DRAWS

@@ -5,13 +5,11 @@ from __future__ import annotations  # So `help` shows the types by name.
 from numpy.typing import ArrayLike
 
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
-from pyshape.assembly.fields import fit_fields, make_result
+from pyshape.assembly.fields import failing_windows, fit_fields, make_result, worst_window
 from pyshape.assembly.pipeline import fit_cells_and_draw
-from pyshape.assembly.request import Request
-from pyshape.assembly.window_fields import failing_windows, worst_window
-from pyshape.inference.band import cell_band
+from pyshape.assembly.request import Arguments, Request
+from pyshape.inference.confidence import cell_band
 from pyshape.inference.multiscale.test import MultiscaleTest
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.result import ShapeTestResult

@@ -11,17 +11,15 @@ from numpy.typing import ArrayLike
 
 from pyshape.arrays import Array, between
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
-from pyshape.assembly.finding_fields import shared_fields
-from pyshape.assembly.request import Request
+from pyshape.assembly.fields import shared_fields
+from pyshape.assembly.request import Arguments, Request
 from pyshape.assembly.sample_fields import spacing_notes
 from pyshape.errors import InputError, PyshapeWarning
-from pyshape.estimators.binned_means import binned_means
-from pyshape.estimators.data_shares import data_shares
+from pyshape.estimators.binned_means import binned_means, data_shares
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.series import as_series
-from pyshape.inference.band import degrees_of_freedom, uniform_band
+from pyshape.inference.confidence import degrees_of_freedom, uniform_band
 from pyshape.inference.decision import most_exceedances
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.restricted.control_effects import control_effects

@@ -14,10 +14,9 @@ from pandas.api.types import is_list_like
 
 from pyshape.arrays import Array
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
 from pyshape.assembly.pipeline import fit_and_draw
-from pyshape.assembly.request import Request
+from pyshape.assembly.request import Arguments, Request
 from pyshape.assembly.sample_fields import model_notes, spacing_notes
 from pyshape.assembly.verdict import Verdict, judge
 from pyshape.errors import InputError, and_list
@@ -27,10 +26,9 @@ from pyshape.inputs import options
 from pyshape.inputs.columns.column import show_label
 from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.options import DEFAULT_DRAWS, is_auto
-from pyshape.results.footnotes import join_remarks
 from pyshape.results.parts import Axis
 from pyshape.results.stored import FORMAT_VERSION
-from pyshape.results.table import KEYS, ShapeTable
+from pyshape.results.table import KEYS, ShapeTable, join_remarks
 from pyshape.shapes.null import Null, read_null
 
 _FOUND = ("nobs", "n_dropped", "statistic", "critical_value", "pvalue", "reject", "note", "range")

@@ -8,14 +8,12 @@ from numpy.typing import ArrayLike
 
 from pyshape.arrays import grid_shape
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
-from pyshape.assembly.fields import fit_fields, make_result, wald_fields
+from pyshape.assembly.fields import fit_fields, make_result, multiscale_evidence, wald_fields
 from pyshape.assembly.pipeline import fit_and_draw
-from pyshape.assembly.request import Request
+from pyshape.assembly.request import Arguments, Request
 from pyshape.assembly.verdict import judge
-from pyshape.assembly.window_fields import multiscale_evidence
-from pyshape.inference.band import smooth_band
+from pyshape.inference.confidence import smooth_band
 from pyshape.inputs.options import DEFAULT_DRAWS, is_auto
 from pyshape.results.result import ShapeTestResult
 from pyshape.shapes.null import read_null

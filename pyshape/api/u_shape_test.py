@@ -7,13 +7,12 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from pyshape.assembly import types
-from pyshape.assembly.arguments import Arguments
 from pyshape.assembly.calls import public
-from pyshape.assembly.finding_fields import cell_fields, shared_fields
+from pyshape.assembly.fields import cell_fields, shared_fields
 from pyshape.assembly.pipeline import fit_cells_and_draw
-from pyshape.assembly.request import Request
+from pyshape.assembly.request import Arguments, Request
 from pyshape.errors import InputError
-from pyshape.estimators.smoothed_means import highest_point
+from pyshape.estimators.cell_means import highest_point
 from pyshape.inference.u_shape.one_turn import OneTurn
 from pyshape.inference.u_shape.quadratic import fit_quadratic
 from pyshape.inference.u_shape.test import u_shape

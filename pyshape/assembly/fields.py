@@ -1,4 +1,4 @@
-"""Gather what a test found into a result."""
+"""Gather what a test, a description or a fit found into the fields of its result."""
 
 import math
 from collections.abc import Sequence
@@ -11,13 +11,14 @@ from pyshape.assembly.calls import issue_warnings
 from pyshape.assembly.request import Request
 from pyshape.assembly.sample_fields import about_sample, model_notes, spacing_notes
 from pyshape.errors import PyshapeWarning, and_list
-from pyshape.estimators.binned_means import binned_means
-from pyshape.estimators.data_shares import data_shares
+from pyshape.estimators.binned_means import binned_means, data_shares
+from pyshape.estimators.cell_means import CellMeans, smoothed_means
 from pyshape.estimators.fitted import Fitted
-from pyshape.inference.band import uniform_band
-from pyshape.inference.bound import violation_bound
+from pyshape.inference.confidence import cell_band, uniform_band, violation_bound
 from pyshape.inference.decision import Decision
-from pyshape.inference.estimate import Estimate
+from pyshape.inference.estimate import Drawn, Estimate
+from pyshape.inference.multiscale.test import MultiscaleOutcome
+from pyshape.inference.multiscale.unsmoothed import Unsmoothed
 from pyshape.inference.wald import Tuning, WaldTest
 from pyshape.results.parts import Violation
 from pyshape.results.result import ShapeTestResult
@@ -25,6 +26,14 @@ from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.nearest import nearest_with_shape
 from pyshape.shapes.null import Null
 from pyshape.shapes.shape import Shape
+
+_BROKEN = {
+    (0, 1): "nonnegative",
+    (1, 1): "increasing",
+    (1, -1): "decreasing",
+    (2, 1): "convex",
+    (2, -1): "concave",
+}
 
 
 def grid_point(grid: Grid, flat_index: int) -> tuple[float, ...]:
@@ -114,3 +123,72 @@ def fit_fields(request: Request, fitted: Fitted, **own: Any) -> dict[str, Any]:
             "settings": sample.model.settings | own["settings"] | request.bootstrap.settings,
         }
     )
+
+
+def cell_fields(request: Request, fitted: CellMeans, drawn: Drawn) -> dict[str, Any]:
+    return {
+        "region": [fitted.span],
+        "grid": fitted.grid,
+        "estimate": drawn.estimate.values,
+        "band": cell_band(fitted, drawn.estimate, request.alpha),
+        "curve": smoothed_means(fitted),
+    }
+
+
+def shared_fields(
+    request: Request, fitted: Fitted, found: Sequence[PyshapeWarning], notes: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The account of the data and the settings. This also issues the warnings."""
+    issue_warnings(found)
+    return about_sample(fitted.sample) | {
+        "alpha": request.alpha,
+        "nobs": fitted.sample.size,
+        "dropped_controls": fitted.dropped_controls,
+        "notes": [*model_notes(fitted.sample), *notes],
+        "settings": fitted.sample.model.settings | fitted.settings | request.bootstrap.settings,
+        "warnings": tuple(map(str, found)),
+    }
+
+
+def worst_window(outcome: MultiscaleOutcome, name: str) -> Violation | None:
+    if not outcome.decision.statistic:
+        return None
+    worst = int(np.argmax(outcome.ratios))
+    low, high = outcome.bounds[worst].tolist()
+    measure = ["level", f"slope in {name}", f"curvature in {name}"][outcome.windows.order[worst]]
+    size, sign = abs(float(outcome.derivatives[worst])), -int(outcome.windows.sign[worst])
+    return Violation(((low + high) / 2,), size, measure, ((low, high),), sign)
+
+
+def failing_windows(outcome: MultiscaleOutcome) -> dict[str, Any]:
+    failing, windows = outcome.failing, outcome.windows
+    return {
+        "shape": [_BROKEN[windows.order[each], windows.sign[each]] for each in failing],
+        "low": outcome.bounds[failing, 0],
+        "high": outcome.bounds[failing, 1],
+        "estimate": outcome.derivatives[failing],
+        "statistic": outcome.ratios[failing],
+    }
+
+
+def multiscale_evidence(
+    request: Request, cells: Unsmoothed, outcome: MultiscaleOutcome, settings: dict[str, Any]
+) -> dict[str, Any]:
+    """What replaces the smooth fit's fields where the multiscale test decides `shape_test`."""
+    fitted, means, member = cells.fitted, cells.drawn.estimate, cells.multiscale.member
+    lower, upper = cell_band(fitted, means, request.alpha)
+    imposed = Geometry(Null(member), means.grid).impose(means.values[None])[0]
+    table = {"x": means.grid[0], "estimate": means.values, "lower": lower, "upper": upper}
+    table["nearest"] = nearest_with_shape(member, means.grid, means.values, imposed)
+    tables = {"cells": table}
+    if not request.shape.union:
+        tables["intervals"] = failing_windows(outcome)
+    fields = {
+        "kappa": outcome.kappa,
+        "violation": worst_window(outcome, member.axis_names[0]),
+        "tables": tables,
+        "settings": settings | {"cells": len(means.values)},
+    }
+    if outcome.decision.reject:  # The smooth fit's bound is sharper, but may miss what was found.
+        fields["bound"] = violation_bound(request.shape, means, request.alpha)
+    return fields

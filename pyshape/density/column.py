@@ -27,18 +27,9 @@ def read_one_column(x: Any, data: Any, weights: Any, counts: Any, cluster: Any) 
         found += suspect_columns.clusters_of_one_row(each)
     if weight and not (repeats or clusters):
         found += _frequencies_as_weights(weight, column)
-    return Dataset(
-        y=replace(column, kind="number") if column.is_coded else column,
-        x=(column,),
-        controls=read_controls(None, source, found),
-        fixed_effects=(),
-        weights=weight,
-        counts=repeats,
-        clusters=clusters,
-        time=None,
-        by=None,
-        warnings=tuple(found),
-    )
+    y = replace(column, kind="number") if column.is_coded else column
+    controls = read_controls(None, source, found)
+    return Dataset(y, (column,), controls, weight, repeats, clusters, warnings=tuple(found))
 
 
 def _frequencies_as_weights(weights: Column, x: Column) -> list[PyshapeWarning]:

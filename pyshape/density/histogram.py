@@ -4,16 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyshape.arrays import Array, Rows, blocks
+from pyshape.arrays import Array, Grid, Rows, blocks
 from pyshape.density.atoms import Atoms, find_atoms
 from pyshape.density.rounding import Rounding
 from pyshape.dependence import noise_of
 from pyshape.dependence.influences import Block, Influences
 from pyshape.dependence.units import overlaps
-from pyshape.errors import InputError
+from pyshape.errors import InputError, SolverError
 from pyshape.estimators.cells import Cells, FittedOnCells
 from pyshape.estimators.fitted import FitOptions
 from pyshape.inputs.sample import Sample
+from pyshape.shapes.geometry import Geometry
+from pyshape.shapes.null import Null
+from pyshape.shapes.shape import Shape
 
 # n rows get min(n / 6, 2√n, 96) bins. Finer ones would add time, and little power.
 _ROWS_PER_BIN, _BINS_PER_ROOT, _MOST_BINS = 6, 2, 96
@@ -155,3 +158,24 @@ class _Members:
         products = (both + both.T) / 4 + np.diag(self.shares * size / 2)
         centred = products - size * np.outer(self.shares, self.shares)
         return centred / (1 - 1 / size) ** (2 * power), np.empty(0, int)
+
+
+def nearest_histogram(shape: Shape, grid: Grid, heights: Array, widths: Array) -> Array:
+    """Minimise Σ width (h - height)². For a direction this is Grenander's (1956) estimator."""
+    fits = [_projection(member, grid, heights, widths) for member in shape.members(grid)]
+    return min(fits, key=lambda fit: float(widths @ (fit - heights) ** 2))
+
+
+def _projection(shape: Shape, grid: Grid, heights: Array, widths: Array) -> Array:
+    from pyshape.shapes.solvers.libraries import nearest
+
+    rows = [rows for each in shape.restrictions for rows in each.rows(grid)]
+    positive = [np.eye(len(widths))] if shape.restricts_bends else []
+    # Heights and widths span many powers of ten, so each bin gets a unit of its own.
+    units = np.sqrt(widths @ heights**2 / widths)
+    matrix = np.vstack(rows + positive) * units
+    matrix /= np.linalg.norm(matrix, axis=1, keepdims=True)
+    try:
+        return units * nearest(heights / units, matrix, np.ones(len(widths)), 2)
+    except SolverError:  # Extreme tails can defeat it. The test does not depend on this curve.
+        return np.maximum(Geometry(Null(shape), grid).impose(heights[None])[0], 0)

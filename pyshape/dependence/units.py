@@ -15,9 +15,10 @@ from pyshape.dependence.noise import HeavyUnit, Noise, sandwich_diagonal
 from pyshape.errors import LeverageWarning, PyshapeWarning
 from pyshape.inputs.options import Bootstrap
 from pyshape.inputs.sample import Sample
-from pyshape.tolerances import EXTREME_LEVERAGE
 
 Groups: TypeAlias = Iterator[tuple[Array, Rows]]
+
+_EXTREME_LEVERAGE = 0.99999  # A leverage that gets a warning.
 
 
 class IndependentUnits(Noise):
@@ -47,7 +48,7 @@ class IndependentUnits(Noise):
     def leverage_warnings(self, tested: Array) -> list[PyshapeWarning]:
         """Warn of a unit that carries half of a tested value, or that the fit cannot miss."""
         for unit, share in self._shares(tested):
-            if share > HIGH_LEVERAGE or unit.leverage > EXTREME_LEVERAGE:
+            if share > HIGH_LEVERAGE or unit.leverage > _EXTREME_LEVERAGE:
                 return [
                     LeverageWarning(
                         f"The {self.describe(unit.id)} has extreme leverage ({unit.leverage:.3f}): "

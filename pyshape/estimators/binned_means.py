@@ -1,11 +1,12 @@
-"""The binned data that a plot shows beside the estimate."""
+"""The binned data that a plot or a map shows beside the estimate."""
 
 import math
 
 import numpy as np
 
-from pyshape.arrays import Array, between, blocks, distinct, locate
+from pyshape.arrays import Array, Grid, between, blocks, distinct, grid_shape, locate
 from pyshape.estimators.fitted import Fitted
+from pyshape.inputs.sample import Sample
 
 _MOST_BINS = 30
 _MOST_VALUES_AS_BINS = 60
@@ -32,9 +33,23 @@ def binned_means(fitted: Fitted, low: float, high: float) -> Array:
         where = locate(position, edges)
         sums += [np.bincount(where, term, len(edges) + 1) for term in terms]
     bins = sums[1:, 1:-1] / sums[0, 1:-1]
-    if sample.model.option:  # Another model may stand for something other than a mean.
+    if centre := sample.model.centre:
         where = locate(x.values, edges) - 1
-        (rows,) = ((where >= 0) & (where < bins.shape[1])).nonzero()
-        found = sample.model.centres(fitted.net_outcome(rows), sample.weights_of(rows), where[rows])
-        bins[1] = bins[1] if found is None else found
+        members = (np.flatnonzero(where == j) for j in range(bins.shape[1]))
+        bins[1] = [centre(fitted.net_outcome(rows), sample.weights_of(rows)) for rows in members]
     return bins
+
+
+def data_shares(sample: Sample, grid: Grid) -> Array:
+    """The share of the weight nearest to each point, but not from half a step beyond the grid."""
+    edges = []
+    for axis in grid:
+        padded = np.pad(axis, 1, mode="reflect", reflect_type="odd")
+        edges.append((padded[1:] + padded[:-1]) / 2)
+    shape = tuple(count + 2 for count in grid_shape(grid))
+    totals = np.zeros(shape)
+    for rows in blocks(sample.nobs, 8):
+        places = [locate(x.values[rows], e) for x, e in zip(sample.x, edges, strict=True)]
+        boxes = np.ravel_multi_index(places, shape)
+        totals += np.bincount(boxes, sample.weights_of(rows), totals.size).reshape(shape)
+    return totals[(slice(1, -1),) * len(grid)] / totals.sum()

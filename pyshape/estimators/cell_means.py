@@ -1,11 +1,11 @@
-"""Estimate the mean of the curve in each cell of a regressor."""
+"""Estimate the mean of the curve in each cell of a regressor, and smooth those means to draw."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pyshape.arrays import Array
+from pyshape.arrays import Array, divided_differences
 from pyshape.dependence.skewed.parts import Parts
 from pyshape.dependence.units import overlaps
 from pyshape.estimators.cells import FittedOnCells, cut_cells
@@ -13,6 +13,9 @@ from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.regression.fit import Regression, regress
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.sample import Sample
+
+_STRENGTHS_TRIED = 60
+_COST_PER_PARAMETER = 2.8  # Mallows's 2 overfits now and then, and badly when it does.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,3 +56,41 @@ def fit_cell_means(sample: Sample, options: FitOptions) -> CellMeans:
         notes=regression.notes,
         warnings=regression.warnings,
     )
+
+
+def smoothed_means(fitted: CellMeans) -> Array:
+    """Whittaker's smoother in x or in its rank, with the penalty that minimises Mallows's Cp."""
+    (centres,), means = fitted.grid, fitted.rows @ fitted.coefficients
+    if len(centres) < 4:
+        return means
+    roots, level = np.sqrt(fitted.cells.masses[fitted.cells.tested]), means.mean()
+    candidates = []
+    for position in (centres - centres[0], np.arange(len(centres), dtype=float)):
+        position = position / position[-1]
+        if not np.diff(position).all():  # Some values of x differ only by rounding.
+            continue
+        bends = divided_differences(np.diag(1 / roots), position, 2)
+        bends *= np.sqrt(position[2:] - position[:-2])[:, None]
+        _, roughness, waves = np.linalg.svd(bends, full_matrices=False)
+        roughness = np.maximum(roughness / roughness[0], 1e-12) ** 2
+        sizes = waves @ (roots * (means - level))
+        variances = fitted.noise.standard_errors(waves * roots @ fitted.rows) ** 2
+        strengths = np.geomspace(0.01, 100 / roughness[-1], _STRENGTHS_TRIED)
+        kept = 1 / (1 + strengths[:, None] * roughness)
+        risks = (1 - kept) ** 2 @ sizes**2 + _COST_PER_PARAMETER * kept @ variances
+        removed = (1 - kept[risks.argmin()]) * sizes @ waves / roots
+        candidates.append((risks.min(), means - removed))
+    return min(candidates, key=lambda candidate: candidate[0])[1]
+
+
+def highest_point(points: Array, curve: Array, bounds: tuple[float, float], between: bool) -> float:
+    """Where the curve is highest within the bounds; ``between`` its points, by a parabola."""
+    top = int(np.argmax(np.where((points >= bounds[0]) & (points <= bounds[1]), curve, -np.inf)))
+    place = points[top] if bounds[0] <= points[top] <= bounds[1] else np.mean(bounds)
+    if between and 0 < top < len(points) - 1:
+        near = slice(top - 1, top + 2)
+        before, after = np.diff(curve[near]) / np.diff(points[near])
+        if before > 0 > after:
+            left, right = (points[near][:-1] + points[near][1:]) / 2
+            place = left + (right - left) * before / (before - after)
+    return float(np.clip(place, *bounds))

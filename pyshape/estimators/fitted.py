@@ -34,10 +34,6 @@ class FitOptions:
     def automatic(self) -> bool:
         return is_auto(self.knots) and is_auto(self.bandwidth)
 
-    @property
-    def chose_range(self) -> bool:
-        return all(axis.bounds is None and axis.points is None for axis in self.domain)
-
 
 class Smoothing(Protocol):
     """What an estimator that smooths knows of the features that it may have missed."""

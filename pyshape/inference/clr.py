@@ -14,7 +14,7 @@ from pyshape.dependence.skewed.unseen_rows import widened
 from pyshape.errors import InputError
 from pyshape.estimators.series import Series
 from pyshape.estimators.splines.knot_rule import SplineFit
-from pyshape.inference.band import degrees_of_freedom
+from pyshape.inference.confidence import degrees_of_freedom
 from pyshape.inference.decision import Decision, decide, upper_quantile
 from pyshape.inference.estimate import require_noise
 from pyshape.limits import MAX_DRAWN_VALUES, check_drawn_values, refuse_above

@@ -32,7 +32,8 @@ def ripple_warnings(
         return []
     tuning = Tuning(read_gamma(None, fitted.sample.size))
     if cells := unsmoothed_test(fitted.sample, options, shape, bootstrap, tuning):
-        confirmed, advice = cells.pvalue <= decision.alpha, _UNCONFIRMED.format("`multiscale_test`")
+        confirmed = cells.multiscale.test.pvalue <= decision.alpha
+        advice = _UNCONFIRMED.format("`multiscale_test`")
     elif second := model.second_opinion(drawn, options, shape, decision.alpha):
         confirmed, advice = second.decision.reject, _UNCONFIRMED.format(f"A {second.description}")
     elif model.unchecked_rejection:

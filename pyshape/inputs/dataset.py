@@ -37,12 +37,12 @@ class Dataset:
     y: Column
     x: tuple[Column, ...]
     controls: Controls
-    fixed_effects: tuple[Column, ...]
     weights: Column | None
     counts: Column | None
     clusters: tuple[Column, ...]
-    time: Column | None
-    by: Column | None
+    fixed_effects: tuple[Column, ...] = ()
+    time: Column | None = None
+    by: Column | None = None
     warnings: tuple[PyshapeWarning, ...] = ()
     model: Model = field(default_factory=Model)
 
@@ -187,8 +187,6 @@ def read_dataset(
     x_columns = tuple(score_regressor(regressor.column, found) for regressor in regressors)
     held = read_controls(controls, source, found)
     weight, clusters = read_weights(weights, source), read_clusters(cluster, source)
-    chosen = model.read({**(of_model or {}), "counts": counts}, source, y_column, x_columns)
-    repeats = chosen.counts or read_counts(counts, source)
     effects = read_fixed_effects(fixed_effects, source, len(y_column.values))
     clusters = tuple(reuse(column, effects) for column in clusters)
     times = read_time(time, source, found)
@@ -198,6 +196,10 @@ def read_dataset(
             "column of `cluster`: the units of the panel."
         )
     groups = None if by is None else source.read(by, "by", read_labels)
+    repeats = read_counts(counts, source)
+    dataset = Dataset(y_column, x_columns, held, weight, repeats, clusters, effects, times, groups)
+    chosen = model.read(of_model or {}, source, dataset)
+    repeats, found = chosen.counts or repeats, chosen.column_warnings(dataset) + found
 
     suspect_columns.refuse_total_row([y_column, *x_columns, *held.columns])
     # A `range` asks for clusters of one row on purpose.
@@ -211,7 +213,4 @@ def read_dataset(
         unit = units[0].name if units else str(source.index_levels[0])
         expressions = [v.expression for v in (outcome, *regressors) if v.expression]
         found += suspect_columns.lags_across_units(expressions + held.expressions, unit)
-    dataset = Dataset(
-        y_column, x_columns, held, effects, weight, repeats, clusters, times, groups, model=chosen
-    )
-    return replace(dataset, warnings=(*chosen.column_warnings(dataset), *found))
+    return replace(dataset, counts=repeats, model=chosen, warnings=tuple(found))

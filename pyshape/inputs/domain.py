@@ -1,7 +1,9 @@
-"""Read `grid` and `region`: where the shape is tested."""
+"""Read `grid` and `region`: where the shape is tested, and which rows that leaves."""
 
 import math
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
@@ -16,7 +18,9 @@ from pyshape.inputs.columns.column import as_numbers, read_column
 from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.columns.scores import label_numbers
 from pyshape.inputs.columns.times import days_of_labels, iso_date
-from pyshape.inputs.options import finite_array, is_number, one_each, whole_number
+from pyshape.inputs.dataset import Dataset
+from pyshape.inputs.options import Bootstrap, finite_array, is_number, one_each, whole_number
+from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_GRID_POINTS, MAX_REGRESSORS, refuse_above
 
 # A rounded `region` may pass the data by this share of their range. More suggests wrong units.
@@ -175,3 +179,34 @@ def read_grid(grid: Any, least: int = 2) -> tuple[tuple[str, ...], Grid]:
     points = tuple(_increasing_points(finite_array(axis, "grid"), least) for axis in axes)
     check_grid_size(math.prod(len(axis) for axis in points))
     return tuple(names), points
+
+
+def within_region(dataset: Dataset, sample: Sample, domain: Sequence[AxisRequest]) -> Sample:
+    if not any(axis.bounds for axis in domain):
+        return sample
+    inside: Array = np.ones(len(dataset.y.values), bool) if sample.kept is None else sample.kept
+    for x, axis in zip(dataset.x, domain, strict=True):
+        if axis.bounds:
+            inside = inside & (x.values >= axis.bounds[0]) & (x.values <= axis.bounds[1])
+    if not (outside := sample.size - dataset.size(inside)):
+        return sample
+    try:
+        part = dataset.sample(inside)
+    except InputError as error:
+        raise InputError(f"Only the rows within `region` are used, so widen it. {error}") from None
+    dropped = (
+        Counter(sample.dropped) + Counter({"outside the region": outside}) + Counter(part.dropped)
+    )
+    return replace(part, dropped=dict(dropped), is_confined=True)
+
+
+def for_subsample(bootstrap: Bootstrap, whole: Sample, part: Sample) -> Bootstrap:
+    """The user's own multipliers, for the rows or clusters that are left."""
+    if bootstrap.supplied is None or part is whole or part.kept is None:
+        return bootstrap
+    if whole.cluster is None or part.cluster is None:
+        units = part.kept if whole.kept is None else part.kept[whole.kept]
+    else:
+        left = set(part.cluster.levels)
+        units = np.array([level in left for level in whole.cluster.levels])
+    return replace(bootstrap, supplied=bootstrap.supplied[:, units])

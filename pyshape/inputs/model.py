@@ -5,7 +5,7 @@ Every other model is a subclass in `pyshape.models`, and overrides what differs.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -44,10 +44,8 @@ class Model:
     # Reading its columns, and choosing the rows.
 
     @classmethod
-    def read(
-        cls, given: Mapping[str, Any], source: Source, y: Column, x: Sequence[Column]
-    ) -> Model:
-        """Build it from the user's options. ``given`` has its `arguments`, and `counts`."""
+    def read(cls, given: Mapping[str, Any], source: Source, dataset: Dataset) -> Model:
+        """Build it from the user's options. ``given`` has its `arguments`."""
         return cls()
 
     @property
@@ -103,8 +101,9 @@ class Model:
         """Its spline, unless the usual rule chooses the knots."""
         return None
 
-    def centres(self, values: Array, weights: Array, bins: Array) -> Array | None:
-        """What stands for the ``values`` of each bin in a plot, unless it is their mean."""
+    @property
+    def centre(self) -> Callable[[Array, Array], float] | None:
+        """What stands for weighted values in a plot, unless it is their mean."""
         return None
 
     # Judging.

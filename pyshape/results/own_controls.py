@@ -9,8 +9,8 @@ import numpy as np
 from pyshape.arrays import Array
 from pyshape.errors import InputError, listing
 from pyshape.inputs.new_data.factors import read_new_factors
-from pyshape.inputs.new_data.labels import find_cells
 from pyshape.inputs.new_data.rows import NewRows
+from pyshape.inputs.new_data.values import find_cells
 
 _MEANS = "Leave out such rows, or set `controls` to 'means'."
 

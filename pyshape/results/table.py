@@ -1,12 +1,13 @@
 """A table of p-values, tidy as data and wide in print."""
 
 import html
+import re
 import textwrap
+from collections.abc import Iterable, Sequence
+from string import ascii_lowercase
 from typing import Any
 
 import pandas as pd
-
-from pyshape.results.footnotes import footnotes
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -22,6 +23,8 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 KEYS = ("group", "shape", "quantile", "knots", "gamma")
 """What tells one test from another. Only a table of quantiles has the third."""
 _DEFAULTS = {"knots": "auto", "gamma": "0.01/log(n)"}
+# Remarks that end alike for so many words are one warning, with other numbers or names in it.
+_SHARED_WORDS = 8
 
 
 class ShapeTable(pd.DataFrame):
@@ -164,3 +167,45 @@ def latex(table: pd.DataFrame, digits: int = 3) -> str:
 
 def escape(cell: str) -> str:
     return "".join(_LATEX.get(character, character) for character in cell)
+
+
+def join_remarks(remarks: Iterable[object]) -> str:
+    """A test's note. Two spaces part its remarks, since a remark may have several sentences."""
+    return "  ".join(dict.fromkeys(map(str, remarks)))
+
+
+def footnotes(notes: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The mark of each note, such as " (1, 2a)", and the numbered footnotes."""
+    remarks = [list(filter(None, re.split(r"(?<=\.)  ", note))) for note in notes]
+    kinds: dict[tuple[str, ...], list[str]] = {}
+    for remark in dict.fromkeys(remark for own in remarks for remark in own):
+        kinds.setdefault(tuple(remark.split(" ")[-_SHARED_WORDS:]), []).append(remark)
+    labels, numbered = {}, []
+    for number, versions in enumerate(kinds.values(), start=1):
+        for index, remark in enumerate(versions):
+            labels[remark] = f"{number}{_letter(index) if len(versions) > 1 else ''}"
+        numbered.append(f"({number}) {_merged(versions)}")
+    marks = [", ".join(labels[remark] for remark in labels if remark in own) for own in remarks]
+    return [mark and f" ({mark})" for mark in marks], numbered
+
+
+def _merged(versions: list[str]) -> str:
+    """What the versions share, around what each says of its own: "only [a: 5; b: 7] clusters"."""
+    if len(versions) == 1:
+        return versions[0]
+    words = [version.split(" ") for version in versions]
+    room = min(map(len, words)) - 1  # Each version keeps a word of its own.
+    end = _shared([each[::-1] for each in words], room)
+    start = _shared(words, room - end)
+    own = (f"{_letter(i)}: {' '.join(w[start : len(w) - end])}" for i, w in enumerate(words))
+    first = words[0]
+    return " ".join([*first[:start], f"[{'; '.join(own)}]", *first[len(first) - end :]])
+
+
+def _shared(words: list[list[str]], most: int) -> int:
+    """How many words all begin with."""
+    return next((i for i in range(most) if len({each[i] for each in words}) > 1), most)
+
+
+def _letter(index: int) -> str:
+    return ascii_lowercase[index % 26] * (1 + index // 26)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import pyshape
 from pyshape import dependence, estimators, models
-from pyshape.assembly.arguments import Arguments
+from pyshape.assembly.request import Arguments
 from pyshape.dependence.independent import Independent
 from pyshape.estimators.regression.fit import Regression
 from pyshape.estimators.series import fit_series

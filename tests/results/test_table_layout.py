@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pyshape
-from pyshape.results.footnotes import footnotes, join_remarks
+from pyshape.results.table import footnotes, join_remarks
 
 QUICK = {"n_boot": 99, "rng": 1}
 

@@ -1,7 +1,6 @@
 """The engine's first steps, from arguments given by name."""
 
-from pyshape.assembly.arguments import Arguments
-from pyshape.assembly.request import Request
+from pyshape.assembly.request import Arguments, Request
 from pyshape.dependence.corrections import HC
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.regression import fit

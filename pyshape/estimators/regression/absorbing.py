@@ -19,10 +19,11 @@ from pyshape.inputs.columns.column import Column
 from pyshape.inputs.design.groups import connected_groups
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_ABSORBING_STEPS
-from pyshape.tolerances import ABSORBED, REDUNDANT_EFFECT
 
 _MOST_LEVELS_TO_FACTOR = 1_000
 _MOST_WORK_FOR_LEVERAGE = 200_000_000
+_REDUNDANT_EFFECT = 1e-11  # A zero eigenvalue of the fixed effects' scaled normal equations.
+_ABSORBED = 1e-13  # The residual at which the iteration for fixed effects stops.
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ class Absorber:
             system -= (links.T @ links.multiply(1 / self.level_weights[0][part, None])).toarray()
         scales = 1 / np.sqrt(self._further_weights)
         values, vectors = np.linalg.eigh(system * scales * scales[:, None])
-        kept = values > REDUNDANT_EFFECT
+        kept = values > _REDUNDANT_EFFECT
         return scales[:, None] * vectors[:, kept] / np.sqrt(values[kept])
 
     def _solve(self, left: Array, norms: Array) -> Array:
@@ -149,7 +150,7 @@ class Absorber:
         solution, direction = np.zeros_like(left), left / weights
         size = np.einsum("lk,lk->k", left, direction)
         for _ in range(MAX_ABSORBING_STEPS):
-            unsolved = size > (ABSORBED * norms) ** 2
+            unsolved = size > (_ABSORBED * norms) ** 2
             if not unsolved.any():
                 return solution
             image = self._products @ direction - self._links.T @ (self._links @ direction / first)

@@ -6,7 +6,7 @@ from pyshape.arrays import Array
 from pyshape.errors import CollinearityWarning, InputError, PyshapeWarning, listing
 from pyshape.estimators.regression.design import Design
 from pyshape.inputs.columns.regressor import Regressor
-from pyshape.tolerances import DEPENDENT_BASIS, DEPENDENT_CONTROL, EXACT
+from pyshape.tolerances import DEPENDENT_CONTROL
 
 _LOST_TERM = (
     "That holds only up to rounding. If one is a term of its own, such as a high power of the "
@@ -14,6 +14,8 @@ _LOST_TERM = (
 )
 
 _NEARLY_A_FUNCTION = 0.01  # A control with so little spread of its own leaves the curve unsettled.
+_DEPENDENT_BASIS = 1e-10  # The residual norm of a basis function that the others span.
+_EXACT = 1e-11  # The residual norm of a perfect fit.
 
 
 class _Span:
@@ -40,7 +42,7 @@ def independent_columns(design: Design, triangle: Array, norms: Array) -> tuple[
     size, exact = design.basis.size, True
     everything, controls_alone = _Span(len(triangle)), _Span(len(triangle))
     # Several sets of fixed effects are taken out less accurately than one.
-    lost = DEPENDENT_CONTROL if design.absorber and design.absorber.sets[1:] else DEPENDENT_BASIS
+    lost = DEPENDENT_CONTROL if design.absorber and design.absorber.sets[1:] else _DEPENDENT_BASIS
     kept = [j for j in range(size) if everything.add(triangle[:, j], lost * norms[j])]
     controls_alone.add(triangle[:, :size] @ design.basis.constant, 0.0)
     rounding = _control_rounding(design, norms)
@@ -49,7 +51,7 @@ def independent_columns(design: Design, triangle: Array, norms: Array) -> tuple[
         norm = norms[size + j]
         tolerance = max(relative * norm, 4 * rounding[j])
         if not controls_alone.add(triangle[:, size + j], tolerance):
-            exact &= controls_alone.leftover <= EXACT * norm
+            exact &= controls_alone.leftover <= _EXACT * norm
             continue
         # A later control is no more exact than those that it is compared with.
         relative = min(tolerance / norm, 1e-4)
@@ -81,7 +83,7 @@ def _regressors(design: Design) -> str:
 def refuse_exact_fit(design: Design, residual: float, norms: Array, slopes: Array) -> None:
     sample, spread = design.sample, norms[design.width]
     level = abs(design.outcome_mean) * np.sqrt(sample.size)
-    relative = EXACT + 4 * sample.y.precision + sum(_relative_rounding(x) for x in sample.x)
+    relative = _EXACT + 4 * sample.y.precision + sum(_relative_rounding(x) for x in sample.x)
     rounding = 4 * sample.y.precision * level + relative * spread
     if design.controls:
         rounding += 4 * _control_rounding(design, norms) @ np.abs(slopes[design.basis.size :])

@@ -87,13 +87,13 @@ class Design:
         return blocks(self.sample.nobs, min(self.full_width, 64))
 
     def banded_blocks(self) -> Iterator[tuple[slice, BandedRows]]:
-        """The non-zero part of `dense`, some rows at a time. Do not write to it."""
+        """The non-zero part of `dense`, some rows at a time."""
         for rows in blocks(self.sample.nobs, min(self._per_row, 12)):
-            yield rows, self._whole_banded if self.is_whole(rows) else self._banded(rows)
-
-    @cached_property
-    def _whole_banded(self) -> BandedRows:
-        return self._banded(slice(None))
+            entries, columns = self._basis_entries(rows)
+            banded = BandedRows(entries, columns, self.controls_and_outcome(rows), self.basis.size)
+            if self.sample.weights is not None:
+                banded.values *= np.sqrt(self.sample.weights[rows])[banded.order]
+            yield rows, banded
 
     def dense(self, rows: Rows) -> Array:
         """The block, times the square roots of the weights. Do not write to it."""
@@ -114,13 +114,6 @@ class Design:
         if self.sample.weights is not None:
             block *= np.sqrt(self.sample.weights[rows])
         return block
-
-    def _banded(self, rows: Rows) -> BandedRows:
-        entries, columns = self._basis_entries(rows)
-        banded = BandedRows(entries, columns, self.controls_and_outcome(rows), self.basis.size)
-        if self.sample.weights is not None:
-            banded.values *= np.sqrt(self.sample.weights[rows])[banded.order]
-        return banded
 
     def controls_and_outcome(self, rows: Rows, out: Array | None = None) -> Array:
         outcome = self.sample.y.values[rows]

@@ -9,7 +9,6 @@ import numpy as np
 from pyshape.arrays import Array
 from pyshape.errors import PyshapeWarning
 from pyshape.estimators.regression import collinearity
-from pyshape.estimators.regression.cholesky import factor_scaled
 from pyshape.estimators.regression.design import Design
 from pyshape.tolerances import ILL_CONDITIONED
 
@@ -37,7 +36,7 @@ class Solution:
     warnings: tuple[PyshapeWarning, ...]
 
 
-class _Factors(NamedTuple):
+class Factors(NamedTuple):
     kept: list[int]
     coordinates: Array
     inverse: Array
@@ -51,7 +50,9 @@ def solve(design: Design) -> Solution:
     # Norms before absorption, against which an absorbed column shows as nothing.
     norms = np.sqrt(gram.diagonal() + (design.effects.squares if design.effects else 0))
     # Without controls, factoring from the last column makes the bread lower triangular at once.
-    factors = _cholesky(gram, norms, backwards=width == size)
+    factors = cholesky(gram, norms, backwards=width == size)
+    if factors and factors.residual_norm**2 * ILL_CONDITIONED <= norms[-1] ** 2:
+        factors = None  # The residual is lost in the rounding of the outcome's squares.
     kept, coordinates, inverse, residual_norm, exact = factors or _householder(design, norms)
     whitener = np.zeros((width, len(kept)))
     whitener[kept] = inverse
@@ -94,17 +95,25 @@ def _cross_products(design: Design) -> Array:
     return gram
 
 
-def _cholesky(gram: Array, norms: Array, backwards: bool) -> _Factors | None:
-    """Factor the normal equations, unless that would cost accuracy."""
-    width = len(gram) - 1
-    coordinates, whitener, condition, unexplained = factor_scaled(gram, norms, backwards)
-    if not (condition <= ILL_CONDITIONED and unexplained >= 1 / ILL_CONDITIONED):
+def cholesky(gram: Array, norms: Array, backwards: bool = False) -> Factors | None:
+    """Factor the normal equations, whose last column is the outcome's, unless they lose digits."""
+    order = slice(None, None, -1 if backwards else 1)
+    units = np.where(norms > 0, norms, math.inf)
+    scaled = gram / units / units[:, None]
+    try:
+        upper = np.linalg.cholesky(scaled[:-1, :-1][order, order]).T
+    except np.linalg.LinAlgError:
         return None
-    residual_norm = math.sqrt(unexplained) * norms[width]
-    return _Factors(list(range(width)), coordinates, whitener, residual_norm)
+    upper, inverse = upper[order, order], np.linalg.inv(upper)[order, order]
+    if not np.vdot(inverse, inverse) <= ILL_CONDITIONED:  # About the condition number.
+        return None
+    explained = scaled[-1, :-1] @ inverse
+    residual_norm = math.sqrt(max(scaled[-1, -1] - explained @ explained, 0)) * norms[-1]
+    coordinates = np.column_stack([upper, explained]) * norms
+    return Factors(list(range(len(upper))), coordinates, inverse / norms[:-1, None], residual_norm)
 
 
-def _householder(design: Design, norms: Array) -> _Factors:
+def _householder(design: Design, norms: Array) -> Factors:
     triangle = np.zeros((0, design.full_width))
     for rows in design.row_blocks():
         stacked = np.hstack([triangle.T, design.dense(rows)]).T
@@ -114,4 +123,4 @@ def _householder(design: Design, norms: Array) -> _Factors:
     coordinates, leftover = np.split(rotation.T @ triangle, [len(kept)])
     residual_norm = float(np.linalg.norm(leftover[:, design.width]))
     # On a triangle this is back-substitution. SciPy's would wake a second pool of BLAS threads.
-    return _Factors(kept, coordinates, np.linalg.inv(upper[: len(kept)]), residual_norm, exact)
+    return Factors(kept, coordinates, np.linalg.inv(upper[: len(kept)]), residual_norm, exact)

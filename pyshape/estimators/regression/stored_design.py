@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from pyshape.arrays import Array
-from pyshape.estimators.regression.cholesky import factor_scaled
 from pyshape.estimators.regression.design import Design
+from pyshape.estimators.regression.least_squares import cholesky
 from pyshape.tolerances import ILL_CONDITIONED
 
 _DENSE_WORK = 2_000_000  # Rows times columns squared. Below it, a sparse matrix saves nothing.
@@ -126,11 +126,8 @@ class StoredDesign:
         gram = np.pad(self.cross_products(weights), (0, 1))
         gram[:-1, -1] = gram[-1, :-1] = self.sums(weights * y)
         gram[-1, -1] = weights @ y**2
-        norms = np.sqrt(np.maximum(gram.diagonal(), 0))
-        coordinates, whitener, condition, _ = factor_scaled(gram, norms, False)
-        if not condition <= ILL_CONDITIONED:
-            return None
-        return self.times(whitener @ coordinates[:, -1])
+        found = cholesky(gram, np.sqrt(np.maximum(gram.diagonal(), 0)))
+        return self.times(found.inverse @ found.coordinates[:, -1]) if found else None
 
     @cached_property
     def _transposed(self) -> Any:

@@ -21,10 +21,6 @@ class Unsmoothed(NamedTuple):
     drawn: Drawn
     multiscale: MultiscaleTest
 
-    @property
-    def pvalue(self) -> float:
-        return self.multiscale.test.pvalue
-
 
 def has_unsmoothed_test(sample: Sample, shape: Shape) -> bool:
     return len(sample.x) == 1 and shape.only(*RESTRICTIONS)

@@ -13,12 +13,12 @@ from pyshape.inputs.checks.calendar_codes import calendar_codes
 from pyshape.inputs.columns.column import Column, read_column, refuse_non_finite, show_label
 from pyshape.inputs.columns.scores import score_regressor
 from pyshape.inputs.columns.source import Source
-from pyshape.limits import MIN_PERIODS
 
 _LONGEST_GAP = 10**6  # In periods.
 _FAR_APART = 10  # Gaps that differ by this factor are on different scales of time.
 _IRREGULAR = 3  # Upper over lower quartile of the gaps. Times of a Poisson process have 4.8.
 _GAPS_PER_PERIOD = 3  # Irregular times are binned this many median gaps wide, so few are empty.
+_MIN_PERIODS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +51,9 @@ def take_periods(column: Column, keep: Array | None) -> Periods:
     values = column.values if keep is None else column.values[keep]
     refuse_non_finite(Column(column.name, values))
     stamps, codes = np.unique(values, return_inverse=True)
-    if len(stamps) < MIN_PERIODS:
+    if len(stamps) < _MIN_PERIODS:
         raise InputError(
-            f"`time` needs at least {MIN_PERIODS} periods, but {column.name!r} has {len(stamps)}. "
+            f"`time` needs at least {_MIN_PERIODS} periods, but {column.name!r} has {len(stamps)}. "
             "In a short panel, give the units as `cluster`, and let effects of the periods take "
             "the common shocks."
         )
@@ -98,7 +98,7 @@ def _by_bursts(stamps: Array) -> Array:
     """Each stamp, or the first of its burst if they come in bursts."""
     gaps = np.diff(stamps)
     # The length-weighted median gap, without the few longest, which are breaks in the record.
-    usual = np.sort(gaps)[: 1 - MIN_PERIODS]
+    usual = np.sort(gaps)[: 1 - _MIN_PERIODS]
     typical = usual[usual.cumsum().searchsorted(usual.sum() / 2)] if len(usual) else 0.0
     if _FAR_APART * np.quantile(gaps, 0.25, method="lower") >= typical:
         return stamps
@@ -110,7 +110,7 @@ def _few_bursts(times: Array) -> list[PyshapeWarning]:
     gaps = np.diff(times)
     if _FAR_APART * np.median(gaps) * len(gaps) > gaps.sum():
         return []
-    count = 1 + np.count_nonzero(gaps > gaps.sum() / (_FAR_APART * MIN_PERIODS))
+    count = 1 + np.count_nonzero(gaps > gaps.sum() / (_FAR_APART * _MIN_PERIODS))
     return [
         FewClustersWarning(
             f"The values of `time` come in only {count} bursts, far apart. A shock that lasts for "

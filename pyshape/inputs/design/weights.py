@@ -8,9 +8,9 @@ import numpy as np
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.inputs.columns.column import Column, as_numbers
 from pyshape.inputs.columns.source import Source
-from pyshape.limits import MAX_COUNTED_ROWS
 
 _FEW_ROWS, _MOST_ROWS_OF_A_TABLE = 200, 5_000
+_MAX_COUNTED_ROWS = 10**12
 
 
 def read_weights(value: Any, source: Source) -> Column | None:
@@ -37,8 +37,10 @@ def read_counts(value: Any, source: Source, argument: str = "counts") -> Column 
             f"`{argument}` must be whole numbers, zero or more, but {name!r} holds {bad[0]:g}. "
             "Sampling or precision weights go in `weights`."
         )
-    if known.sum() > MAX_COUNTED_ROWS:
-        raise InputError(f"`{argument}` adds up to over {MAX_COUNTED_ROWS:,} rows. Check {name!r}.")
+    if known.sum() > _MAX_COUNTED_ROWS:
+        raise InputError(
+            f"`{argument}` adds up to over {_MAX_COUNTED_ROWS:,} rows. Check {name!r}."
+        )
     return counts
 
 

@@ -15,10 +15,16 @@ from pyshape.inputs.columns.source import Source
 from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.design.groups import read_groups
 from pyshape.inputs.formulas.expressions import Expression
-from pyshape.inputs.new_data.labels import codes_among, label_key
 from pyshape.inputs.new_data.recipes import follow, is_given, recipe_of, with_expression
 from pyshape.inputs.new_data.rows import NewRows
-from pyshape.inputs.new_data.values import Recipe, differs_from_data, read_as_fitted, same_values
+from pyshape.inputs.new_data.values import (
+    Recipe,
+    codes_among,
+    differs_from_data,
+    label_key,
+    read_as_fitted,
+    same_values,
+)
 from pyshape.inputs.sample import Sample
 
 Part = tuple[int, int]

@@ -14,10 +14,16 @@ from pyshape.inputs.columns.scores import label_numbers, score_regressor
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.columns.variables import read_variable
 from pyshape.inputs.domain import refuse_years
-from pyshape.inputs.new_data.labels import label_key
 from pyshape.inputs.new_data.recipes import follow, recipe_of, with_expression
 from pyshape.inputs.new_data.rows import NewRows
-from pyshape.inputs.new_data.values import TIMES, Recipe, as_kind, differs_from_data, read_new
+from pyshape.inputs.new_data.values import (
+    TIMES,
+    Recipe,
+    as_kind,
+    differs_from_data,
+    label_key,
+    read_new,
+)
 
 _Span = tuple[float, float]
 

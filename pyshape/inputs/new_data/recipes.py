@@ -19,10 +19,16 @@ from pyshape.errors import InputError, InputTypeError, listing
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.formulas.expressions import Expression
-from pyshape.inputs.new_data.labels import codes_among, label_key
 from pyshape.inputs.new_data.rows import NewRows
 from pyshape.inputs.new_data.steps import NotRowByRow, Tracer, constant, run
-from pyshape.inputs.new_data.values import TIMES, Recipe, digest_of, read_as_fitted
+from pyshape.inputs.new_data.values import (
+    TIMES,
+    Recipe,
+    codes_among,
+    digest_of,
+    label_key,
+    read_as_fitted,
+)
 
 Reader = Callable[[Any, Recipe], Array]
 """Turns one column of values into the numbers that the fit works with."""

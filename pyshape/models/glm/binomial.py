@@ -1,7 +1,7 @@
 """Logit and probit: P(y = 1) = F(curve + controls), with F logistic or normal."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from pyshape.constants import ROWS_PER_CELL
 from pyshape.errors import InputError
 from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.source import Source
+from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.design.weights import read_counts
 from pyshape.inputs.model import Model
 from pyshape.inputs.sample import Sample
@@ -36,13 +37,12 @@ class Binomial(GeneralisedLinear):
     response, cell_need = "probability", f"{ROWS_PER_CELL} events and as many non-events"
 
     @classmethod
-    def read(
-        cls, given: Mapping[str, Any], source: Source, y: Column, x: Sequence[Column]
-    ) -> Model:
+    def read(cls, given: Mapping[str, Any], source: Source, dataset: Dataset) -> Model:
         if (trials := read_counts(given.get("trials"), source, "trials")) is None:
             return cls()
-        if given["counts"] is not None:
+        if dataset.counts:
             raise InputError("`trials` already counts the rows. Multiply it, and y, by `counts`.")
+        y = dataset.y
         wrong = (y.values < 0) | (y.values > trials.values) | (y.values > np.floor(y.values))
         if wrong.any():
             row = np.argmax(wrong)

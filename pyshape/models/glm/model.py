@@ -9,7 +9,6 @@ from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
 from pyshape.inputs.columns.column import Column
-from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.model import Model
 from pyshape.inputs.sample import Sample
 from pyshape.models.glm.family import Family
@@ -21,11 +20,7 @@ from pyshape.models.glm.separation import rows_with_finite_effects
 class GeneralisedLinear(Model, Family):
     has_identity_link, skew_remedy = False, ""
     outcome_rule: ClassVar[str]
-
-    def informative_rows(
-        self, dataset: Dataset, keep: Array | None, dropped: dict[str, int]
-    ) -> Array | None:
-        return rows_with_finite_effects(self, dataset, keep, dropped)
+    informative_rows = rows_with_finite_effects
 
     def check(self, sample: Sample) -> None:
         self.check_outcome(sample.y)

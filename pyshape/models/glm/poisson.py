@@ -5,7 +5,7 @@ Only that mean is assumed (Gourieroux, Monfort and Trognon, 1984), and fixed eff
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,13 +33,11 @@ class Poisson(GeneralisedLinear):
     cell_need = f"{ROWS_PER_CELL} events (more, if their amounts are very unequal)"
 
     @classmethod
-    def read(
-        cls, given: Mapping[str, Any], source: Source, y: Column, x: Sequence[Column]
-    ) -> Model:
+    def read(cls, given: Mapping[str, Any], source: Source, dataset: Dataset) -> Model:
         if given.get("exposure") is None:
             return cls()
         name, raw = source.one(given["exposure"], "exposure")
-        exposure = as_numbers(read_column(raw, name))
+        exposure, y = as_numbers(read_column(raw, name)), dataset.y
         if (impossible := (exposure.values < 0) | ((exposure.values == 0) & (y.values > 0))).any():
             row = np.argmax(impossible)
             raise InputError(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -54,11 +55,10 @@ class AdditiveBasis:
 class FirstStage:
     """Least squares on the instruments. Its blocks' regressors Z are orthonormal."""
 
-    def __init__(
-        self, sample: Sample, instruments: tuple[Regressor, ...], functions: int, hc: Corrections
-    ) -> None:
+    def __init__(self, sample: Sample, functions: int, hc: Corrections) -> None:
         """The instruments get about twice as many ``functions`` as the curve has."""
-        _refuse_among_controls(instruments, sample)
+        self.instruments = instruments = cast(tuple[Regressor, ...], sample.model.columns)
+        _refuse_among_controls(sample)
         self.knots = max(2 * functions // len(instruments) - _DEGREE - 1, 0)
         splines = tuple(
             Spline.at_values(z) if z.is_coded else Spline.at_quantiles(z, self.knots, _DEGREE)
@@ -100,8 +100,8 @@ class FirstStage:
         return min(float(explained @ explained) / max(noise, 1e-300), _STRONGEST)
 
 
-def _refuse_among_controls(instruments: tuple[Regressor, ...], sample: Sample) -> None:
-    for z in instruments:
+def _refuse_among_controls(sample: Sample) -> None:
+    for z in sample.model.columns:
         if any(np.array_equal(z.values, c.values[:] + c.is_coded) for c in sample.controls):
             raise InputError(
                 f"{z.name!r} is both one of the `instruments` and a control. Controls are their "

@@ -2,29 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from pyshape.arrays import Array
 from pyshape.errors import InputError, PyshapeWarning, WeakInstrumentWarning
-from pyshape.estimators.fitted import FitOptions, Fitted
-from pyshape.inference.decision import SecondOpinion
-from pyshape.inference.estimate import Drawn
 from pyshape.inputs.columns.column import Column, read_column, refuse_numbers_as_text
 from pyshape.inputs.columns.regressor import Regressor, take_regressor
 from pyshape.inputs.columns.source import Source
 from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.model import Model
-from pyshape.inputs.sample import Sample
 from pyshape.models.instrumental.moments import MOMENTS_NEED, moment_test, refuse_if_weak
 from pyshape.models.instrumental.series import fit_instrumented
-from pyshape.shapes.shape import Shape
-
-_BOTH = (
-    "With instruments, both Fang's test and a test on their moments must reject. The second asks "
-    "whether any curve with the shape, however rough, agrees with the instruments."
-)
 
 
 @dataclass(frozen=True)
@@ -40,10 +30,8 @@ class Instrumental(Model):
     )
 
     @classmethod
-    def read(
-        cls, given: Mapping[str, Any], source: Source, y: Column, x: Sequence[Column]
-    ) -> Model:
-        if len(x) > 1:
+    def read(cls, given: Mapping[str, Any], source: Source, dataset: Dataset) -> Model:
+        if len(x := dataset.x) > 1:
             raise InputError(
                 f"`instruments` go with one regressor, not {len(x)}. Make the exogenous ones "
                 "controls."
@@ -69,20 +57,9 @@ class Instrumental(Model):
     def take(self, rows: Array | None, counts: Array | None) -> Model:
         return Instrumental(tuple(_scored(z.take(rows), counts) for z in self.instruments))
 
-    def series(self, sample: Sample, options: FitOptions) -> Fitted:
-        return fit_instrumented(sample, cast(tuple[Regressor, ...], self.instruments), options)
-
-    def second_opinion(
-        self, drawn: Drawn, options: FitOptions, shape: Shape, alpha: float
-    ) -> SecondOpinion | None:
-        if (found := moment_test(drawn, options, shape, alpha)) is None:
-            return None
-        return SecondOpinion(found, "moments", "test on the instruments' moments", _BOTH)
-
-    def check_rejection(
-        self, drawn: Drawn, options: FitOptions, shape: Shape, alpha: float
-    ) -> None:
-        refuse_if_weak(drawn, options, shape, alpha)
+    series = staticmethod(fit_instrumented)
+    second_opinion = staticmethod(moment_test)
+    check_rejection = staticmethod(refuse_if_weak)
 
 
 def _scored(z: Column, counts: Array | None) -> Regressor:

@@ -16,7 +16,7 @@ from pyshape.dependence.draws.student import wald_pvalue, wald_quantiles, whiten
 from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.splines.basis import Spline, TensorBasis
-from pyshape.inference.decision import Decision
+from pyshape.inference.decision import Decision, SecondOpinion
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.multiscale.unsmoothed import has_unsmoothed_test
 from pyshape.models.instrumental.series import WEAK_FIRST_STAGE, Instrumented
@@ -25,11 +25,17 @@ from pyshape.shapes.null import Null
 from pyshape.shapes.shape import Shape
 
 MOMENTS_NEED = "it needs a named shape, and more clusters or periods than instrument functions"
+_BOTH = (
+    "With instruments, both Fang's test and a test on their moments must reject. The second asks "
+    "whether any curve with the shape, however rough, agrees with the instruments."
+)
 _RIDGE = 1e-9  # Many curves have the same moments; this picks the smallest.
 _NO_DIRECTION = 1e-7  # A singular value of A, against the largest.
 
 
-def moment_test(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -> Decision | None:
+def moment_test(
+    drawn: Drawn, options: FitOptions, shape: Shape, alpha: float
+) -> SecondOpinion | None:
     """None for a shape of the user's own, or with too few units to tell."""
     fitted = cast(Instrumented, drawn.fitted)
     if not has_unsmoothed_test(fitted.sample, shape):
@@ -39,7 +45,8 @@ def moment_test(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -
     if units <= len(free):
         return None
     # The trimming is ours, but outside the user's own range the curve is free.
-    ends = (x.low, x.high) if options.chose_range else axis[[0, -1]]
+    (asked,) = options.domain
+    ends = (x.low, x.high) if asked.bounds is None and asked.points is None else axis[[0, -1]]
     quantiles = x.quantiles(np.linspace(0, 1, MOST_CELLS + 1))
     points = x.distinct if x.n_distinct <= len(quantiles) else quantiles
     lines = Spline(distinct(np.sort([*points, *ends])), 1)
@@ -68,7 +75,8 @@ def moment_test(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -
             standardise = whitening(covariance)
             statistic, degrees = _distance(standardise @ moments, standardise @ of_curves, rows)
             found.append(_decide(statistic, degrees, units, alpha, drawn.bootstrap.n_boot))
-    return max(found, key=lambda decision: decision.pvalue)
+    least = max(found, key=lambda decision: decision.pvalue)
+    return SecondOpinion(least, "moments", "test on the instruments' moments", _BOTH)
 
 
 def refuse_if_weak(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float) -> None:
@@ -82,7 +90,7 @@ def refuse_if_weak(drawn: Drawn, options: FitOptions, shape: Shape, alpha: float
     name = drawn.fitted.sample.x[0].name
     if stage["f"] < WEAK_FIRST_STAGE:
         cause = f"{name} (first-stage F = {stage['f']:.3g})"
-    elif (moments := moment_test(drawn, options, shape, alpha)) and moments.reject:
+    elif (moments := moment_test(drawn, options, shape, alpha)) and moments.decision.reject:
         return
     else:
         check = "does not confirm this" if moments else f"cannot be run: {MOMENTS_NEED}"

@@ -14,7 +14,6 @@ from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.estimators.splines.grids import choose_grid, empty_regions
 from pyshape.estimators.splines.sieve import Sieve, read_sieve
 from pyshape.inputs.checks.suspect_columns import far_heap
-from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.options import is_auto
 from pyshape.inputs.sample import Sample
 from pyshape.models.instrumental.two_stage import TwoStageRegression, UnidentifiedError
@@ -42,11 +41,9 @@ class Instrumented(Fitted):
     first_stage: dict[str, Any]
 
 
-def fit_instrumented(
-    sample: Sample, instruments: tuple[Regressor, ...], options: FitOptions
-) -> Instrumented:
-    sieve, fit = _choose_sieve(sample, instruments, options)
-    (x,), basis = sample.x, sieve.basis(sample.x)
+def fit_instrumented(sample: Sample, options: FitOptions) -> Instrumented:
+    sieve, fit = _choose_sieve(sample, options)
+    (x,), basis, instruments = sample.x, sieve.basis(sample.x), fit.first.instruments
     grid = choose_grid(sample.x, basis, options)
     rows = basis.on(grid)
     fit.require_determined(rows)
@@ -88,14 +85,12 @@ def fit_instrumented(
     )
 
 
-def _choose_sieve(
-    sample: Sample, instruments: tuple[Regressor, ...], options: FitOptions
-) -> tuple[Sieve, TwoStageRegression]:
+def _choose_sieve(sample: Sample, options: FitOptions) -> tuple[Sieve, TwoStageRegression]:
     """Our own rule: the largest that is identified well; else a parabola, or else a line."""
 
     def fitted(degree: int, knots: int) -> tuple[Sieve, TwoStageRegression]:
         sieve = read_sieve(degree, knots, sample)
-        return sieve, TwoStageRegression(sample, instruments, sieve.basis(sample.x), options.hc)
+        return sieve, TwoStageRegression(sample, sieve.basis(sample.x), options.hc)
 
     if not is_auto(options.knots):
         return fitted(options.degree, options.knots)

@@ -11,7 +11,6 @@ from pyshape.dependence.influences import Block, Influences
 from pyshape.errors import InputError, listing
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
-from pyshape.inputs.columns.regressor import Regressor
 from pyshape.inputs.sample import Sample
 from pyshape.models.instrumental.first_stage import FirstStage
 from pyshape.tolerances import DEPENDENT_CONTROL
@@ -28,20 +27,19 @@ class TwoStageRegression(Regression):
     bread is V Σ⁻¹, and the regressors in the scores are Z U.
     """
 
-    def __init__(
-        self, sample: Sample, instruments: tuple[Regressor, ...], basis: Basis, hc: Corrections
-    ) -> None:
+    def __init__(self, sample: Sample, basis: Basis, hc: Corrections) -> None:
         super().__init__(sample, basis, hc)
-        self.first = first = FirstStage(sample, instruments, basis.size, hc)
+        self.first = first = FirstStage(sample, basis.size, hc)
         rank = self.solution.bread.shape[1]
         projected = first.project(lambda rows: np.vstack(self._block(rows)[:2]))  # Z'[X e]
         # The singular values are the canonical correlations of the two bases.
         self._u, correlations, self._vt = np.linalg.svd(projected[:, :rank], full_matrices=False)
         if (found := int(np.sum(correlations > DEPENDENT_CONTROL))) < rank:
             fix = "Use a lower `degree` or fewer `knots`." if found > 1 else "They must vary more."
+            names = listing(z.name for z in first.instruments)
             raise UnidentifiedError(
-                f"Beside the controls, the `instruments` {listing(z.name for z in instruments)} "
-                f"identify {found} of the curve's {rank} functions, counting the constant. {fix}"
+                f"Beside the controls, the `instruments` {names} identify {found} of the curve's "
+                f"{rank} functions, counting the constant. {fix}"
             )
         self._inverse = self._vt.T / correlations
         self._change = self._inverse @ self._u.T @ projected[:, rank]

@@ -1,7 +1,7 @@
 """A conditional quantile (Koenker and Bassett, 1978): P(y ≤ curve + controls) = q."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,8 @@ from pyshape.errors import InputError
 from pyshape.estimators.fitted import FitOptions
 from pyshape.estimators.regression.design import Basis
 from pyshape.estimators.regression.fit import Regression
-from pyshape.inputs.columns.column import Column
 from pyshape.inputs.columns.source import Source
+from pyshape.inputs.dataset import Dataset
 from pyshape.inputs.model import Model
 from pyshape.inputs.options import probability
 from pyshape.inputs.sample import Sample
@@ -31,12 +31,10 @@ class Quantile(Model):
     arguments, option = ("quantile",), "`quantile`"
 
     @classmethod
-    def read(
-        cls, given: Mapping[str, Any], source: Source, y: Column, x: Sequence[Column]
-    ) -> Model:
+    def read(cls, given: Mapping[str, Any], source: Source, dataset: Dataset) -> Model:
         if np.ndim(given["quantile"]):
             raise InputError("`quantile` is one number here. `shape_table` takes several.")
-        if given["counts"] is not None:
+        if dataset.counts:
             raise InputError(
                 "`quantile` must tell tied rows apart, so it does not go with `counts`. Repeat "
                 "each row as often as it is counted."
@@ -63,9 +61,9 @@ class Quantile(Model):
     ) -> Regression:
         return QuantileRegression(self.q, sample, basis, options.hc, options.automatic)
 
-    def centres(self, values: Array, weights: Array, bins: Array) -> Array:
-        members = (bins == j for j in range(bins.max() + 1))
-        return np.array([step_quantile(values[rows], weights[rows], self.q) for rows in members])
+    @property
+    def centre(self) -> Callable[[Array, Array], float]:
+        return lambda values, weights: step_quantile(values, weights, self.q)
 
     @property
     def estimand(self) -> str:

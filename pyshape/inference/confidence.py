@@ -1,4 +1,4 @@
-"""A uniform confidence band for an estimate."""
+"""Confidence statements: a uniform band for an estimate, and a bound on its violation."""
 
 import math
 
@@ -9,11 +9,15 @@ from pyshape.dependence.draws.student import student_quantile
 from pyshape.dependence.skewed.unseen_rows import widened
 from pyshape.estimators.cell_means import CellMeans
 from pyshape.estimators.fitted import Fitted
-from pyshape.inference.decision import upper_quantile
+from pyshape.inference.decision import critical_value, upper_quantile
 from pyshape.inference.estimate import Drawn, Estimate
+from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.norms import sup_norm
+from pyshape.shapes.null import Null
+from pyshape.shapes.shape import Shape
 
 _NOISELESS = 1e-9  # Of the largest standard error. Such a value has no noise to scale.
+_DRAWS_BEYOND_BOUND = 20  # So many draws in the tail settle the bound to a few percent.
 
 
 def uniform_band(
@@ -61,3 +65,24 @@ def degrees_of_freedom(fitted: Fitted) -> Array:
     effective_rows = 1 / fitted.noise.homoskedastic_errors(fitted.rows) ** 2
     clusters = fitted.sample.n_units / math.sqrt(fitted.noise.influences.curve_rank)
     return np.maximum(np.minimum(effective_rows / 2, clusters), 2).reshape(grid_shape(fitted.grid))
+
+
+def violation_bound(shape: Shape, estimate: Estimate, alpha: float) -> float | None:
+    """Our own: φ is subadditive, so φ(θ) ≤ φ(estimate) + φ(-error), and the draws give the last.
+
+    For directions and curvature the violation is the whole gap, such as the largest fall, which
+    is twice the sup distance. For other shapes it is that distance.
+    """
+    if shape.custom:
+        return None
+    # The gap to the least-squares plane is at least the distance to a plane, and as convex.
+    null = Null(shape, functional="operator" if Null(shape).is_plane else "distance")
+    geometry, values = Geometry(null, estimate.grid), estimate.values[None]
+    errors = -estimate.deviations[: math.ceil(_DRAWS_BEYOND_BOUND / alpha) - 1]
+    if shape.union:  # The data choose the member, so take what bounds φ for all of them.
+        sizes = np.ptp(errors.reshape(len(errors), -1), axis=1) / 2
+    else:  # The norm is at least the distance, and spares a programme for each draw.
+        sizes = geometry.norm(errors) if null.needs_solver else geometry.phi(errors)
+    level = values.mean() if shape.holds_constants else 0.0
+    distance = geometry.phi(values - level + estimate.shifts).max()
+    return float(distance + critical_value(sizes, alpha)) * (2 if shape.is_basic else 1)
