@@ -17,6 +17,8 @@ unset PYSHAPE_REQUIRE_ENGINE PYTHONPATH VIRTUAL_ENV WORKON_HOME
 unset "${!RETICULATE_@}" "${!R_USER_@}" "${!XDG_@}"
 # These parts of the check need the network.
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+# Other checks share the cores, so the time that an example takes says nothing.
+export _R_CHECK_EXAMPLE_TIMING_THRESHOLD_=600
 
 fail() {
   echo "$1" >&2
