@@ -67,7 +67,7 @@ def test_the_check_loss_is_that_of_a_linear_programme(years, q, knots, options):
     columns, weights = with_dummies(fit), fit.sample.weights_of(slice(None))
     bounds, zeros = np.outer(weights, [q - 1, q]), np.zeros(columns.shape[1])
     best = linprog(-data.y, A_eq=sparse.csr_array(columns.T), b_eq=zeros, bounds=bounds)
-    residuals = fit.misses(slice(None))
+    residuals = fit.raw_residuals(slice(None))
     assert fit.design.absorber
     assert (weights * residuals) @ (q - (residuals < 0)) == pytest.approx(-best.fun, rel=1e-8)
     # The curve and those residuals leave just what the centred controls can fit.
@@ -108,7 +108,9 @@ def test_of_many_minimisers_it_finds_the_one_that_dummies_do(monkeypatch):
     absorbed = fit_of(data, quantile=0.75, fixed_effects="firm")
     monkeypatch.setattr(quantile, "_MOST_LEVELS_AS_DUMMIES", 100)
     dummies = fit_of(data, quantile=0.75, fixed_effects="firm")
-    assert absorbed.misses(slice(None)) == pytest.approx(dummies.misses(slice(None)), abs=1e-6)
+    assert absorbed.raw_residuals(slice(None)) == pytest.approx(
+        dummies.raw_residuals(slice(None)), abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("knots", [0, 9])
