@@ -57,7 +57,7 @@ def data(n: int, controls: int = 0) -> tuple[Array, Array, Array | None]:
     return x + x**2 / 2 + w.sum(axis=1) + rng.standard_normal(n), x, w if controls else None
 
 
-def medians(*works: Work, warm: bool = False) -> list[float]:
+def medians(*works: Work, warm: bool = False, fewest: int = FEWEST_TURNS) -> list[float]:
     """Take turns, so that a drift in the machine's speed falls on all alike.
 
     Quick work is repeated for some seconds, and slow work a few times. A long turn varies too
@@ -73,8 +73,8 @@ def medians(*works: Work, warm: bool = False) -> list[float]:
     for work in () if warm else works:
         seconds(work)
     turns = [[seconds(work) for work in works]]
-    if (first := sum(turns[0])) < LONG_TURN:
-        count = max(FEWEST_TURNS, round(SECONDS_PER_ROW / first))
+    if (first := sum(turns[0])) < LONG_TURN or fewest > FEWEST_TURNS:
+        count = max(fewest, round(SECONDS_PER_ROW / first))
         turns += [[seconds(work) for work in works] for _ in range(count - 1)]
     return list(np.median(turns, axis=0))
 
@@ -95,7 +95,7 @@ def small_samples() -> Iterator[Row]:
 
 def first_answers() -> Iterator[Row]:
     for row, target in zip(whole_processes(), (0.5, 2), strict=True):
-        yield Row(*row[:2], *medians(*row[2:]), target)
+        yield Row(*row[:2], *medians(*row[2:], fewest=21), target)
 
 
 def series_test(n: int, regular: bool) -> Work:
