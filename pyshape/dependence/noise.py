@@ -27,7 +27,7 @@ class HeavyUnit(NamedTuple):
 
 
 class Noise(ABC):
-    """The sandwich bread @ meat @ bread.T (White, 1980), whose meat is `meat`."""
+    """The sandwich bread @ meat @ bread.T (White, 1980)."""
 
     _leverage_discount = 0.0  # The part of `leverage_power` that another correction stands in for.
 

@@ -132,3 +132,9 @@ def test_age_beside_person_and_year_is_refused_though_rare_ages_share_a_cell(tes
     data = pd.DataFrame({"person": person, "year": year}).astype("category")
     with pytest.raises(pyshape.InputError, match="reproduces the regressor"):
         test(np.random.default_rng(0).normal(size=480), age, **{option: data})
+
+
+@pytest.mark.parametrize(("region", "norm"), [(None, "sup"), ((2, 8), "studentized")])
+def test_a_region_that_leaves_rows_out_is_judged_in_standard_errors(xy, region, norm):
+    result = pyshape.shape_test(*xy[::-1], "increasing", region=region, n_boot=99, rng=1)
+    assert result.settings["norm"] == norm

@@ -342,3 +342,13 @@ def test_a_misspelt_level_is_warned_of_though_its_rows_are_dropped(data):
             data.binary, data.x, "convex", family="logit", fixed_effects=city, **QUICK
         )
     assert len(caught) == 1
+
+
+def test_rows_with_no_exposure_are_dropped_and_counted():
+    rng = np.random.default_rng(1)
+    x, years = rng.uniform(size=300), rng.uniform(1, 5, 300) * (np.arange(300) >= 7)
+    y, options = rng.poisson(years), {"family": "poisson", "n_boot": 99, "rng": 1}
+    found = pyshape.shape_test(y, x, "increasing", exposure=years, **options)
+    expected = pyshape.shape_test(y[7:], x[7:], "increasing", exposure=years[7:], **options)
+    assert found.dropped_rows == {"zero exposure": 7}
+    assert found.estimate == pytest.approx(expected.estimate)
