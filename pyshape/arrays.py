@@ -52,6 +52,12 @@ def locate(x: Array, edges: Array) -> Array:
     return found
 
 
+def midway_edges(points: Array) -> Array:
+    """The edges halfway between sorted points, and half a step beyond each end."""
+    padded = np.pad(points, 1, mode="reflect", reflect_type="odd")
+    return (padded[1:] + padded[:-1]) / 2
+
+
 def scatter(values: Array, columns: Array, width: int) -> Array:
     """Sparse rows made dense, and turned: each of the three is entries or columns by rows."""
     dense, rows = np.zeros((width, values.shape[1])), np.arange(values.shape[1])

@@ -1,6 +1,6 @@
 """The errors and warnings of pyshape."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 
@@ -54,6 +54,12 @@ class WeakInstrumentWarning(PyshapeWarning):
 
 class EmptyRegionWarning(PyshapeWarning):
     """Part of the tested region holds no data."""
+
+
+def choice(value: object, name: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"`{name}` cannot be {value!r}. {suggestion(value, choices)}")
+    return value
 
 
 def suggestion(word: object, known: Iterable[object]) -> str:

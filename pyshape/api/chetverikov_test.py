@@ -13,7 +13,7 @@ from pyshape.assembly.fields import fit_fields, make_result
 from pyshape.assembly.request import Arguments, Request
 from pyshape.dependence.serial.autocorrelation import autocorrelation
 from pyshape.dependence.skewed.tails import carried_by_few
-from pyshape.errors import InputError
+from pyshape.errors import InputError, choice
 from pyshape.estimators.series import fit_series
 from pyshape.inference.chetverikov.test import Rule, chetverikov
 from pyshape.inference.chetverikov.variances import Variance
@@ -104,8 +104,8 @@ def chetverikov_test(
             "`chetverikov_test` tests only monotonicity, in one or two regressors, not "
             f"{null.label!r} in {len(sample.x)}. Use `shape_test`."
         )
-    options.choice(selection, "selection", get_args(Rule))
-    options.choice(variance, "variance", get_args(Variance))
+    choice(selection, "selection", get_args(Rule))
+    choice(variance, "variance", get_args(Variance))
     gamma = options.probability(gamma, "gamma")
 
     fitted = fit_series(sample, replace(request.fit_options, absorb=False))

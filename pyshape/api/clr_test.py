@@ -12,12 +12,12 @@ from pyshape.assembly import types
 from pyshape.assembly.calls import public
 from pyshape.assembly.fields import fit_fields, grid_point, make_result
 from pyshape.assembly.request import Arguments, Request
+from pyshape.errors import choice
 from pyshape.estimators.series import fit_series
 from pyshape.inference.clr import ClrOutcome, Inequalities, clr
 from pyshape.inference.confidence import smooth_band
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.smoothing_check import ripple_warnings
-from pyshape.inputs import options
 from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.parts import Violation
 from pyshape.results.result import ShapeTestResult
@@ -81,7 +81,7 @@ def clr_test(
     request = Request(Arguments.of(locals(), "directions"))
     null = request.shape
     null.require_basic("clr_test")
-    fan = options.choice(directions, "directions", ("fan", "axes")) == "fan"
+    fan = choice(directions, "directions", ("fan", "axes")) == "fan"
 
     fitted = fit_series(request.sample, request.fit_options)
     null.check_points(grid_shape(fitted.grid))

@@ -19,7 +19,7 @@ from pyshape.assembly.pipeline import fit_and_draw
 from pyshape.assembly.request import Arguments, Request
 from pyshape.assembly.sample_fields import model_notes, spacing_notes
 from pyshape.assembly.verdict import Verdict, judge
-from pyshape.errors import InputError, and_list
+from pyshape.errors import InputError, and_list, choice
 from pyshape.estimators.splines.sieve import read_sieve
 from pyshape.inference.estimate import Drawn
 from pyshape.inputs import options
@@ -113,7 +113,7 @@ def shape_table(
     """
     given = Arguments.of(locals(), "shapes", "norm", "functional", "gamma", "knots")
     given = replace(given, rng=(seed := options.read_seed(rng)))
-    options.choice(multipliers, "multipliers", options.LAWS)
+    choice(multipliers, "multipliers", options.LAWS)
     sieves, gammas = _entries(knots, "knots"), _entries(gamma, "gamma")
     quantiles = _entries(quantile, "quantile")
     if quantile is not None:

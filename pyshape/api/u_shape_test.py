@@ -11,12 +11,12 @@ from pyshape.assembly.calls import public
 from pyshape.assembly.fields import cell_fields, shared_fields
 from pyshape.assembly.pipeline import fit_cells_and_draw
 from pyshape.assembly.request import Arguments, Request
-from pyshape.errors import InputError
+from pyshape.errors import InputError, choice
 from pyshape.estimators.cell_means import highest_point
 from pyshape.inference.u_shape.one_turn import OneTurn
 from pyshape.inference.u_shape.quadratic import fit_quadratic
 from pyshape.inference.u_shape.test import u_shape
-from pyshape.inputs.options import DEFAULT_DRAWS, choice
+from pyshape.inputs.options import DEFAULT_DRAWS
 from pyshape.results.u_shape import UShapeResult
 
 _SIGNS = {"either": (1, -1), "u": (-1,), "inverted-u": (1,)}

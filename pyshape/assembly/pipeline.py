@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pyshape.assembly.request import Request
-from pyshape.errors import InputError
+from pyshape.errors import InputError, choice
 from pyshape.estimators import ESTIMATORS
 from pyshape.estimators.cell_means import CellMeans, fit_cell_means
 from pyshape.estimators.fitted import Fitted
 from pyshape.inference.estimate import Drawn
 from pyshape.inference.wald import WaldTest
-from pyshape.inputs.options import choice
 from pyshape.shapes.closed_forms.convex import Hull
 from pyshape.shapes.geometry import Geometry
 from pyshape.shapes.null import Null

@@ -36,5 +36,5 @@ def read_hc(hc: object, sample: Sample) -> Corrections:
     """By default HC3, but HC2 in a short panel: HC3 would count each effect's leverage twice."""
     if not is_auto(hc):
         return HC[whole_number(hc, "hc", 0, 3)]
-    effects = sum(len(column.levels) - 1 for column in sample.categories)
+    effects = sum(column.width for column in sample.categories)
     return HC[2 if not sample.groupings and effects > _MANY_EFFECTS * sample.size else 3]

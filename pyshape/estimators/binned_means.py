@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyshape.arrays import Array, Grid, between, blocks, distinct, grid_shape, locate
+from pyshape.arrays import Array, Grid, between, blocks, distinct, grid_shape, locate, midway_edges
 from pyshape.estimators.fitted import Fitted
 from pyshape.inputs.sample import Sample
 
@@ -42,10 +42,7 @@ def binned_means(fitted: Fitted, low: float, high: float) -> Array:
 
 def data_shares(sample: Sample, grid: Grid) -> Array:
     """The share of the weight nearest to each point, but not from half a step beyond the grid."""
-    edges = []
-    for axis in grid:
-        padded = np.pad(axis, 1, mode="reflect", reflect_type="odd")
-        edges.append((padded[1:] + padded[:-1]) / 2)
+    edges = [midway_edges(axis) for axis in grid]
     shape = tuple(count + 2 for count in grid_shape(grid))
     totals = np.zeros(shape)
     for rows in blocks(sample.nobs, 8):

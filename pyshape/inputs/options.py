@@ -11,7 +11,7 @@ import pandas as pd
 from pandas.api.types import is_list_like
 
 from pyshape.arrays import Array
-from pyshape.errors import InputError, InputTypeError, PyshapeWarning, suggestion
+from pyshape.errors import InputError, InputTypeError, PyshapeWarning, choice, suggestion
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_DRAWS, refuse_above
 
@@ -56,12 +56,6 @@ def flag(value: Any, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputTypeError(f"`{name}` must be true or false, not {value!r}.")
     return bool(value)
-
-
-def choice(value: Any, name: str, choices: Sequence[str]) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"`{name}` cannot be {value!r}. {suggestion(value, choices)}")
-    return value
 
 
 def per_regressor(value: Any, name: str, sample: Sample) -> list[Any]:

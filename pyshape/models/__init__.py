@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pyshape.errors import InputError
+from pyshape.errors import InputError, choice
 from pyshape.inputs.model import Model
-from pyshape.inputs.options import choice
 from pyshape.models.glm.binomial import Logit, Probit
 from pyshape.models.glm.poisson import Poisson
 from pyshape.models.instrumental.model import Instrumental

@@ -31,7 +31,7 @@ def effects_by_range(sample: Sample) -> Iterator[tuple[int, int, str]]:
     """
     if not (coded := sample.categories):
         return
-    yield sum(len(column.levels) - 1 for column in coded), sample.size, ""
+    yield sum(column.width for column in coded), sample.size, ""
     counts = sample.counts_of(slice(None))
     shares = sum(counts / np.bincount(c.values, counts)[c.values] for c in coded)
     for x in sample.x:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pyshape.arrays import Array
-from pyshape.errors import and_list
-from pyshape.results.frames import check_choice, curve_frame, table_frame
+from pyshape.errors import and_list, choice
+from pyshape.results.frames import curve_frame, table_frame
 from pyshape.results.plots import layers
 from pyshape.results.plots.layers import RESTRICTED, VIOLATION, Layer, Plot
 from pyshape.results.stored import Stored
@@ -67,7 +67,7 @@ class ShapeDescription(Stored):
 
     def to_frame(self, kind: str = "intervals") -> pd.DataFrame:
         """The "intervals", the "turns", the "pvalues", or the "curve" with a row per cell."""
-        check_choice(kind, "kind", ["intervals", "turns", "pvalues", "curve"])
+        choice(kind, "kind", ["intervals", "turns", "pvalues", "curve"])
         if kind == "pvalues":
             frame = pd.DataFrame(self.pvalues.items(), columns=["shape", "pvalue"])
             return frame.assign(reject=frame.pvalue <= self.alpha)

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pyshape.arrays import Array
-from pyshape.errors import InputError, PyshapeWarning, listing
+from pyshape.errors import InputError, PyshapeWarning, choice, listing
 from pyshape.inputs.new_data.points import read_points
 from pyshape.inputs.new_data.recipes import column_names
 from pyshape.inputs.new_data.rows import NewRows
 from pyshape.inputs.new_data.values import Recipe
-from pyshape.results.frames import check_choice, curve_frame
+from pyshape.results.frames import curve_frame
 from pyshape.results.own_controls import own_effects, require_own
 from pyshape.results.plots import layers
 from pyshape.results.stored import Stored
@@ -181,7 +181,7 @@ class ShapeFit(Stored):
 
     def to_frame(self, kind: str = "curve") -> pd.DataFrame:
         """The "curve", with a row per grid point, or the controls' "coefficients"."""
-        check_choice(kind, "kind", ["curve", "coefficients"])
+        choice(kind, "kind", ["curve", "coefficients"])
         if kind == "curve":
             return curve_frame(self)
         return pd.DataFrame(self.coefficients.items(), columns=["term", "estimate"])
@@ -213,4 +213,4 @@ class ShapeFit(Stored):
 def _check_word(value: object, name: str, choices: Sequence[str]) -> None:
     if not isinstance(value, str):
         raise InputError(f"`{name}` takes a word, one of {listing(choices)}. New data go in `x`.")
-    check_choice(value, name, choices)
+    choice(value, name, choices)

@@ -1,17 +1,9 @@
 """A result's curves and tables as data frames, with points in the regressors' own terms."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from pyshape.errors import InputError, suggestion
 from pyshape.results.record import Findings
-
-
-def check_choice(value: str, name: str, choices: Sequence[str]) -> None:
-    if value not in choices:
-        raise InputError(f"`{name}` cannot be {value!r}. {suggestion(value, choices)}")
 
 
 def curve_frame(result: Findings, *others: str) -> pd.DataFrame:

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from pyshape.results.frames import check_choice, curve_frame, table_frame
+from pyshape.errors import choice
+from pyshape.results.frames import curve_frame, table_frame
 from pyshape.results.plots.layers import Plot
 from pyshape.results.plots.tests import bootstrap_plot, fit_plot
 from pyshape.results.record import Record
@@ -128,7 +129,7 @@ class ShapeTestResult(Record, Stored):
 
     def to_frame(self, kind: str = "test") -> pd.DataFrame:
         """The test as one row, or with ``kind="curve"`` the fit as one row per grid point."""
-        check_choice(kind, "kind", ["test", "curve"])
+        choice(kind, "kind", ["test", "curve"])
         if kind == "curve":
             return curve_frame(self, "restricted")
         names = "test shape statistic pvalue critical_value reject alpha nobs n_dropped"
@@ -155,7 +156,7 @@ class ShapeTestResult(Record, Stored):
         return self._draw(kind, scale, ax)
 
     def _plot(self, kind: str) -> Plot:
-        check_choice(kind, "kind", ["fit", "bootstrap"])
+        choice(kind, "kind", ["fit", "bootstrap"])
         return fit_plot(self) if kind == "fit" else bootstrap_plot(self)
 
     def _on_scale(self, scale: str) -> "ShapeTestResult":

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 import numpy as np
 from scipy.special import expit, ndtr
 
-from pyshape.errors import InputError
-from pyshape.results.frames import check_choice
+from pyshape.errors import InputError, choice
 from pyshape.results.parts import Axis, Violation
 from pyshape.results.plots.layers import Plot
 from pyshape.results.record import CURVES, Findings, Record, frozen
@@ -67,7 +66,7 @@ class Stored(Findings):
 
     def _on_scale(self: Result, scale: str) -> Result:
         """The result as its plot shows it: on the scale that was tested, or on the outcome's."""
-        check_choice(scale, "scale", ["index", "response"])
+        choice(scale, "scale", ["index", "response"])
         if scale == "index" or self.family not in INVERSE_LINKS:
             return replace(self, y_name=curve_name(self))
         response, stored = INVERSE_LINKS[self.family], vars(self)

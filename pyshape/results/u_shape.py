@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from pyshape.arrays import Array
+from pyshape.errors import choice
 from pyshape.results import text
-from pyshape.results.frames import check_choice, curve_frame, table_frame
+from pyshape.results.frames import curve_frame, table_frame
 from pyshape.results.plots.layers import RESTRICTED, Layer, Plot, curve_plot, smoothed_cells
 from pyshape.results.stored import Stored
 from pyshape.results.text import Report, format_pvalue, show_point
@@ -80,7 +81,7 @@ class UShapeResult(Stored):
 
     def to_frame(self, kind: str = "test") -> pd.DataFrame:
         """The test as one row, or with ``kind="curve"`` a row per cell."""
-        check_choice(kind, "kind", ["test", "curve"])
+        choice(kind, "kind", ["test", "curve"])
         if kind == "curve":
             return curve_frame(self, "curve")
         row = {name: getattr(self, name) for name in ("shape", "direction", "pvalue", "reject")}

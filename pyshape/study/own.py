@@ -10,8 +10,8 @@ import pandas as pd
 
 import pyshape
 from pyshape.assembly.calls import QUIET
-from pyshape.errors import InputError, InputTypeError, PyshapeError
-from pyshape.inputs.options import choice, probability, read_seed, whole_number
+from pyshape.errors import InputError, InputTypeError, PyshapeError, choice
+from pyshape.inputs.options import probability, read_seed, whole_number
 from pyshape.study.checkpoint import Checkpoint, PathLike
 from pyshape.study.fingerprint import fingerprint
 from pyshape.study.runner import Experiment, count_events

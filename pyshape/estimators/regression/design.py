@@ -53,7 +53,7 @@ class Design:
         self.sample, self.basis, self.absorber = sample, basis, absorber
         absorbed = absorber.sets if absorber else ()
         self.controls = [column for column in sample.controls if column not in absorbed]
-        self.width = basis.size + sum(map(_width, self.controls))
+        self.width = basis.size + sum(c.width for c in self.controls)
         self.full_width = self.width + 1
         _check_room(sample, basis.size, self.width, absorber.rank if absorber else 0)
         pairs = zip(sample.controls, sample.control_means, strict=True)
@@ -121,7 +121,7 @@ class Design:
             out = np.empty((self.full_width - self.basis.size, len(outcome)))
         start = 0
         for column in self.controls:
-            stop = start + _width(column)
+            stop = start + column.width
             values = column.values[rows]
             if column.is_coded:
                 values = values == np.arange(1, len(column.levels))[:, None]
@@ -144,34 +144,30 @@ class Design:
         return block
 
 
-def _width(column: Column) -> int:
-    return len(column.levels) - 1 if column.is_coded else 1
-
-
 def choose_absorber(sample: Sample, basis_size: int, hc: Corrections) -> Absorber | None:
     """Absorb the fixed effects, and the categorical controls that have many levels."""
     sets = [
-        c for c in sample.controls if c in sample.fixed_effects or _width(c) >= _ABSORB_ABOVE_LEVELS
+        c for c in sample.controls if c in sample.fixed_effects or c.width >= _ABSORB_ABOVE_LEVELS
     ]
     if not sets:
         return None
-    first, *further = sets = sorted(sets, key=_width, reverse=True)
+    first, *further = sets = sorted(sets, key=lambda c: c.width, reverse=True)
     # Only HC2 for clusters that the absorbed levels cross needs the dummies themselves.
     needs_dummies = hc.leverage_power == 0.5 and not all(
         is_nested(first, by) for by in sample.groupings
     )
-    columns = basis_size + control_count(sample) - (0 if needs_dummies else _width(first))
+    columns = basis_size + control_count(sample) - (0 if needs_dummies else first.width)
     exact = not sample.allows_approximate_leverage and columns <= MAX_COLUMNS
     if exact and needs_dummies:
         return None
     absorber = sample.once(Absorber, tuple(sets), exact)
     # Redundant levels stay dummies, so that the warning can name them.
-    is_redundant = exact and further and absorber.rank < sum(map(_width, sets))
+    is_redundant = exact and further and absorber.rank < sum(c.width for c in sets)
     return sample.once(Absorber, (first,), exact) if is_redundant else absorber
 
 
 def control_count(sample: Sample) -> int:
-    return sum(map(_width, sample.controls))
+    return sum(c.width for c in sample.controls)
 
 
 def _check_room(sample: Sample, basis_size: int, width: int, effects: int) -> None:

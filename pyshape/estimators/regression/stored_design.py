@@ -191,7 +191,7 @@ def _compressed(design: Design) -> StoredDesign:
     transform, start = np.eye(width), basis.size
     for control in design.controls:
         if control.is_coded:
-            slot, stop = next(last_slots), start + len(control.levels) - 1
+            slot, stop = next(last_slots), start + control.width
             # The first level has no dummy, so its rows get a zero in the column before the others.
             values[:, slot] = control.values > 0
             columns[:, slot] = control.values.astype(columns.dtype) + (start - 1)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from pyshape.errors import InputError
+from pyshape.errors import InputError, choice
 from pyshape.estimators.regression.design import control_count
 from pyshape.estimators.splines.basis import Spline, TensorBasis
 from pyshape.inputs.columns.regressor import Regressor
-from pyshape.inputs.options import choice, per_regressor, whole_number
+from pyshape.inputs.options import per_regressor, whole_number
 from pyshape.inputs.sample import Sample
 from pyshape.limits import MAX_COLUMNS, MAX_DEGREE
 

@@ -101,8 +101,7 @@ def _add_columns(blocks: _Blocks, side: int, fit: RestrictedSpline, weights: Arr
     slopes = weights[design.basis.size : -1]
     blocks.block([])[0][side] -= slopes @ design.control_means
     for column in design.controls:
-        width = len(column.levels) - 1 if column.is_coded else 1
-        own, slopes = slopes[:width], slopes[width:]
+        own, slopes = slopes[: column.width], slopes[column.width :]
         blocks.add(column, side, np.append(0, own) if column.is_coded else own)
     if design.effects:
         for column, values in zip(design.effects.sets, design.effects.values, strict=True):

@@ -47,6 +47,11 @@ class Column:
     def is_coded(self) -> bool:
         return self.kind in ("ordered", "category", "text")
 
+    @property
+    def width(self) -> int:
+        """Its columns in a regression: the first level of a category has no dummy."""
+        return len(self.levels) - 1 if self.is_coded else 1
+
     def take(self, keep: Array | None) -> "Column":
         """The kept rows, none of them missing, without the levels that they do not use."""
         values = self.values if keep is None else self.values[keep]

@@ -45,7 +45,7 @@ class Quantile(Model):
         refuse_many_effects(sample)
         # The fit eliminates the largest set of effects, and needs dummies for the others.
         sets, limit = sample.categories, math.isqrt(_MOST_WORK_FOR_DUMMIES // sample.size)
-        if (dummies := sum(len(column.levels) - 1 for column in sets[1:])) > limit:
+        if (dummies := sum(column.width for column in sets[1:])) > limit:
             raise InputError(
                 f"`quantile` takes one large set of fixed effects, here {sets[0].name!r}. The "
                 f"others, such as {sets[1].name!r}, add {dummies:,} effects, and on "

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pyshape.arrays import Array, step_quantile
+from pyshape.arrays import Array, midway_edges, step_quantile
 from pyshape.constants import ROWS_PER_HEAPED_VALUE
 from pyshape.errors import InputError, PyshapeWarning
 from pyshape.inputs.sample import Sample
@@ -59,8 +59,7 @@ def without_ties(sample: Sample) -> Array | None:
     values, place = np.unique(y, return_inverse=True)
     if len(values) * ROWS_PER_HEAPED_VALUE > len(y) or len(values) < 2:
         return None
-    padded = np.pad(values, 1, mode="reflect", reflect_type="odd")
-    edges = (padded[1:] + padded[:-1]) / 2
+    edges = midway_edges(values)
     order = np.lexsort([*_tie_breakers(sample, place), *(x.values for x in sample.x), place])
     shares = np.empty(len(y))
     shares[order] = (0.5 + _GOLDEN * np.arange(len(y))) % 1
